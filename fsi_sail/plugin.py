@@ -1,21 +1,32 @@
 """The public plugin interface: all that a solver or a kind of surface needs to import."""
 
-from fsi_sail.arrays import Bools, Floats, Ints, cross, length, unit
-from fsi_sail.assembly import Assembly, Part
-from fsi_sail.compiled import kernel
 from fsi_sail.errors import InputError
-from fsi_sail.flow import Wind
-from fsi_sail.geometry.imported._formats import read_meshio
-from fsi_sail.hookspecs import hookimpl
-from fsi_sail.inviscid import VELOCITIES_FORMAT, InviscidSolver, SurfaceFlow
-from fsi_sail.kinds import Site, SurfaceKind
-from fsi_sail.materials import Material
-from fsi_sail.parallel import blas_threads, in_parallel, in_ranges, thread_count
-from fsi_sail.profile import Flap, Polars, Profile, ProfileKeys
-from fsi_sail.registry import inviscid_solver
-from fsi_sail.report import Report, ResultField
-from fsi_sail.rig import Beam, Cable, Cloth, Outline, Rig, Slide, Support
-from fsi_sail.settings import (
+from fsi_sail.geometry.imported.formats import read_meshio
+from fsi_sail.interface.hookspecs import hookimpl
+from fsi_sail.interface.inviscid import VELOCITIES_FORMAT, InviscidSolver, SurfaceFlow
+from fsi_sail.interface.kinds import Site, SurfaceKind
+from fsi_sail.interface.registry import inviscid_solver
+from fsi_sail.interface.report import Report, ResultField
+from fsi_sail.interface.solvers import (
+    AeroSolution,
+    AeroSolver,
+    Loads,
+    Size,
+    Steadying,
+    StructureSolution,
+    StructureSolver,
+)
+from fsi_sail.model.aerofoil import Flap, Polars, Profile, ProfileKeys
+from fsi_sail.model.assembly import Assembly, Part
+from fsi_sail.model.materials import Material
+from fsi_sail.model.rig import Beam, Cable, Cloth, Outline, Rig, Slide, Support
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.model.transfer import Shape, Transfer, station_grid
+from fsi_sail.model.wind import Wind
+from fsi_sail.numerics.arrays import Bools, Floats, Ints, cross, length, unit
+from fsi_sail.numerics.compiled import kernel
+from fsi_sail.numerics.parallel import blas_threads, in_parallel, in_ranges, thread_count
+from fsi_sail.settings.schema import (
     Angle,
     AnyCase,
     Area,
@@ -32,17 +43,6 @@ from fsi_sail.settings import (
     Tension,
     Unit,
 )
-from fsi_sail.solvers import (
-    AeroSolution,
-    AeroSolver,
-    Loads,
-    Size,
-    Steadying,
-    StructureSolution,
-    StructureSolver,
-)
-from fsi_sail.surface import Grid, Surface
-from fsi_sail.transfer import Shape, Transfer, station_grid
 
 __all__ = [
     "VELOCITIES_FORMAT",

@@ -33,7 +33,7 @@ def configs():
 @pytest.fixture
 def fresh_registry():
     """For a test that registers plugins: they are gone again when it ends."""
-    from fsi_sail.registry import registry
+    from fsi_sail.interface.registry import registry
 
     registry.cache_clear()
     yield registry

@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
-from fsi_sail.case.describing import describe, summary_of
-from fsi_sail.case.tables import Boat, Coupling, Kite, Reference, WindTable
-from fsi_sail.materials import Material
-from fsi_sail.registry import registry
-from fsi_sail.studies.goal import Optimise
+from fsi_sail.case.description import describe, summary_of
+from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.coupling.settings import Coupling
+from fsi_sail.interface.registry import registry
+from fsi_sail.model.materials import Material
+from fsi_sail.studies.optimisation.goal import Optimise
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
-TABLES = {"wind": WindTable, "boat": Boat, "kite": Kite, "reference": Reference}
+TABLES = {"wind": WindTable, "boat": Boat, "kite": KiteMotion, "reference": Reference}
 TABLES |= {"coupling": Coupling, "materials.NAME": Material, "optimise": Optimise}
 OPENING = """# Settings
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from fsi_sail.materials import PRESETS, Material
+from fsi_sail.model.materials import PRESETS, Material
 
 # T300/5208 graphite-epoxy, from Tsai and Hahn, Introduction to Composite Materials (1980).
 PLY = {"young": ["181 GPa", "10.3 GPa"], "shear": "7.17 GPa", "poisson": 0.28, "thickness": 1e-3}

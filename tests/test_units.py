@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fsi_sail.units import to_si
+from fsi_sail.settings.units import to_si
 
 
 # Factors from the units' definitions (NIST SP 811).

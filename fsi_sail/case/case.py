@@ -5,20 +5,21 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
-from fsi_sail.case.checking import checked, files_in
 from fsi_sail.case.overrides import join_key, overridden
-from fsi_sail.case.tables import Boat, Coupling, Kite, Reference, WindTable
+from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.case.validation import checked, files_in
 from fsi_sail.case.wind import onset_wind
+from fsi_sail.coupling.settings import Coupling
 from fsi_sail.errors import InputError, located, suggest
 from fsi_sail.files import read_text, write_atomically
-from fsi_sail.flow import Wind
-from fsi_sail.kinds import SurfaceKind
-from fsi_sail.materials import Material
-from fsi_sail.registry import Catalogue, registry
-from fsi_sail.settings import Settings, keys_of, respelt
-from fsi_sail.solvers import AeroSolver, Solver, StructureSolver
+from fsi_sail.interface.kinds import SurfaceKind
+from fsi_sail.interface.registry import Catalogue, registry
+from fsi_sail.interface.solvers import AeroSolver, Choice, Solver, StructureSolver
+from fsi_sail.model.materials import Material
+from fsi_sail.model.wind import Wind
+from fsi_sail.settings.schema import keys_of, respelt
 
 FORMAT = 1
 _TABLES: tuple[str, ...] = ("wind", "boat", "kite", "reference", "aero", "structure", "coupling")
@@ -27,14 +28,6 @@ _KEYS = ("format", "name", *_TABLES)
 _WINDS = (("wind.speed", "wind.angle"), ("wind.true_speed", "wind.true_angle"))
 
 _Solver = TypeVar("_Solver", bound=Solver)
-
-
-@dataclass(frozen=True)
-class Choice(Generic[_Solver]):
-    """A solver and its options."""
-
-    solver: type[_Solver]
-    options: Settings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,7 +127,7 @@ def _read(data: dict[str, Any], path: Path | None, folder: Path) -> Case:
 
     reference = checked(Reference, data.get("reference", {}), "reference", folder)
     boat = checked(Boat, data.get("boat", {}), "boat", folder)
-    mover = checked(Kite, data["kite"], "kite", folder) if "kite" in data else boat
+    mover = checked(KiteMotion, data["kite"], "kite", folder) if "kite" in data else boat
     wind = Wind()
     if aero.solver.needs_wind or data.get("wind"):
         table = checked(WindTable, data.get("wind", {}), "wind", folder)

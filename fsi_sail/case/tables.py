@@ -5,12 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fsi_sail.settings import (
+from fsi_sail.settings.schema import (
     Angle,
     AngularRate,
     AnyCase,
     Area,
-    Count,
     Density,
     Length,
     Number,
@@ -73,7 +72,7 @@ class Boat(Motion):
     )
 
 
-class Kite(Motion):
+class KiteMotion(Motion):
     """[kite]: its motion, in place of a boat's."""
 
     velocity: tuple[Speed, Speed, Speed] = Field(
@@ -87,25 +86,3 @@ class Reference(Settings):
     area: Area | None = Field(None, gt=0, description="The design planform if not given.")
     point: Point = Field((0, 0, 0), description="The point that moments are about.")
     height: Length = Field(10, gt=0, description="The height at which the wind is given.")
-
-
-class Coupling(Settings):
-    """[coupling]: the iteration between air and cloth."""
-
-    tolerance: Number = Field(
-        1e-4, gt=0, lt=1, description="On the shape, over the mean chord; on the force, relative."
-    )
-    max_iterations: Count = Field(50, le=10_000, description="Iterations before giving up.")
-    accelerator: Annotated[Literal["iqn", "aitken", "relaxation"], AnyCase] = Field(
-        "iqn", description="What proposes the next shape: IQN-ILS, Aitken or plain relaxation."
-    )
-    relaxation: Number | None = Field(
-        None,
-        gt=0,
-        le=1,
-        description="The share of a step that plain relaxation takes, and the others start with; "
-        "if not given, 1 for a linearised step and 0.5 otherwise.",
-    )
-    linearise: bool = Field(
-        True, description="Use the solvers' linear responses to look ahead, where they offer them."
-    )

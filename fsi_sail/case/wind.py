@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from fsi_sail.case.tables import Boat, Kite, Reference, WindTable
+from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
 from fsi_sail.errors import InputError
-from fsi_sail.flow import Vector, Wind
+from fsi_sail.model.wind import Vector, Wind
 
 
-def onset_wind(table: WindTable, mover: Boat | Kite, reference: Reference) -> Wind:
+def onset_wind(table: WindTable, mover: Boat | KiteMotion, reference: Reference) -> Wind:
     """The apparent wind is the true wind less the motion of the boat or kite."""
     is_true = table.true_speed is not None or table.true_angle is not None
     if is_true and (table.speed is not None or table.angle is not None):
@@ -26,7 +26,7 @@ def onset_wind(table: WindTable, mover: Boat | Kite, reference: Reference) -> Wi
     given = Wind(speed, angle, alpha)
 
     motion: Vector
-    if isinstance(mover, Kite):
+    if isinstance(mover, KiteMotion):
         motion = mover.velocity
         if any(motion) and not is_true:
             raise InputError(

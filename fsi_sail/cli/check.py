@@ -17,7 +17,7 @@ from fsi_sail.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from fsi_sail.surface import Surface
+    from fsi_sail.model.surface import Surface
 
 
 def check(
@@ -31,7 +31,7 @@ def check(
 ) -> None:
     """Show what a case was understood to mean, without solving it."""
     case = read_case(case_file, overrides)
-    from fsi_sail.results.running import prepare
+    from fsi_sail.analysis.steady import prepare
 
     design, _, _ = prepare(case)
     say, wind = console().print, case.wind
@@ -67,8 +67,8 @@ def check(
             if members:
                 say(f"{surface.name} {title}: {', '.join(member.name for member in members)}")
     if not no_pictures:
-        from fsi_sail.view.picture import write_picture
-        from fsi_sail.view.staging import stage_design
+        from fsi_sail.view.plots.picture import write_picture
+        from fsi_sail.view.scene.staging import stage_design
 
         stage = stage_design(case, design)
         say(
@@ -78,8 +78,8 @@ def check(
 
 
 def _edge_lengths(surface: "Surface") -> list[str]:
-    from fsi_sail.arrays import length
-    from fsi_sail.surface import EDGES
+    from fsi_sail.model.surface import EDGES
+    from fsi_sail.numerics.arrays import length
 
     if not surface.has_coordinates:
         return ["-"] * len(EDGES)

@@ -67,7 +67,7 @@ def new_plugin(
 
 
 def _check_names(name: str, kind: str) -> None:
-    from fsi_sail.registry import registry
+    from fsi_sail.interface.registry import registry
 
     if kind not in ("aero", "structure"):
         raise InputError(f"found {kind!r}. Choose from: aero, structure.", key="--kind")

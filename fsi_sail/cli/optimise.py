@@ -53,8 +53,8 @@ def optimise(
     """Find the best trim, as the case's [optimise] table asks."""
     case = read_case(case_file, overrides)
     from fsi_sail.results.storage import check_writable
-    from fsi_sail.studies import optimising
-    from fsi_sail.studies.surrogate import load_surrogate
+    from fsi_sail.studies.optimisation import optimise as optimising
+    from fsi_sail.studies.surrogates.surrogate import load_surrogate
 
     case = case.with_overrides({"optimise.method": method}) if method else case
     out = out or Path(f"{case_file.stem}-optimum")

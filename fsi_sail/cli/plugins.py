@@ -14,8 +14,8 @@ def plugins(
     ] = None,
 ) -> None:
     """List the installed solvers, kinds of surface and materials."""
-    from fsi_sail.case.describing import describe, summary_of
-    from fsi_sail.registry import Catalogue, registry
+    from fsi_sail.case.description import describe, summary_of
+    from fsi_sail.interface.registry import Catalogue, registry
 
     found = registry()
     catalogues: list[Catalogue[Any]] = [found.aero, found.structure, found.kinds, found.materials]

@@ -146,7 +146,7 @@ def _check_targets(sources: list[str | Path | None], out: Path | None, *plots: P
             raise InputError(problem, file=target)
         taken.add(target.resolve())
     for target in filter(None, plots):
-        from fsi_sail.view.polars import picture_format
+        from fsi_sail.view.plots.polars import picture_format
 
         picture_format(target)
 

@@ -47,7 +47,7 @@ def run_with_progress(case: "Case") -> "Result":
     """Run the case, with each iteration shown on standard error."""
     from rich.text import Text
 
-    from fsi_sail.results.running import run
+    from fsi_sail.analysis.steady import run
 
     def words(line: "Iteration") -> str:
         return (

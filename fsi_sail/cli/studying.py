@@ -79,7 +79,7 @@ def draw(figure: Callable[[], Any] | None, path: Path) -> list[str]:
         path.unlink(missing_ok=True)
         if figure is None:
             return []
-        from fsi_sail.view.studies import save_figure
+        from fsi_sail.view.plots.studies import save_figure
 
         return [save_figure(figure(), path).name]
     except Exception as error:

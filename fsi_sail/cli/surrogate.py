@@ -51,8 +51,8 @@ def surrogate(
     if at:
         _predict(source, at)
         return
-    from fsi_sail.studies.fitting import fit_surrogate
-    from fsi_sail.studies.table import load_sweep
+    from fsi_sail.studies.surrogates.fit import fit_surrogate
+    from fsi_sail.studies.sweeps.table import load_sweep
 
     if source.name == "surrogate.json":
         raise InputError("is a surrogate already; predict with --at KEY=VALUE", file=source)
@@ -90,7 +90,7 @@ def _print_errors(model: "Surrogate") -> None:
 
 def _predict(source: Path, at: list[str]) -> None:
     from fsi_sail.case import parse_override
-    from fsi_sail.studies.surrogate import load_surrogate
+    from fsi_sail.studies.surrogates.surrogate import load_surrogate
 
     model, settings = load_surrogate(source), dict(map(parse_override, at))
     for key in (key for key, value in settings.items() if isinstance(value, list)):

@@ -40,7 +40,7 @@ def sweep(
 ) -> None:
     """Run a case over a grid, a list or a sample of settings."""
     case = read_case(case_file, overrides)
-    from fsi_sail.studies import sweeping
+    from fsi_sail.studies.sweeps import sweep as sweeping
 
     out = out or Path(f"{case_file.stem}-sweep")
     with studying.progress_bar() as progress:

@@ -36,13 +36,13 @@ def trim(
     from fsi_sail.case import parse_override
     from fsi_sail.cli.run import run_with_progress
     from fsi_sail.errors import located
-    from fsi_sail.view.controls import controls
+    from fsi_sail.view.gui.controls import controls
     from fsi_sail.view.showing import require_display
 
     with located(file=case.path):
         chosen = controls(case, dict(map(_range, sliders or [])))
     require_display(_INSTEAD)
-    from fsi_sail.view.trimming import TrimWindow
+    from fsi_sail.view.gui.trimming import TrimWindow
 
     changes = dict(map(parse_override, overrides or []))
     window = TrimWindow(case, run_with_progress(case), chosen, changes, out)

@@ -55,7 +55,7 @@ def vpp(
         )
 
     def figure() -> Any:
-        from fsi_sail.view.studies import vpp_figure
+        from fsi_sail.view.plots.studies import vpp_figure
 
         return vpp_figure(export)
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from fsi_sail.arrays import Floats
+from fsi_sail.numerics.arrays import Floats
 
 Ahead = Callable[[Floats], Floats]
 

@@ -4,11 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from fsi_sail.arrays import Floats, length
-from fsi_sail.case.tables import Coupling
-from fsi_sail.coupling.partners import Air, AirLoad, NotFiniteError, Structure
-from fsi_sail.coupling.stepping import Stepper
-from fsi_sail.solvers import AeroSolution, StructureSolution
+from fsi_sail.coupling.participants import (
+    AeroLoad,
+    AeroParticipant,
+    NotFiniteError,
+    StructureParticipant,
+)
+from fsi_sail.coupling.settings import Coupling
+from fsi_sail.coupling.step import Stepper
+from fsi_sail.interface.solvers import AeroSolution, StructureSolution
+from fsi_sail.numerics.arrays import Floats, length
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Start:
 class Outcome:
     """The iteration that came nearest to the answer, and the way there."""
 
-    load: AirLoad
+    load: AeroLoad
     shape: StructureSolution
     nearest: int = 1
     converged: bool = False
@@ -50,8 +55,8 @@ class Outcome:
 
 
 def iterate(
-    air: Air,
-    structure: Structure,
+    air: AeroParticipant,
+    structure: StructureParticipant,
     settings: Coupling,
     start: Start,
     progress: Callable[[Iteration], object] | None = None,
@@ -90,7 +95,9 @@ def iterate(
     return outcome
 
 
-def _unsure(partner: Air | Structure, solution: AeroSolution | StructureSolution) -> str:
+def _unsure(
+    partner: AeroParticipant | StructureParticipant, solution: AeroSolution | StructureSolution
+) -> str:
     if solution.converged:
         return ""
     return (

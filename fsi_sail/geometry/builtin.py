@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 
 from fsi_sail.geometry.framed import Kite, Wingsail
-from fsi_sail.geometry.imported import IMPORTED_KINDS, MeasuredJib, MeasuredMainsail
+from fsi_sail.geometry.imported import IMPORTED_KINDS
 from fsi_sail.geometry.jackson import JacksonSail
+from fsi_sail.geometry.sails.certificate import MeasuredJib, MeasuredMainsail
 from fsi_sail.geometry.wing import Wing
-from fsi_sail.hookspecs import hookimpl
-from fsi_sail.kinds import SurfaceKind
-from fsi_sail.materials import PRESETS, Material
+from fsi_sail.interface.hookspecs import hookimpl
+from fsi_sail.interface.kinds import SurfaceKind
+from fsi_sail.model.materials import PRESETS, Material
 
 
 @hookimpl

@@ -6,12 +6,12 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.sails import MastSail, loft
 from fsi_sail.geometry.sails.heights import BY_HEIGHT, at_heights, one_or_more
+from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections import CamberLine
-from fsi_sail.settings import Angle, Length, Number, Point
+from fsi_sail.settings.schema import Angle, Length, Number, Point
 
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
 _Share = Annotated[Number, Field(ge=0.005, le=5)]

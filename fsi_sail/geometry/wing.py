@@ -7,13 +7,13 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError, located
-from fsi_sail.kinds import Site, SurfaceKind
-from fsi_sail.profile import ProfileKeys
-from fsi_sail.rig import Rig
-from fsi_sail.settings import Angle, AnyCase, Edge, Length, Number, Point, Tension
-from fsi_sail.surface import Grid, Surface
+from fsi_sail.interface.kinds import Site, SurfaceKind
+from fsi_sail.model.aerofoil import ProfileKeys
+from fsi_sail.model.rig import Rig
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import Angle, AnyCase, Edge, Length, Number, Point, Tension
 
 _POINTED = 0.02  # of the root chord: the width of a pointed tip, which would otherwise be a sliver
 _FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the true slopes

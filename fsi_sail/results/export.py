@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fsi_sail.arrays import Floats, Ints, cross
-from fsi_sail.arrays import unit as unit_vectors
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.files import write_atomically, write_table
+from fsi_sail.numerics.arrays import Floats, Ints, cross
+from fsi_sail.numerics.arrays import unit as unit_vectors
 
 if TYPE_CHECKING:
     import meshio

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fsi_sail.case.overrides import split_key
+from fsi_sail.drawing import drawer
 from fsi_sail.errors import suggest
 from fsi_sail.results.scene import Scene
 
@@ -43,9 +44,8 @@ class Result:
     def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
         """Write the result files, whole or not at all, and return their paths."""
         from fsi_sail.results.storage import save_files
-        from fsi_sail.view.showing import drawings
 
-        drawn = drawings(self, pictures)
+        drawn = drawer("result").drawings(self, pictures)
         return save_files(self._summary, self.meshes, self._scene, Path(folder), drawn)
 
     def plot(
@@ -63,15 +63,11 @@ class Result:
         is written, or a .gif of the iterations, and its path is returned. With `show=False` the
         `pyvista.Plotter` is returned unshown, to add to.
         """
-        from fsi_sail.view.showing import plot
-
-        return plot(self, field, view, exaggerate, out, show)
+        return drawer("result").plot(self, field, view, exaggerate, out, show)
 
     def to_pyvista(self) -> Any:
         """A `pyvista.MultiBlock` of the flying shapes, by name, each with all of its arrays."""
-        from fsi_sail.view.showing import to_pyvista
-
-        return to_pyvista(self)
+        return drawer("result").to_pyvista(self)
 
     def export(
         self,

@@ -6,8 +6,8 @@ from typing import IO, Self
 
 import numpy as np
 
-from fsi_sail.arrays import Floats, Ints
-from fsi_sail.assembly import Assembly
+from fsi_sail.model.assembly import Assembly
+from fsi_sail.numerics.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fsi_sail.arrays import Floats, Ints
 from fsi_sail.case import Case, split_key
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
+from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.studies.quantities import Setting, is_number, setting_of
 from fsi_sail.studies.ranges import Span, Steps, read_values
 

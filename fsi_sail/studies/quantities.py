@@ -10,12 +10,13 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from fsi_sail.case import Case, split_key
-from fsi_sail.case.tables import Boat, Coupling, Kite, Reference, WindTable
+from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.coupling.settings import Coupling
 from fsi_sail.errors import InputError
-from fsi_sail.materials import Material
-from fsi_sail.registry import registry
-from fsi_sail.settings import Unit, keys_of
-from fsi_sail.units import size_of, to_si
+from fsi_sail.interface.registry import registry
+from fsi_sail.model.materials import Material
+from fsi_sail.settings.schema import Unit, keys_of
+from fsi_sail.settings.units import size_of, to_si
 
 _RESULT_UNITS = {
     "N": "force lift drag drive side reaction weight tension compression",
@@ -84,7 +85,7 @@ def is_number(value: object) -> bool:
 
 
 def _roots(case: Case, table: str, steps: list[str]) -> Iterator[tuple[Any, Sequence[str]]]:
-    plain = {"wind": WindTable, "boat": Boat, "kite": Kite}
+    plain = {"wind": WindTable, "boat": Boat, "kite": KiteMotion}
     plain |= {"reference": Reference, "coupling": Coupling}
     if table in plain:
         yield plain[table], steps

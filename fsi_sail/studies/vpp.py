@@ -11,16 +11,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fsi_sail.analysis.design import build
 from fsi_sail.case import Case
-from fsi_sail.case.building import build
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import write_atomically, write_table
-from fsi_sail.studies.goal import Goal
-from fsi_sail.studies.optimising import checked_goal, trim_study
+from fsi_sail.studies.execution.runner import Job, Row, Runner
+from fsi_sail.studies.optimisation.goal import Goal
+from fsi_sail.studies.optimisation.optimise import checked_goal, trim_study
 from fsi_sail.studies.plan import Point, make_plan
-from fsi_sail.studies.runner import Job, Row, Runner
-from fsi_sail.studies.tabulating import Folder, Progress, Where, check_case, tabulate
+from fsi_sail.studies.sweeps.tabulate import Folder, Progress, Where, check_case, tabulate
 
 FORMAT = 1
 ANGLES = "15:60:5"

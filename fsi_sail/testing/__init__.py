@@ -7,7 +7,7 @@
 The solver need not be installed or registered.
 """
 
-from fsi_sail.testing._aero import AeroContract
-from fsi_sail.testing._structure import StructureContract
+from fsi_sail.testing.aero import AeroContract
+from fsi_sail.testing.structure import StructureContract
 
 __all__ = ["AeroContract", "StructureContract"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsi_sail.arrays import Floats
+from fsi_sail.numerics.arrays import Floats
 
 
 def _stops(text: str) -> tuple[str, ...]:

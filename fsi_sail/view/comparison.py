@@ -10,12 +10,13 @@ from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.results.result import Result, load_result
-from fsi_sail.view import charts, showing, tables
-from fsi_sail.view.blocks import Block, Section, Table
+from fsi_sail.view import showing
 from fsi_sail.view.colours import series
-from fsi_sail.view.picture import write_picture
-from fsi_sail.view.staging import stage_overlay
-from fsi_sail.view.wording import Figure, Summary, headline
+from fsi_sail.view.formatting import Figure, Summary, headline
+from fsi_sail.view.html import charts, tables
+from fsi_sail.view.html.blocks import Block, Section, Table
+from fsi_sail.view.plots.picture import write_picture
+from fsi_sail.view.scene.staging import stage_overlay
 
 Source = Result | str | os.PathLike[str]
 
@@ -113,7 +114,7 @@ class Comparison:
         return found
 
     def _page(self) -> str:
-        from fsi_sail.view.page import MOST_TRIANGLES, html_page
+        from fsi_sail.view.html.page import MOST_TRIANGLES, html_page
 
         results, found = self.results, self._tables()
         first = next(iter(results))

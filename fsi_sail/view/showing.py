@@ -8,9 +8,9 @@ from typing import Any
 
 from fsi_sail.errors import InputError
 from fsi_sail.results.result import Result
-from fsi_sail.view.picture import write_animation, write_picture
-from fsi_sail.view.rendering import apart
-from fsi_sail.view.staging import stage_iterations, stage_overlay, stage_result
+from fsi_sail.view.backends.rendering import apart
+from fsi_sail.view.plots.picture import write_animation, write_picture
+from fsi_sail.view.scene.staging import stage_iterations, stage_overlay, stage_result
 
 _WINDOWLESS = ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow")
 
@@ -23,7 +23,7 @@ def drawings(result: Result, pictures: bool) -> dict[str, Callable[[Path], objec
         write_picture(stage, stage.look(), path)
 
     def page(path: Path) -> None:
-        from fsi_sail.view.report import report
+        from fsi_sail.view.html.report import report
 
         path.write_text(report(result), encoding="utf-8", errors="replace")
 
@@ -59,7 +59,7 @@ def plot(
     )
     if show:
         require_display(instead, window=not in_a_cell)
-    from fsi_sail.view.window import Window
+    from fsi_sail.view.gui.window import Window
 
     window = Window(stage, look, result, controls=show and not in_a_cell)
     if not show:
@@ -84,7 +84,7 @@ def to_pyvista(result: Result) -> Any:
     """`Result.to_pyvista`."""
     import pyvista as pv
 
-    from fsi_sail.view.actors import poly_data
+    from fsi_sail.view.backends.actors import poly_data
 
     blocks = pv.MultiBlock()
     for name, mesh in result.meshes.items():

@@ -21,7 +21,7 @@ from lifting_line_cases import (
 )
 
 import fsi_sail
-from fsi_sail.case.building import build
+from fsi_sail.analysis.design import build
 from fsi_sail.plugin import length
 from fsi_sail_plugins.aero.lifting_line import LiftingLine
 

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from sectional_cases import COARSE, long_wing, middle_and_polar, rigid_yacht, run
 
 import fsi_sail
-from fsi_sail.registry import registry
-from fsi_sail.results.running import prepare
+from fsi_sail.analysis.steady import prepare
+from fsi_sail.interface.registry import registry
 from fsi_sail.sections import SectionSolver
-from fsi_sail.sections.methods import Methods
+from fsi_sail.sections.viscous.methods import Methods
 from fsi_sail_plugins.aero.sectional import glauert
 
 SMALL_WING = {"surfaces.wing.panels": [12, 12], "aero.sections": 4}

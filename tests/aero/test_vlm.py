@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from lattice_cases import WINGS, peer_rows, rigid, run_row, wing
 
 import fsi_sail
+from fsi_sail.analysis.steady import prepare
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.wing import Wing
 from fsi_sail.plugin import Shape, Site, Size, Wind
-from fsi_sail.results.running import prepare
-from fsi_sail_plugins.aero import dense
+from fsi_sail_plugins.aero.common import dense
 from fsi_sail_plugins.aero.vlm import VortexLattice
 
 COARSE = {"panels": [6, 12]}

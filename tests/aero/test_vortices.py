@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fsi_sail_plugins.aero import vortices
-from fsi_sail_plugins.aero.dense import System
+from fsi_sail_plugins.aero.common import vortices
+from fsi_sail_plugins.aero.common.dense import System
 
 seeds = st.integers(0, 10_000)
 

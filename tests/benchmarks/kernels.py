@@ -12,8 +12,8 @@ import numpy as np
 import peers
 
 from fsi_sail.plugin import blas_threads, kernel
-from fsi_sail_plugins.aero import vortices
-from fsi_sail_plugins.structure._matrix import Layout
+from fsi_sail_plugins.aero.common import vortices
+from fsi_sail_plugins.structure.fem.matrix import Layout
 
 
 @kernel

@@ -9,7 +9,7 @@ from functools import partial
 import peers
 
 import fsi_sail
-from fsi_sail.case.building import build
+from fsi_sail.analysis.design import build
 from fsi_sail_plugins.aero.lifting_line import LiftingLine
 
 CASES = {"f50": "wing", "duport_kite": "kite", "duport_kite_swept": "kite", "kite_turning": "kite"}

@@ -12,7 +12,7 @@ from pathlib import Path
 from peers import best_time, run
 
 import fsi_sail
-from fsi_sail.view.staging import stage_result
+from fsi_sail.view.scene.staging import stage_result
 
 SAVE = """
 import json, sys, time

@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import fsi_sail
-from fsi_sail.parallel import blas_threads
+from fsi_sail.numerics.parallel import blas_threads
 
 CASES = [  # section, Reynolds number, Ncrit, trip, first and last angle
     ("0012", 6e6, 9, 0.05, 0, 12),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fsi_sail
-from fsi_sail.registry import registry
+from fsi_sail.interface.registry import registry
 
 WING = {
     "wind": {"speed": 15, "alpha": 6},

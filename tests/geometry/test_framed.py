@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fsi_sail
-from fsi_sail.case.building import build
+from fsi_sail.analysis.design import build
 
 KITE = {"kind": "kite", "span": 1.5 * np.pi, "arc": 90, "chord": [1, 0.5]}
 WINGSAIL = {"kind": "wingsail", "span": 20, "chord": 4, "polar": "thin"}

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from fsi_sail.errors import InputError
-from fsi_sail.flow import Wind
 from fsi_sail.geometry.sails import EitherSail, Jib, Mainsail
-from fsi_sail.kinds import Site
-from fsi_sail.materials import PRESETS, Material
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.materials import PRESETS, Material
+from fsi_sail.model.wind import Wind
 
 MAIN = {"luff": 17.4, "foot": 5.3}
 JIB = {"I": 15.7, "J": 7.4}

@@ -5,7 +5,7 @@ import pytest
 from drawings import case_of, surface_of, write_shuffled_stl
 
 import fsi_sail
-from fsi_sail.case.building import build
+from fsi_sail.analysis.design import build
 from fsi_sail.files import read_table
 
 

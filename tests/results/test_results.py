@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import fsi_sail
+from fsi_sail.analysis.intersection import crossing
+from fsi_sail.analysis.stripes import cloth_deflection, measure_stripes
 from fsi_sail.plugin import Surface, station_grid
-from fsi_sail.results.crossing import crossing
-from fsi_sail.results.stripes import cloth_deflection, measure_stripes
 
 COARSE = {f"surfaces.{n}.{mesh}": [6, 10] for n in ("main", "jib") for mesh in ("panels", "cells")}
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import fsi_sail
 from fsi_sail.errors import InputError
-from fsi_sail.sections import PolarCurve, PolarTable, computed, polar_table, read_polar
+from fsi_sail.sections import PolarCurve, PolarTable, polar_table, read_polar
+from fsi_sail.sections.polars import cache as computed
 
 ALPHA = np.radians(np.arange(-8, 13.0, 2))
 CIRCLE = np.linspace(-np.pi, np.pi, 1441)

@@ -12,10 +12,10 @@ from scipy.spatial.transform import Rotation
 from structure_cases import Membrane, Shell
 
 from fsi_sail.plugin import Beam, Cable, Loads, Slide, Steadying, Support
-from fsi_sail_plugins.structure import _wrinkling
-from fsi_sail_plugins.structure._body import Pose
-from fsi_sail_plugins.structure._building import split
-from fsi_sail_plugins.structure._solving import _share
+from fsi_sail_plugins.structure.fem.body import Pose
+from fsi_sail_plugins.structure.fem.building import split
+from fsi_sail_plugins.structure.fem.elements import wrinkling as _wrinkling
+from fsi_sail_plugins.structure.fem.solving import _share
 
 
 def uneven(material, **layout):

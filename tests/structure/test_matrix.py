@@ -6,8 +6,8 @@ import structure_cases as cases
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fsi_sail_plugins.structure._matrix import Layout
-from fsi_sail_plugins.structure._ordering import elimination_order, node_graph
+from fsi_sail_plugins.structure.fem.linear_solvers.ordering import elimination_order, node_graph
+from fsi_sail_plugins.structure.fem.matrix import Layout
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["definite", "unsymmetric", "indefinite"]))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fsi_sail
-from fsi_sail.studies import cluster
+from fsi_sail.studies.execution import cluster
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fsi_sail
-from fsi_sail.studies.goal import read_goal
+from fsi_sail.studies.optimisation.goal import read_goal
 
 METHODS = [{}, {"optimise.method": "surrogate", "optimise.samples": 60}]
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fsi_sail
+from fsi_sail.studies.execution.schedule import Route
 from fsi_sail.studies.plan import make_plan
-from fsi_sail.studies.route import Route
 
 KNOT = 1852 / 3600
 

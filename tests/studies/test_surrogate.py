@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fsi_sail
-from fsi_sail.studies import fitting
 from fsi_sail.studies.plan import latin_hypercube
+from fsi_sail.studies.surrogates import fit as fitting
 
 KernelRidge = pytest.importorskip("sklearn.kernel_ridge").KernelRidge
 X, Y = latin_hypercube(120, 2, 1).T

@@ -1,7 +1,7 @@
 """The built-in solvers keep the same contract as anyone's."""
 # ruff: noqa: RUF012
 
-from fsi_sail.registry import registry
+from fsi_sail.interface.registry import registry
 from fsi_sail.testing import AeroContract, StructureContract
 
 

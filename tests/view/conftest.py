@@ -37,7 +37,7 @@ def aborting_vtk(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def opengl():
-    from fsi_sail.view.rendering import apart
+    from fsi_sail.view.backends.rendering import apart
 
     with apart("_window_class", None) as answer:
         if not answer():

@@ -11,7 +11,7 @@ import pytest
 import fsi_sail
 from fsi_sail.cli.app import main
 from fsi_sail.view.colours import ALARM, rgb
-from fsi_sail.view.window import Window
+from fsi_sail.view.gui.window import Window
 
 SHEETING = "surfaces.jib.trim.sheet_angle"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import fsi_sail
-from fsi_sail.view.staging import stage_overlay
+from fsi_sail.view.scene.staging import stage_overlay
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 import pytest
 
 import fsi_sail
-from fsi_sail.view.controls import controls, save_trim
+from fsi_sail.view.gui.controls import controls, save_trim
 
 SHEETING = ["surfaces.main.trim.sheet_angle", "surfaces.jib.trim.sheet_angle"]
 WING = """\

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 import fsi_sail
 from fsi_sail.results.scene import Legend
-from fsi_sail.view.cloth import Sheet
 from fsi_sail.view.colours import CLOTH, DIVERGING, SEQUENTIAL, rgb
-from fsi_sail.view.fields import colourings, directions
-from fsi_sail.view.pieces import skin
-from fsi_sail.view.staging import stage_iterations, stage_result
-from fsi_sail.view.wording import number, ticks
+from fsi_sail.view.formatting import number, ticks
+from fsi_sail.view.scene.cloth import Sheet
+from fsi_sail.view.scene.fields import colourings, directions
+from fsi_sail.view.scene.pieces import skin
+from fsi_sail.view.scene.staging import stage_iterations, stage_result
 
 SIDES = {"upper": "leeward", "lower": "windward"}
 

@@ -7,11 +7,11 @@ import pytest
 from PIL import Image
 
 import fsi_sail
-from fsi_sail.view import painting
+from fsi_sail.view.backends import painting
+from fsi_sail.view.backends.rendering import apart
 from fsi_sail.view.colours import ALARM, rgb
-from fsi_sail.view.rendering import apart
-from fsi_sail.view.stage import Shot
-from fsi_sail.view.staging import stage_result
+from fsi_sail.view.scene.stage import Shot
+from fsi_sail.view.scene.staging import stage_result
 
 
 def pixels(path):

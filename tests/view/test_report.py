@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import fsi_sail
-from fsi_sail.view.pieces import skin
-from fsi_sail.view.report import report
+from fsi_sail.view.html.report import report
+from fsi_sail.view.scene.pieces import skin
 
 SCRIPT, GENOA = "<script>alert(1)</script>", "Génois №1"
 PIXELS = """

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import fsi_sail
-from fsi_sail.view import trimming
+from fsi_sail.view.gui import trimming
 
 SHEETING = "surfaces.jib.trim.sheet_angle"
 

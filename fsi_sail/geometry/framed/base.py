@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats, Ints, unit
 from fsi_sail.errors import located
 from fsi_sail.geometry.framed.laws import AS_A_LAW, ChordLaw, evaluate
-from fsi_sail.kinds import Site, SurfaceKind
-from fsi_sail.profile import ProfileKeys
-from fsi_sail.rig import Outline, Rig, Support
-from fsi_sail.settings import Tension
-from fsi_sail.surface import Surface
+from fsi_sail.interface.kinds import Site, SurfaceKind
+from fsi_sail.model.aerofoil import ProfileKeys
+from fsi_sail.model.rig import Outline, Rig, Support
+from fsi_sail.model.surface import Surface
+from fsi_sail.numerics.arrays import Floats, Ints, unit
+from fsi_sail.settings.schema import Tension
 
 POINTED = 0.02  # of the largest chord: the width of a pointed tip, which would be a sliver
 _FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the true slopes

@@ -6,13 +6,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.framed.base import Framed, camber_heights, divided
 from fsi_sail.geometry.framed.laws import AS_A_LAW, AngleLaw, GrowingLaw, evaluate, within
-from fsi_sail.kinds import Site
-from fsi_sail.settings import Angle, Length, Point
-from fsi_sail.surface import Grid, Surface
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import Angle, Length, Point
 
 _STEPS = np.linspace(0, 1, 801)  # of the half span, over which the laws of angles are summed
 

@@ -9,9 +9,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator
 
-from fsi_sail.arrays import Floats
-from fsi_sail.sections.curves import hermite, monotone_slopes
-from fsi_sail.settings import Angle, Length, Number
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.numerics.curves import hermite, monotone_slopes
+from fsi_sail.settings.schema import Angle, Length, Number
 
 Pairs = Sequence[tuple[float, float]]
 AS_A_LAW = "A list is spread evenly from root to tip, or gives [share of the span, value] pairs."

@@ -6,13 +6,13 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.framed.base import Framed, camber_heights, divided
-from fsi_sail.kinds import Site
-from fsi_sail.profile import Flap, SectionSource
-from fsi_sail.settings import Angle, Length, Number, Point, Settings
-from fsi_sail.surface import Grid, Surface
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.aerofoil import Flap, SectionSource
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import Angle, Length, Number, Point, Settings
 
 _WIDEST_FLAP = math.radians(60) + 1e-9
 _STEEPEST = math.radians(60)

@@ -1,6 +1,5 @@
 """Kinds of surface that come from a designer's own files and measurements."""
 
-from fsi_sail.geometry.imported.certificate import MeasuredJib, MeasuredMainsail
 from fsi_sail.geometry.imported.grid import GridFile
 from fsi_sail.geometry.imported.mesh import MeshFile
 from fsi_sail.geometry.imported.sailcut import SailcutSail
@@ -12,8 +11,6 @@ IMPORTED_KINDS = (GridFile, MeshFile, SailcutSail, SectionsFile, StripeSail)
 __all__ = [
     "IMPORTED_KINDS",
     "GridFile",
-    "MeasuredJib",
-    "MeasuredMainsail",
     "MeshFile",
     "SailcutSail",
     "SectionsFile",

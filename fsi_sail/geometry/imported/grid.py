@@ -7,15 +7,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats, Ints, cross, length
 from fsi_sail.errors import InputError, located, suggest
 from fsi_sail.files import Table, read_table
-from fsi_sail.geometry.imported._resample import resampled
-from fsi_sail.geometry.imported._sheet import DrawnSheet
-from fsi_sail.kinds import Site
-from fsi_sail.rig import Rig
-from fsi_sail.settings import Edge, InputFile, OneOrMore
-from fsi_sail.surface import Surface
+from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.geometry.imported.resample import resampled
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.rig import Rig
+from fsi_sail.model.surface import Surface
+from fsi_sail.numerics.arrays import Floats, Ints, cross, length
+from fsi_sail.settings.schema import Edge, InputFile, OneOrMore
 
 PART_COLUMN = {"surface": ["part", "sail"]}
 _FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the file's slopes

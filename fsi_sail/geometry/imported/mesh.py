@@ -7,22 +7,31 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats, Ints, cross, length
 from fsi_sail.errors import InputError, located, suggest
-from fsi_sail.geometry.imported._formats import read_drawing
-from fsi_sail.geometry.imported._outline import Edges, found_edges, given_edges, runs_with
-from fsi_sail.geometry.imported._resample import resampled
-from fsi_sail.geometry.imported._sheet import DrawnSheet
-from fsi_sail.kinds import Site
-from fsi_sail.rig import Cable, Rig, Support
-from fsi_sail.settings import AnyCase, Count, Force, InputFile, Length, Number, OneOrMore, Settings
-from fsi_sail.solvers import Size
-from fsi_sail.surface import EDGES, Diagonals, Surface
-from fsi_sail.transfer import Transfer, station_grid
-from fsi_sail.units import to_si
+from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.geometry.imported.formats import read_drawing
+from fsi_sail.geometry.imported.outline import Edges, found_edges, given_edges, runs_with
+from fsi_sail.geometry.imported.resample import resampled
+from fsi_sail.interface.kinds import Site
+from fsi_sail.interface.solvers import Size
+from fsi_sail.model.rig import Cable, Rig, Support
+from fsi_sail.model.surface import EDGES, Diagonals, Surface
+from fsi_sail.model.transfer import Transfer, station_grid
+from fsi_sail.numerics.arrays import Floats, Ints, cross, length
+from fsi_sail.settings.schema import (
+    AnyCase,
+    Count,
+    Force,
+    InputFile,
+    Length,
+    Number,
+    OneOrMore,
+    Settings,
+)
+from fsi_sail.settings.units import to_si
 
 if TYPE_CHECKING:
-    from fsi_sail.geometry.imported._topology import Sheet
+    from fsi_sail.geometry.imported.topology import Sheet
 
 _Place = tuple[Number, Number, Number]
 _COUNTED_ABOVE = 2_000_000  # bytes; a smaller file's size tells its triangles well enough
@@ -92,7 +101,7 @@ class MeshFile(DrawnSheet):
         return Size(self.panels, (side, side))
 
     def build(self, site: Site) -> Surface:
-        from fsi_sail.geometry.imported._topology import mended, quartered
+        from fsi_sail.geometry.imported.topology import mended, quartered
 
         drawing = read_drawing(self.file)
         with located(file=self.file):
@@ -156,7 +165,7 @@ class MeshFile(DrawnSheet):
         self, bare: Surface, sheet: "Sheet", edges: Edges, backwards: bool
     ) -> tuple[Surface, "Sheet", Edges]:
         """A mesh in rows and columns becomes a grid, whose points the air then meets exactly."""
-        from fsi_sail.geometry.imported._coordinates import coordinates, layout
+        from fsi_sail.geometry.imported.coordinates import coordinates, layout
 
         if len(bare.triangles) < _FEWEST_TO_FIT and min(map(len, edges.values())) < 2:
             problem = f"{self.file.name} has too few faces to fair a surface through"

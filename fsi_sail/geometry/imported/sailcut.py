@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats, cross
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.imported._placed import FREEBOARD, MAST_DEPTH, PlacedSail
-from fsi_sail.geometry.imported._saildef import Definition, read_definition
-from fsi_sail.kinds import Site
-from fsi_sail.settings import InputFile
-from fsi_sail.surface import Surface
+from fsi_sail.geometry.imported.placement import FREEBOARD, MAST_DEPTH, PlacedSail
+from fsi_sail.geometry.imported.saildef import Definition, read_definition
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.surface import Surface
+from fsi_sail.numerics.arrays import Floats, cross
+from fsi_sail.settings.schema import InputFile
 
 
 class SailcutSail(PlacedSail):

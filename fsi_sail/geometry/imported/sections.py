@@ -6,16 +6,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats, cross, length, unit
 from fsi_sail.errors import InputError
 from fsi_sail.files import Table, read_table
 from fsi_sail.geometry.framed.base import POINTED, camber_heights, divided
-from fsi_sail.geometry.imported._sheet import DrawnSheet
-from fsi_sail.kinds import Site
-from fsi_sail.profile import Polars
-from fsi_sail.rig import Rig
-from fsi_sail.settings import Edge, InputFile, OneOrMore
-from fsi_sail.surface import Grid, Surface
+from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.aerofoil import Polars
+from fsi_sail.model.rig import Rig
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.numerics.arrays import Floats, cross, length, unit
+from fsi_sail.settings.schema import Edge, InputFile, OneOrMore
 
 _EDGES = [f"{edge}_{axis}" for edge in ("le", "te") for axis in "xyz"]
 _ALIASES = {"polar_id": ["airfoil_id", "polar"]}

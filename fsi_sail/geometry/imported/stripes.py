@@ -7,16 +7,17 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.files import Table, read_table
-from fsi_sail.geometry.imported._placed import USUAL_STAY_RAKE, PlacedSail
-from fsi_sail.geometry.imported._sheet import LengthUnit, size_warnings
+from fsi_sail.geometry.imported.as_drawn import LengthUnit, size_warnings
 from fsi_sail.geometry.imported.grid import PART_COLUMN, chosen_part
+from fsi_sail.geometry.imported.placement import PlacedSail
 from fsi_sail.geometry.sails import by_height, loft, sail_sections
-from fsi_sail.kinds import Site
-from fsi_sail.settings import Angle, AnyCase, InputFile, Length
-from fsi_sail.surface import Surface
+from fsi_sail.geometry.sails.certificate import USUAL_STAY_RAKE
+from fsi_sail.interface.kinds import Site
+from fsi_sail.model.surface import Surface
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import Angle, AnyCase, InputFile, Length
 
 _ALIASES = {
     "height": ["stripe", "stripe height", "z"],

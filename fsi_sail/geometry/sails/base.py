@@ -8,22 +8,23 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from fsi_sail.arrays import Floats, Ints, unit
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.rigging.controls import EitherTrim, JibTrim, MainTrim, Trim
+from fsi_sail.geometry.rigging.cut import Cut
+from fsi_sail.geometry.rigging.hardware import Boom, Mast, Sheet, Stay
+from fsi_sail.geometry.rigging.mast import rig_mainsail, spar_outlines
+from fsi_sail.geometry.rigging.rigger import Rigger
+from fsi_sail.geometry.rigging.stay import rig_jib, stay_outlines
 from fsi_sail.geometry.sails import panels, reinforcement
-from fsi_sail.geometry.sails.controls import EitherTrim, JibTrim, MainTrim, Trim
-from fsi_sail.geometry.sails.cut import Cut
-from fsi_sail.geometry.sails.hardware import Batten, Boom, Mast, Patches, Sheet, Stay, Tapes
-from fsi_sail.geometry.sails.mast import rig_mainsail, spar_outlines
+from fsi_sail.geometry.sails.hardware import Batten, Patches, Tapes
 from fsi_sail.geometry.sails.mould import sheeted
-from fsi_sail.geometry.sails.rigger import Rigger
-from fsi_sail.geometry.sails.stay import rig_jib, stay_outlines
-from fsi_sail.kinds import Site, SurfaceKind
-from fsi_sail.materials import Material
-from fsi_sail.profile import Profile, ProfileKeys
-from fsi_sail.rig import Cloth, Outline, Rig, Support
-from fsi_sail.settings import Angle, AnyCase, Edge, OneOrMore, Settings, Tension
-from fsi_sail.surface import Grid, Surface, upright_area
+from fsi_sail.interface.kinds import Site, SurfaceKind
+from fsi_sail.model.aerofoil import Profile, ProfileKeys
+from fsi_sail.model.materials import Material
+from fsi_sail.model.rig import Cloth, Outline, Rig, Support
+from fsi_sail.model.surface import Grid, Surface, upright_area
+from fsi_sail.numerics.arrays import Floats, Ints, unit
+from fsi_sail.settings.schema import Angle, AnyCase, Edge, OneOrMore, Settings, Tension
 
 _PINNED: tuple[Edge, ...] = ("luff", "foot", "head")
 _UNSUPPORTED_ROACH = 0.02  # over the foot: the most that stands without battens

@@ -1,15 +1,12 @@
-"""What a case file says of a sail's reinforcement and spars.
+"""What a case file says of a sail's reinforcement.
 
 A size or stiffness that is left out is scaled to the sail, from estimates for a 45 ft yacht.
 """
 
-from typing import Annotated
-
 from pydantic import Field
 
-from fsi_sail.settings import BendingStiffness, Force, Length, Number, Point, Settings
-
-_Stiff = Annotated[BendingStiffness, Field(gt=0)]
+from fsi_sail.geometry.rigging.hardware import Stiffness
+from fsi_sail.settings.schema import Force, Length, Number, Settings
 
 
 class Batten(Settings):
@@ -17,7 +14,7 @@ class Batten(Settings):
 
     height: Number = Field(gt=0, lt=1, description="Its place: 0 is the foot and 1 the head.")
     length: Length | None = Field(None, gt=0, description="Its length; full length if not given.")
-    bending: _Stiff | None = Field(
+    bending: Stiffness | None = Field(
         None, description="Its stiffness EI at the leech; scaled to the sail if not given."
     )
     taper: Number = Field(
@@ -43,50 +40,4 @@ class Patches(Settings):
     )
     plies: Number = Field(
         4, ge=0, le=30, description="Extra plies at the corner, tapering to none at the rim."
-    )
-
-
-class Mast(Settings):
-    """The spar that carries a luff."""
-
-    diameter: Length | None = Field(
-        None, gt=0, description="Its diameter, for the solvers that feel a mast ahead of the luff."
-    )
-    bending: tuple[_Stiff, _Stiff] | None = Field(
-        None,
-        description="EI fore and aft, and athwartships, of a mast that bends under load between "
-        "its supports. Without it the mast keeps the bend that the trim gives it.",
-    )
-    spreaders: Annotated[int, Field(ge=0, le=10, strict=True)] = Field(
-        2, description="How many evenly spaced supports a bending mast has below the hounds."
-    )
-    hounds: Number = Field(
-        1, ge=0.5, le=1, description="The share of the luff below a bending mast's top support."
-    )
-
-
-class Boom(Settings):
-    """The spar that carries a clew."""
-
-    bending: _Stiff | None = Field(None, description="Its EI; scaled to the sail if not given.")
-
-
-class Stay(Settings):
-    """The wire that carries a luff."""
-
-    stiffness: Force | None = Field(
-        None, gt=0, description="Its EA; 170 kN for each m2 of sail if not given."
-    )
-
-
-class Sheet(Settings):
-    """The rope from the clew or boom to the deck."""
-
-    lead: Point | None = Field(
-        None,
-        description="Where it meets the deck: x, distance to leeward, and z. If not given, it "
-        "follows the sheeting angle so as to pull the way that the sail does.",
-    )
-    stiffness: Force | None = Field(
-        None, gt=0, description="Its EA; 20 kN for each m2 of sail if not given."
     )

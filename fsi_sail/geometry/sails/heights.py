@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.sails.mould import by_height
-from fsi_sail.units import size_of, to_si
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.units import size_of, to_si
 
 BY_HEIGHT = " One value, or a list from foot to head."
 

@@ -7,12 +7,12 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fsi_sail.arrays import Floats
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.sails.base import MastSail, StaySail
 from fsi_sail.geometry.sails.heights import BY_HEIGHT, at_heights, one_or_more
 from fsi_sail.geometry.sails.mould import loft, sail_sections
-from fsi_sail.settings import Angle, Length, Number, Point, Settings
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import Angle, Length, Number, Point, Settings
 
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
 

@@ -6,9 +6,9 @@ Arrays of points are indexed [spanwise, chordwise, xyz]. Leeward is +y here, on 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsi_sail.arrays import Floats, cross, length, unit
 from fsi_sail.errors import InputError
-from fsi_sail.sections.curves import hermite, spline_slopes
+from fsi_sail.numerics.arrays import Floats, cross, length, unit
+from fsi_sail.numerics.curves import hermite, spline_slopes
 
 
 def by_height(values: ArrayLike, v: Floats, heights: ArrayLike | None = None) -> Floats:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsi_sail.arrays import Floats, cross, length, unit
-from fsi_sail.geometry.sails.cut import Cut
+from fsi_sail.geometry.rigging.cut import Cut
 from fsi_sail.geometry.sails.hardware import Patches
-from fsi_sail.rig import Cloth
+from fsi_sail.model.rig import Cloth
+from fsi_sail.numerics.arrays import Floats, cross, length, unit
 
 
 def cross_cut(cut: Cut, normals: Floats) -> Floats:

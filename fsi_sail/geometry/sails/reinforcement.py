@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from fsi_sail.arrays import Floats, Ints, length
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.sails.cut import Cut, girths, segments
+from fsi_sail.geometry.rigging.cut import Cut, girths, segments
 from fsi_sail.geometry.sails.hardware import Batten, Tapes
-from fsi_sail.rig import Beam, Cable
+from fsi_sail.model.rig import Beam, Cable
+from fsi_sail.numerics.arrays import Floats, Ints, length
 
 _BATTEN_BENDING = 0.06  # EI over the sail's area squared: a 16 mm glass rod on 46 m2
 _BATTEN_STIFFNESS = 1e5  # EA over the sail's area

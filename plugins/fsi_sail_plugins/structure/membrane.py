@@ -1,8 +1,7 @@
 """The `membrane` structure solver: cloth that does not resist bending."""
 
 from fsi_sail.plugin import StructureSolver, hookimpl
-
-from ._solver import FiniteElements
+from fsi_sail_plugins.structure.fem.solver import FiniteElements
 
 __all__ = ["Membrane"]
 

@@ -1,8 +1,7 @@
 """The `shell` structure solver: cloth that stretches, wrinkles and bends."""
 
 from fsi_sail.plugin import StructureSolver, hookimpl
-
-from ._solver import FiniteElements
+from fsi_sail_plugins.structure.fem.solver import FiniteElements
 
 __all__ = ["Shell"]
 

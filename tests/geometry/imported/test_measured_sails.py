@@ -18,7 +18,7 @@ from scipy.spatial import KDTree
 
 import fsi_sail
 from fsi_sail import InputError, PluginError
-from fsi_sail.arrays import cross, length, unit
+from fsi_sail.numerics.arrays import cross, length, unit
 
 STRIPES = """Height (m),Chord (mm),Depth (%),Draft position (%),Twist (°)
 2,4000,5,50,0

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, InputError, Ints, Surface, station_grid
-from fsi_sail_plugins.aero.strips import divide, find_ends
+from fsi_sail_plugins.aero.common.strips import divide, find_ends
 
 _FEWEST_PANELS = 12  # along the chord, to measure the camber and to spread the load
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, kernel
 from fsi_sail_plugins.aero.lifting_line.layout import Layout
-from fsi_sail_plugins.aero.lifting_line.vectors import cross, dot, mix, put, row, size_and_direction
+from fsi_sail_plugins.vec3 import axpby, cross, dot, put, row, size_and_direction
 
 
 class Line(NamedTuple):
@@ -72,24 +72,24 @@ def _cut(
     quarters, leeches = edges[0], edges[1]
     for j in range(len(stations)):
         luff, leech = row(stations[j], 0), row(stations[j], last)
-        put(quarters, first_edge + j, mix(0.75, luff, 0.25, leech))
+        put(quarters, first_edge + j, axpby(0.75, luff, 0.25, leech))
         put(leeches, first_edge + j, leech)
     for j in range(len(stations) - 1):
         i, one, other = first_strip + j, stations[j], stations[j + 1]
-        luff = mix(0.5, row(one, 0), 0.5, row(other, 0))
-        leech = mix(0.5, row(one, last), 0.5, row(other, last))
-        step = mix(side, row(quarters, first_edge + j + 1), -side, row(quarters, first_edge + j))
-        mean, along = size_and_direction(mix(1.0, leech, -1.0, luff))
+        luff = axpby(0.5, row(one, 0), 0.5, row(other, 0))
+        leech = axpby(0.5, row(one, last), 0.5, row(other, last))
+        step = axpby(side, row(quarters, first_edge + j + 1), -side, row(quarters, first_edge + j))
+        mean, along = size_and_direction(axpby(1.0, leech, -1.0, luff))
         # The root mean square of the edges' chords is exact at a rounded tip.
-        taper = mix(1.0, row(one, last), -1.0, row(one, 0))
+        taper = axpby(1.0, row(one, last), -1.0, row(one, 0))
         chord = math.hypot(mean, dot(taper, along) - mean)
         width, normal = size_and_direction(cross(along, step))
-        put(vectors[0], i, mix(0.75, luff, 0.25, leech))
+        put(vectors[0], i, axpby(0.75, luff, 0.25, leech))
         put(vectors[1], i, step)
         put(vectors[2], i, along)
         put(vectors[3], i, normal)
-        put(vectors[4], i, mix(1 / width, cross(step, normal), 0.0, along))
+        put(vectors[4], i, axpby(1 / width, cross(step, normal), 0.0, along))
         sizes[0, i], sizes[1, i] = chord, width
         for k in range(last + 1):
-            offset = mix(1 / chord, mix(0.5, row(one, k), 0.5, row(other, k)), -1 / chord, luff)
+            offset = axpby(1 / chord, axpby(0.5, row(one, k), 0.5, row(other, k)), -1 / chord, luff)
             section[0, j, k], section[1, j, k] = dot(offset, along), dot(offset, normal)

@@ -9,11 +9,11 @@ from fsi_sail_plugins.aero.lifting_line.chordwise import ThinAerofoil
 from fsi_sail_plugins.aero.lifting_line.circulation import Trial
 from fsi_sail_plugins.aero.lifting_line.layout import Layout
 from fsi_sail_plugins.aero.lifting_line.line import Line
-from fsi_sail_plugins.aero.lifting_line.vectors import (
+from fsi_sail_plugins.vec3 import (
     Vector,
+    axpby,
     cross,
     dot,
-    mix,
     put,
     row,
     size_and_direction,
@@ -73,8 +73,8 @@ def spread(
 
 @kernel
 def _velocity(line: Line, air: Air, i: int) -> Vector:
-    induced = mix(air.induced[0, i], row(line.along, i), air.induced[1, i], row(line.normals, i))
-    return mix(1.0, row(air.onset, i), 1.0, induced)
+    induced = axpby(air.induced[0, i], row(line.along, i), air.induced[1, i], row(line.normals, i))
+    return axpby(1.0, row(air.onset, i), 1.0, induced)
 
 
 @kernel
@@ -86,13 +86,13 @@ def _set_vortex_forces(line: Line, circulation: Floats, air: Air, force: Floats)
     missing, total = air.wake_drag, 1e-300
     for i in range(len(force)):
         lift = cross(_velocity(line, air, i), row(line.steps, i))
-        put(force, i, mix(circulation[i], lift, 0.0, lift))
+        put(force, i, axpby(circulation[i], lift, 0.0, lift))
         missing -= dot(row(force, i), size_and_direction(row(air.onset, i))[1])
         total += circulation[i] ** 2 * line.width[i]
     for i in range(len(force)):
         downwind = size_and_direction(row(air.onset, i))[1]
         share = circulation[i] ** 2 * line.width[i] / total
-        put(force, i, mix(1.0, row(force, i), share * missing, downwind))
+        put(force, i, axpby(1.0, row(force, i), share * missing, downwind))
 
 
 @kernel
@@ -102,11 +102,11 @@ def _add_section_loads(
     """Profile drag, along the flow at the bound vortex, and the pitching moment."""
     for i in range(len(cover)):
         half_area, velocity = line.chord[i] * line.width[i] * cover[i] / 2, _velocity(line, air, i)
-        drag = mix(half_area * trial.speed[i] * trial.cd[i], velocity, 0.0, velocity)
-        force = mix(1.0, row(loads.force, i), 1.0, drag)
+        drag = axpby(half_area * trial.speed[i] * trial.cd[i], velocity, 0.0, velocity)
+        force = axpby(1.0, row(loads.force, i), 1.0, drag)
         put(loads.profile_drag, i, drag)
         put(loads.force, i, force)
-        lever = mix(pivot[1, i], row(line.along, i), -pivot[0, i], row(line.normals, i))
+        lever = axpby(pivot[1, i], row(line.along, i), -pivot[0, i], row(line.normals, i))
         loads.moment[i] = half_area * trial.speed[i] ** 2 * trial.cm[i] + dot(lever, force)
         loads.camber_force[i] = half_area * trial.tangential[i] ** 2
 
@@ -123,9 +123,9 @@ def _add_leg_loads(
     for i in range(len(strengths)):
         for end in range(2):
             edge = first_edge[i] + end
-            leg = mix(1.0, row(line.leeches, edge), -1.0, row(line.quarters, edge))
+            leg = axpby(1.0, row(line.leeches, edge), -1.0, row(line.quarters, edge))
             lift, strength = cross(row(air.edge_onset, edge), leg), shares[end, i] * shed[edge]
-            put(loads.force, i, mix(1.0, row(loads.force, i), strength, lift))
+            put(loads.force, i, axpby(1.0, row(loads.force, i), strength, lift))
             loads.moment[i] -= 0.625 * strength * dot(lift, row(line.normals, i))
 
 
@@ -158,7 +158,7 @@ def _spread(
         for k in range(count - 1, -1, -1):
             pull = -push[j, k] * slopes[j, k]
             push[j, k] -= moment / max(lever, 1e-3) * couple[k]
-            force = mix(pull, along, push[j, k], normal) if k else left
-            left = mix(1.0, left, -1.0, force)
+            force = axpby(pull, along, push[j, k], normal) if k else left
+            left = axpby(1.0, left, -1.0, force)
             for edge in range(j, j + 2):
-                put(forces[edge], k, mix(1.0, row(forces[edge], k), 0.5, force))
+                put(forces[edge], k, axpby(1.0, row(forces[edge], k), 0.5, force))

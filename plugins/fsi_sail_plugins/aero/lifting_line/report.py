@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Bools, Floats, Report, ResultField, Surface, Wind
-from fsi_sail_plugins.aero.lifting_line.flow import Flow
-from fsi_sail_plugins.aero.spans import (
+from fsi_sail_plugins.aero.common.spans import (
     pressure_fields,
     ranges,
     reynolds_warnings,
@@ -14,6 +13,7 @@ from fsi_sail_plugins.aero.spans import (
     span_table,
     stall_warnings,
 )
+from fsi_sail_plugins.aero.lifting_line.flow import Flow
 
 _DRAWN_CHORDS = 3.0
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fsi_sail.plugin import Floats, InputError, Ints, cross, in_parallel, length, unit
-from fsi_sail_plugins.aero.dense import System
+from fsi_sail_plugins.aero.common.dense import System
 from fsi_sail_plugins.aero.panel.influence import area_vectors, influence
 
 _CHUNK = 64

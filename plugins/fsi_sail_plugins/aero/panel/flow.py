@@ -12,10 +12,10 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from fsi_sail.plugin import Floats, Wind, cross, in_parallel, length, unit
-from fsi_sail_plugins.aero.dense import Inverse, System
+from fsi_sail_plugins.aero.common.dense import Inverse, System
+from fsi_sail_plugins.aero.common.wakes import Wake, prescribed
 from fsi_sail_plugins.aero.panel.influence import influence
 from fsi_sail_plugins.aero.panel.skin import Skin
-from fsi_sail_plugins.aero.wakes import Wake, prescribed
 
 _FAR = 1e4  # the wake's length over the size of all the bodies
 

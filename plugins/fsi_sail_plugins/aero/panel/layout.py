@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fsi_sail.plugin import Floats, InputError, Surface, station_grid
 from fsi_sail.sections import Foil, load_section
-from fsi_sail_plugins.aero.strips import Ends, bunch, find_ends
+from fsi_sail_plugins.aero.common.strips import Ends, bunch, find_ends
 
 FEWEST_PANELS = (6, 4)  # on each side of a section, and along the span
 _THINNEST = 1e-3  # of the chord

@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 
 from fsi_sail.plugin import Floats, Wind, cross, length, unit
+from fsi_sail_plugins.aero.common.spans import trefftz_drag
 from fsi_sail_plugins.aero.panel.flow import SkinFlow
 from fsi_sail_plugins.aero.panel.skin import sides
-from fsi_sail_plugins.aero.spans import trefftz_drag
 
 _SHARES = np.array([0.25, 0.5, 0.25])  # of a panel's force, at its edges and its middle
 _BROADSIDE = 0.3  # the cosine of an angle of attack past which suction cannot mend the drag

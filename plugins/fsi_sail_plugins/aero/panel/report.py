@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from fsi_sail.plugin import Floats, Report, ResultField, Surface, SurfaceFlow, Wind, length
-from fsi_sail_plugins.aero.panel.flow import SkinFlow
-from fsi_sail_plugins.aero.panel.skin import sides
-from fsi_sail_plugins.aero.panel.solution import State
-from fsi_sail_plugins.aero.spans import (
+from fsi_sail_plugins.aero.common.spans import (
     pressure_fields,
     sea_warnings,
     span_table,
     stall_warnings,
     unused_polars,
 )
+from fsi_sail_plugins.aero.panel.flow import SkinFlow
+from fsi_sail_plugins.aero.panel.skin import sides
+from fsi_sail_plugins.aero.panel.solution import State
 
 
 def report(surfaces: Sequence[Surface], state: State, wind: Wind, options: Any) -> Report:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Floats, Report, ResultField, Shape, Wind, length
+from fsi_sail_plugins.aero.common.spans import reynolds_warnings
 from fsi_sail_plugins.aero.sectional.cutting import interpolation
 from fsi_sail_plugins.aero.sectional.interaction import Interaction, State
 from fsi_sail_plugins.aero.sectional.layers import THICKEST_MAST
 from fsi_sail_plugins.aero.sectional.onset import DX, X
 from fsi_sail_plugins.aero.sectional.part import Part, Solved
-from fsi_sail_plugins.aero.spans import reynolds_warnings
 
 _SIDES = "upper", "lower"
 _INCIPIENT = 2.5  # the shape factor at which Veiga counts a turbulent layer as separated

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Floats, Shape, Wind, unit
-from fsi_sail_plugins.aero.dense import Inverse, System
+from fsi_sail_plugins.aero.common.dense import Inverse, System
+from fsi_sail_plugins.aero.common.wakes import Wake, prescribed
 from fsi_sail_plugins.aero.vlm.lattices import Lattices
 from fsi_sail_plugins.aero.vlm.layout import LARGEST_KEPT, Layout
 from fsi_sail_plugins.aero.vlm.loads import Sheet
 from fsi_sail_plugins.aero.vlm.response import SheetResponse
 from fsi_sail_plugins.aero.vlm.rollup import RollUp
-from fsi_sail_plugins.aero.wakes import Wake, prescribed
 
 _MOST_PASSES = 3
 _SETTLED = 2e-3  # a pass that changes the circulation by less is the last of its solve

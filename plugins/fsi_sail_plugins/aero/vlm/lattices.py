@@ -11,10 +11,10 @@ from itertools import accumulate, pairwise, product
 import numpy as np
 
 from fsi_sail.plugin import Floats, Shape, in_parallel
-from fsi_sail_plugins.aero import vortices
+from fsi_sail_plugins.aero.common import vortices
+from fsi_sail_plugins.aero.common.wakes import Wake
 from fsi_sail_plugins.aero.vlm.lattice import Lattice, at_middles
 from fsi_sail_plugins.aero.vlm.layout import Layout
-from fsi_sail_plugins.aero.wakes import Wake
 
 _CORE = 0.75  # of the distance between vortices, so that from elsewhere they look like a sheet
 _PAIRS_FOR_THREADS = 120_000  # of point and node; fewer are done before another thread wakes

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, InputError, Surface, station_grid
-from fsi_sail_plugins.aero.strips import Ends, divide, find_ends
+from fsi_sail_plugins.aero.common.strips import Ends, divide, find_ends
 
 LARGEST_KEPT = 2000  # panels; a larger matrix is not kept with its solution
 _MOST_SLENDER = 50_000

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, kernel
+from fsi_sail_plugins.aero.common.wakes import Wake
 from fsi_sail_plugins.aero.vlm.lattice import Lattice
-from fsi_sail_plugins.aero.wakes import Wake
 
 
 @dataclass(frozen=True, eq=False)

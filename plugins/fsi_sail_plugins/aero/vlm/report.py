@@ -15,7 +15,7 @@ from fsi_sail.plugin import (
     length,
     unit,
 )
-from fsi_sail_plugins.aero.spans import (
+from fsi_sail_plugins.aero.common.spans import (
     pressure_fields,
     sea_warnings,
     span_table,

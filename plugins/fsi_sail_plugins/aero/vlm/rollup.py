@@ -3,8 +3,8 @@
 import numpy as np
 
 from fsi_sail.plugin import Floats, Wind, length, unit
+from fsi_sail_plugins.aero.common.wakes import Wake, away, downwind
 from fsi_sail_plugins.aero.vlm.lattices import Lattices
-from fsi_sail_plugins.aero.wakes import Wake, away, downwind
 
 _LAST_OVER_FIRST = 12.0  # the lengths of a line's segments
 _CORE_AT_LEECH = 0.15  # of the mean chord

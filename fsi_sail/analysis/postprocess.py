@@ -1,0 +1,145 @@
+"""From the end of the coupling loop to a result."""
+
+import math
+import platform
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fsi_sail.analysis.design import Design
+from fsi_sail.analysis.forces import centre_of_effort, coefficient, resolved, resultant
+from fsi_sail.analysis.meshes import add_fields, flying_mesh
+from fsi_sail.analysis.status import judge
+from fsi_sail.analysis.stripes import cloth_deflection, measure_stripes
+from fsi_sail.case import Case
+from fsi_sail.coupling.loop import Outcome
+from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
+from fsi_sail.interface.registry import blamed_on, registry
+from fsi_sail.interface.report import Report
+from fsi_sail.model.assembly import Part
+from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.results.result import FORMAT, Result
+from fsi_sail.results.scene import Scene, polyline, rig_lines
+
+
+def gather(
+    case: Case,
+    design: Design,
+    air: AeroParticipant,
+    structure: StructureParticipant,
+    outcome: Outcome,
+) -> Result:
+    """Sum the forces, measure the shapes, and collect what the solvers have to say."""
+    assembly, wind, load, shape = structure.solver.assembly, case.wind, outcome.load, outcome.shape
+    of_air, of_structure = air.report(load), structure.report(shape)
+    reports = {air.label: of_air, structure.label: of_structure}
+    verdict = judge(outcome, air, assembly, case.coupling, structure.solver.flexible)
+    about = np.array(case.reference.point)
+    scene = Scene(rig_lines(assembly, shape.displacement), wakes=dict(of_air.wakes))
+
+    surfaces, meshes, force, moment = {}, {}, np.zeros(3), np.zeros(3)
+    for number, (name, part) in enumerate(assembly.parts.items()):
+        totals = resultant(load.shapes[number].points, load.solution.forces[number], about)
+        force, moment = force + totals[0], moment + totals[1]
+        surfaces[name] = {
+            **_plain({**of_air.surfaces.get(name, {}), **of_structure.surfaces.get(name, {})}),
+            "kind": case.surfaces[name].kind,
+            **resolved(*totals, wind, design.upright, design.areas[name]),
+            "weight": assembly.weight[part.nodes].sum(axis=0).tolist(),
+            "reaction": shape.reactions[part.nodes].sum(axis=0).tolist(),
+            **_shape(part, shape.displacement[part.points], design.heeling[:, 2], scene),
+            "span": _plain(of_air.spans.get(name, {})),
+            "luffing": vars(verdict.luffing[name]) if name in verdict.luffing else None,
+        }
+        meshes[name] = _mesh(part, outcome, reports, scene)
+
+    area = case.reference.area or sum(design.areas.values())
+    aero = _plain(of_air.totals)
+    drags = {
+        key: value for key, value in aero.items() if key.endswith("_drag") and value is not None
+    }
+    aero |= {f"CD_{key[:-5]}": coefficient(drag, wind, area) for key, drag in drags.items()}
+    warnings = [*verdict.warnings, *of_air.warnings, *of_structure.warnings, *design.warnings]
+    summary = {
+        "format": FORMAT,
+        "name": case.name,
+        "status": verdict.status,
+        "iterations": len(outcome.history),
+        "warnings": list(dict.fromkeys([*warnings, *case.warnings])),
+        **resolved(force, moment, wind, design.upright, area),
+        "centre_of_effort": centre_of_effort(force, moment, about, design),
+        "max_deflection": max(surface["max_deflection"] for surface in surfaces.values()),
+        "upright": design.upright,
+        "reference_point": about.tolist(),
+        "wind": {
+            "speed": wind.speed,
+            "angle": math.degrees(wind.angle),
+            "alpha": math.degrees(wind.alpha),
+            "density": wind.density,
+            "direction": wind.direction.tolist(),
+            "heel": math.degrees(case.heel),
+        },
+        "aero": {**aero, "solver": air.solver.name},
+        "structure": {**_plain(of_structure.totals), "solver": structure.solver.name},
+        "surfaces": surfaces,
+        "rig": _plain(of_structure.members),
+        "history": [_plain(vars(line)) for line in outcome.history],
+        "case": _plain(case.to_dict()),
+        "versions": _versions(),
+    }
+    return Result(summary, meshes, scene)
+
+
+def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> dict[str, Any]:
+    surface, table = part.surface, []
+    if surface.has_coordinates:
+        stripes = measure_stripes(surface, surface.points + displacement, up)
+        scene.stripes[surface.name], table = stripes.outlines, stripes.table
+        scene.lines += [
+            polyline(surface.name, "stripe", *stripes.points[:, n])
+            for n in range(1, len(table) - 1)
+        ]
+    return {
+        "max_deflection": float(length(displacement).max()),
+        "cloth_deflection": cloth_deflection(surface, displacement),
+        "stripes": table,
+    }
+
+
+def _mesh(part: Part, outcome: Outcome, reports: Mapping[str, Report], scene: Scene) -> Any:
+    surface, name = part.surface, part.surface.name
+    displacement, forces = outcome.shape.displacement, outcome.load.forces
+    mesh = flying_mesh(surface, displacement[part.points], forces[part.points], scene.legends)
+    for source, report in reports.items():
+        add_fields(mesh, surface, report.fields.get(name, {}), scene.legends, source)
+    for maker in registry().field_makers:
+        source = f"the plugin {maker.package}"
+        with blamed_on(source):
+            for fields in maker.part(name=name, mesh=mesh.copy()):
+                add_fields(mesh, surface, fields, scene.legends, source)
+    scene.frames[name] = np.array([frame[part.points] for frame in outcome.frames], np.float32)
+    return mesh
+
+
+def _versions() -> dict[str, str]:
+    versions = {**registry().versions, "python": platform.python_version()}
+    libraries = (name for name in ("numpy", "scipy", "numba", "meshio") if name in sys.modules)
+    return versions | {name: sys.modules[name].__version__ for name in libraries}
+
+
+def _plain(value: Any) -> Any:
+    """What JSON can hold; a number that is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        is_finite = value.dtype.kind == "f" and np.isfinite(value).all()
+        return value.tolist() if is_finite else _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value)

@@ -1,0 +1,157 @@
+"""Checking a table against its settings, with one message for the first thing wrong."""
+
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from fsi_sail.case.overrides import join_key
+from fsi_sail.errors import InputError, suggest
+from fsi_sail.settings.schema import keys_of
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+_BOUNDS = {
+    "greater_than": ("gt", "more than"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "less than"),
+    "less_than_equal": ("le", "at most"),
+}
+_WANTED = {
+    "bool": "true or false",
+    "int": "a whole number",
+    "float": "a number",
+    "string": "text in quotes",
+    "path": "a file's name in quotes",
+    "tuple": "a list in square brackets",
+    "list": "a list in square brackets",
+    "dict": "a table",
+    "model": "a table",
+}
+
+
+def checked(settings: type[_Model], table: object, key: str, folder: Path) -> _Model:
+    """The settings in `table`, which stands under `key` in a case file in `folder`."""
+    try:
+        return settings.model_validate(table, context={"folder": folder})
+    except ValidationError as failure:
+        # A misspelt key also leaves one missing; of a union's branches, the deepest came nearest.
+        error = min(failure.errors(), key=_rank)
+        steps, given = _steps(error, table)
+        problem = _problem(error, settings, steps, given)
+        cause = error.get("ctx", {}).get("error")
+        if isinstance(cause, InputError) and cause.file:
+            raise cause from None
+        inner = cause.key if isinstance(cause, InputError) else ""
+        place = ".".join(part for part in (key, join_key(steps), inner) if part)
+        raise InputError(problem, key=place) from None
+
+
+def _rank(error: ErrorDetails) -> tuple[bool, bool, int]:
+    wrong_branch = error["type"].endswith("_type")
+    return error["type"] != "extra_forbidden", wrong_branch, -len(error["loc"])
+
+
+def _steps(error: ErrorDetails, table: object) -> tuple[list[str | int], object]:
+    """The error's place, less pydantic's labels for a union's branches, and what stands there."""
+    steps: list[str | int] = []
+    for number, step in enumerate(error["loc"], 1):
+        names = {str(name).lower(): name for name in table} if isinstance(table, dict) else {}
+        if isinstance(table, dict) and str(step).lower() in names:
+            table = table.get(step, table[names[str(step).lower()]])
+        elif isinstance(table, list) and isinstance(step, int) and step < len(table):
+            table = table[step]
+        elif not (
+            error["type"] == "missing" and number == len(error["loc"]) and isinstance(step, str)
+        ):
+            continue
+        steps.append(step)
+    return steps, table
+
+
+def _problem(
+    error: ErrorDetails, settings: type[BaseModel], steps: list[str | int], given: object
+) -> str:
+    kind, context, found = error["type"], error.get("ctx", {}), _shown(error["input"])
+    if kind == "extra_forbidden":
+        return f"is not a setting. {_likely(str(steps[-1]), _fields_at(settings, steps[:-1]))}"
+    if kind == "missing" and isinstance(error["loc"][-1], int):
+        return f"found {found}, which is too short; add the missing items"
+    if kind == "missing":
+        field = _fields_at(settings, steps[:-1]).get(str(steps[-1]))
+        return f"is missing; add it. {getattr(field, 'description', None) or ''}".strip()
+    if kind in ("value_error", "assertion_error"):
+        cause = context["error"]
+        return cause.problem if isinstance(cause, InputError) else str(cause)
+    if kind in _BOUNDS:
+        name, words = _BOUNDS[kind]
+        field = _fields_at(settings, steps[:-1]).get(str(steps[-1])) if steps else None
+        bound = context[name]
+        if isinstance(given, str | int | float):  # As it was typed, not in SI and radians.
+            found = _shown(given)
+        if field is not None and "deg" in repr((field.annotation, field.metadata)):
+            return f"found {found}; it must be {words} {bound * 57.29577951308232:.6g} deg"
+        return f"found {found}; it must be {words} {bound:.6g}"
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
+        return f"found {found}. {suggest(str(error['input']), choices)}"
+    if wanted := _WANTED.get(kind.split("_")[0]):
+        return f"found {found}; give {wanted}"
+    return f"found {found}; {error['msg'][:1].lower()}{error['msg'][1:]}"
+
+
+def _likely(key: str, fields: Mapping[str, Any]) -> str:
+    """The key that was meant, which may belong in a table within this one."""
+    inner = [
+        f"{name}.{key.lower()}"
+        for name, field in fields.items()
+        for model in models_in(field.annotation)
+        if model is field.annotation and key.lower() in keys_of(model)
+    ]
+    return f"Did you mean {' or '.join(inner)}?" if inner else suggest(key, fields)
+
+
+def _shown(value: object) -> str:
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def _fields_at(settings: type[BaseModel], steps: list[str | int]) -> Mapping[str, Any]:
+    fields = keys_of(settings)
+    for step in steps:
+        if isinstance(step, str) and step in fields:
+            models = models_in(fields[step].annotation)
+            fields = {key: field for model in models for key, field in keys_of(model).items()}
+    return fields
+
+
+def models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if get_args(annotation):
+        for argument in get_args(annotation):
+            yield from models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+
+
+def files_in(value: object, given: object, steps: tuple[str, ...]) -> Iterator[tuple[str, Path]]:
+    """The key path and the file of every setting in `value` that names one in the table `given`."""
+    if isinstance(value, Path) and isinstance(given, str):
+        yield join_key(steps), value
+    elif isinstance(value, BaseModel) and isinstance(given, dict):
+        names = {id(field): name for name, field in type(value).model_fields.items()}
+        fields = {key.lower(): names[id(field)] for key, field in keys_of(type(value)).items()}
+        for key, item in given.items():
+            if key.lower() in fields:
+                yield from files_in(getattr(value, fields[key.lower()]), item, (*steps, key))
+    elif isinstance(value, dict) and isinstance(given, dict):
+        for item, (key, raw) in zip(value.values(), given.items(), strict=False):
+            yield from files_in(item, raw, (*steps, key))
+    elif isinstance(value, list | tuple):
+        if isinstance(given, list):
+            for number, (item, raw) in enumerate(zip(value, given, strict=False)):
+                yield from files_in(item, raw, (*steps, str(number)))
+        elif len(value) == 1:
+            yield from files_in(value[0], given, steps)

@@ -1,0 +1,1 @@
+"""The spars and ropes that hold a sail."""

@@ -1,0 +1,73 @@
+"""The trim of a soft sail, in a sailor's words.
+
+The sheeting angle sets the design shape. Every rope has its mark there, and its setting is the
+length taken in from the mark: a negative one is eased.
+"""
+
+import math
+
+from pydantic import Field
+
+from fsi_sail.settings.schema import Angle, Force, Length, Settings
+
+_SHEETING = "The foot's angle to leeward of the centreline, seen from above."
+_LEAST, _MOST = math.radians(-15), math.radians(90)
+
+
+class Trim(Settings):
+    """What every sail has."""
+
+    sheet_angle: Angle = Field(4, ge=_LEAST, le=_MOST, description=_SHEETING)
+    sheet: Length = Field(
+        0, ge=-2, le=0.5, description="Sheet hauled in from its mark; negative eases it."
+    )
+    leech_line: Force = Field(0, ge=0, le=2000, description="Tension put on the leech line.")
+
+
+class MainTrim(Trim):
+    """The controls of a sail on a mast."""
+
+    traveller: Length = Field(
+        0, ge=-2, le=2, description="Traveller car moved to windward; negative lets it down."
+    )
+    vang: Length = Field(
+        0, ge=-0.5, le=0.2, description="Vang taken in from just snug; negative slackens it."
+    )
+    outhaul: Length = Field(
+        0, ge=-0.3, le=0.2, description="Clew hauled out along the boom; negative eases it."
+    )
+    cunningham: Length = Field(
+        0, ge=-0.1, le=0.3, description="Tack pulled down the mast; negative eases it."
+    )
+    mast_bend: Length = Field(
+        0,
+        ge=-0.2,
+        le=0.6,
+        description="How far the middle of the mast bows forward of the luff as it was cut.",
+    )
+
+
+class JibTrim(Trim):
+    """The controls of a sail on a stay."""
+
+    sheet_angle: Angle = Field(9, ge=_LEAST, le=_MOST, description=_SHEETING)
+    lead: Length = Field(
+        0,
+        ge=-1.5,
+        le=1.5,
+        description="Sheet lead moved aft, with the sheet retrimmed to the same sheeting angle; "
+        "negative moves it forward.",
+    )
+    halyard: Length = Field(
+        0, ge=-0.1, le=0.3, description="Halyard taken up from its mark; negative eases it."
+    )
+    forestay_tension: Force | None = Field(
+        None,
+        gt=0,
+        le=1e6,
+        description="The stay's tension with no wind; 450 N for each m2 of sail if not given.",
+    )
+
+
+class EitherTrim(JibTrim, MainTrim):
+    """The controls of a sail that may be set on either."""

@@ -1,6 +1,0 @@
-"""Sailcloth as a case file describes it: by its constants, by its layers, or as a preset."""
-
-from fsi_sail.materials.laminate import Layer
-from fsi_sail.materials.material import PRESETS, Material
-
-__all__ = ["PRESETS", "Layer", "Material"]

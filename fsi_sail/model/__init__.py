@@ -1,0 +1,1 @@
+"""The physical model that solvers share: wind, surfaces, rig, materials and the transfer."""

@@ -1,0 +1,125 @@
+"""The [materials.NAME] table."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fsi_sail.errors import suggest
+from fsi_sail.model.materials.elastic import Young, plane_stress
+from fsi_sail.model.materials.laminate import Layer, laminate
+from fsi_sail.model.materials.presets import TABLES
+from fsi_sail.model.rig import Cloth
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.settings.schema import (
+    AreaDensity,
+    Length,
+    Number,
+    Pressure,
+    Settings,
+    keys_of,
+    respelt,
+)
+from fsi_sail.settings.units import to_si
+
+_SOFTEST = 1e5  # Pa; rubber is ten times as stiff
+
+
+class Material(Settings):
+    """A [materials.NAME] table: elastic constants, layers, or changes to a preset."""
+
+    base: str | None = Field(
+        None,
+        description=f"A preset to start from: {', '.join(TABLES)}. These are estimates, good to "
+        "a factor of two. A new thickness scales the preset's mass too.",
+    )
+    young: Young | None = Field(None, description="Young's modulus in Pa, or [warp, fill].")
+    shear: Pressure | None = Field(
+        None, gt=0, le=1e13, description="Shear modulus; needed with young = [warp, fill]."
+    )
+    poisson: Number = Field(
+        0.3, description="Poisson's ratio: nu12, the fill's shrinkage under a pull along the warp."
+    )
+    thickness: Length | None = Field(None, gt=0, le=100, description="Thickness.")
+    mass: AreaDensity | None = Field(
+        None,
+        ge=0,
+        le=1e6,
+        description="Mass per area. Without it a laminate weighs what its layers do, and any "
+        "other material has no weight.",
+    )
+    layers: tuple[Layer, ...] = Field(
+        (), description="A laminate's layers from one face to the other, in place of constants."
+    )
+    description: str = Field("", description="A few words on what it is.")
+    estimate: bool = Field(
+        False, description="Whether results should say that these constants are not measured."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_base(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        table = respelt(table, keys_of(cls))
+        if not isinstance(table.get("base"), str):
+            return table
+        name = table["base"].strip().lower()
+        if name not in TABLES:
+            raise ValueError(f"the base {table['base']!r} is no preset. {suggest(name, TABLES)}")
+        if "layers" in table:
+            raise ValueError("give a base or layers, not both")
+        preset: dict[str, Any] = TABLES[name] | {"description": f"A modified {name} (an estimate)."}
+        if not isinstance(table.get("young", ()), list | tuple):
+            del preset["shear"]
+        if "thickness" in table and "mass" not in table:
+            preset["mass"] *= abs(to_si(table["thickness"], "m")) / preset["thickness"]
+        return preset | table
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        constants = sorted({"young", "shear", "poisson", "thickness"} & self.model_fields_set)
+        if self.layers and constants:
+            raise ValueError(f"a laminate's {constants[0]} follows from its layers; remove it")
+        self._sheet()
+        return self
+
+    def _sheet(self) -> tuple[Floats, Floats, float]:
+        if self.layers:
+            membrane, bending, mass = laminate(self.layers)
+            return membrane, bending, mass if self.mass is None else self.mass
+        if self.young is None or self.thickness is None:
+            missing = "young" if self.young is None else "thickness"
+            raise ValueError(f"{missing} is missing; give young and thickness, layers or a base")
+        membrane = plane_stress(self.young, self.shear, self.poisson) * self.thickness
+        return membrane, membrane * self.thickness**2 / 12, self.mass or 0.0
+
+    @property
+    def membrane(self) -> Floats:
+        """Tension per strain (3, 3) in warp, fill and engineering shear, N/m."""
+        return self._sheet()[0]
+
+    def cloth(self, warp: Floats, pretension: float = 0.0) -> Cloth:
+        """This material on triangles with warp directions (m, 3), under an even tension (N/m)."""
+        membrane, bending, mass = self._sheet()
+        count = len(warp)
+        return Cloth(
+            membrane=np.tile(membrane, (count, 1, 1)),
+            bending=np.tile(bending, (count, 1, 1)),
+            warp=warp,
+            pretension=np.tile([pretension, pretension, 0.0], (count, 1)),
+            mass=np.full(count, mass),
+        )
+
+    def warnings(self, name: str | None) -> tuple[str, ...]:
+        """What a surface made of this material, under `name`, must tell its user."""
+        notes = []
+        if self.estimate:
+            notes += ["is an estimate, not a measurement; allow a factor of two."]
+        if self.young is not None and (young := np.max(self.young)) < _SOFTEST:
+            notes += [f'has a modulus of only {young:g} Pa: did you mean "{young:g} MPa"?']
+        return tuple(f"The cloth {name} {note}" for note in notes)
+
+
+PRESETS: dict[str, Material] = {name: Material(**table) for name, table in TABLES.items()}
+"""Estimates for typical sailcloths."""

@@ -1,0 +1,171 @@
+"""From a surface's points to the net that the cubic passes through, and forces back again."""
+
+from itertools import pairwise
+from typing import Protocol
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fsi_sail.model.surface import Grid, Surface
+from fsi_sail.model.transfer.cubic import Cubic, weights
+from fsi_sail.numerics.arrays import Floats
+
+_FEWEST_INTERVALS = 12  # so that a coarse aero mesh, or a lifting line, still sees the camber
+_POINTED = 0.02  # of the next row's chord: the width that a pointed end is given
+_EDGE_WEIGHT = 1e3  # edges are fitted before the inside: they meet masts, mirrors and wakes
+
+
+class Net(Protocol):
+    grid: Grid
+
+    def fit(self, points: Floats) -> Floats: ...
+
+    def spread(self, forces: Floats) -> Floats: ...
+
+
+_NETS: WeakKeyDictionary[Surface, Net] = WeakKeyDictionary()
+
+
+def net_of(surface: Surface) -> Net:
+    """The surface's net, kept for as long as the surface lives."""
+    if surface not in _NETS:
+        grid = surface.grid
+        _NETS[surface] = _ScatteredNet(surface) if grid is None else _GridNet(grid, surface.panels)
+    return _NETS[surface]
+
+
+class Blurred:
+    """A net with an eighth of its chordwise second difference added.
+
+    The transpose then spreads a force as widely as a cell's pressure spreads over linear elements.
+    The bare cubic leaves a free leech 40% of the load that is its due, and that sets up a ripple
+    there which grows with the mesh. A parabola keeps its slopes.
+    """
+
+    def __init__(self, net: Net) -> None:
+        self._net, self.grid = net, net.grid
+        u = net.grid.chordwise
+        self._blur = np.eye(len(u))
+        ends = [0, *net.grid.chordwise_creases, len(u) - 1]
+        for first, last in pairwise(ends):
+            if last - first < 2:
+                continue
+            widths = np.diff(u[first : last + 1])[:, None]
+            slopes = np.diff(np.eye(len(u))[first : last + 1], axis=0) / widths
+            inside = np.diff(slopes, axis=0) / (4 / widths[1:] + 4 / widths[:-1])
+            shares = [1 if end in (0, len(u) - 1) else 0.5 for end in (first, last)]
+            self._blur[first : last + 1] += [shares[0] * inside[0], *inside, shares[1] * inside[-1]]
+
+    def fit(self, points: Floats) -> Floats:
+        return (self._blur @ self._net.fit(points).reshape(-1, len(self._blur), 3)).reshape(-1, 3)
+
+    def spread(self, forces: Floats) -> Floats:
+        rows = self._blur.T @ forces.reshape(-1, len(self._blur), 3)
+        return self._net.spread(rows.reshape(-1, 3))
+
+
+class _GridNet:
+    """A structured surface, thinned along each coordinate in which the aero mesh is coarser."""
+
+    def __init__(self, grid: Grid, panels: tuple[int, int]) -> None:
+        u, u_creases, self._along = _thinned(grid.chordwise, grid.chordwise_creases, panels[0])
+        v, v_creases, self._across = _thinned(grid.spanwise, grid.spanwise_creases, panels[1])
+        self.grid = Grid(u, v, u_creases, v_creases)
+        self._rows = len(grid.spanwise)
+
+    def fit(self, points: Floats) -> Floats:
+        rows = points.reshape(self._rows, -1, 3)
+        if self._along is not None:
+            rows = self._along @ rows
+        if self._across is not None:
+            rows = self._across @ rows.reshape(len(rows), -1)
+        return rows.reshape(-1, 3)
+
+    def spread(self, forces: Floats) -> Floats:
+        rows = forces.reshape(len(self.grid.spanwise), -1)
+        if self._across is not None:
+            rows = self._across.T @ rows
+        if self._along is not None:
+            rows = self._along.T @ rows.reshape(self._rows, -1, 3)
+        return rows.reshape(-1, 3)
+
+
+def _thinned(
+    knots: Floats, creases: tuple[int, ...], panels: int
+) -> tuple[Floats, tuple[int, ...], Floats | None]:
+    """Fewer knots, their creases, and the least-squares map from values at the old to the new."""
+    share = max(panels, _FEWEST_INTERVALS) / (len(knots) - 1)
+    if share > 0.8:
+        return knots, creases, None
+    ends = [0, *creases, len(knots) - 1]
+    pieces = [
+        np.linspace(a, b, max(min(b - a, 2), round(share * (b - a))) + 1)[1:]
+        for a, b in pairwise(ends)
+    ]
+    fewer = np.interp(np.concatenate([[0], *pieces]), np.arange(len(knots)), knots)
+    new_creases = tuple(int(end) for end in np.cumsum([len(piece) for piece in pieces])[:-1])
+    index, weight = weights(fewer, new_creases, knots)
+    basis = np.zeros((len(knots), len(fewer)))
+    np.add.at(basis, (np.arange(len(knots))[:, None], index), weight[:, 0])
+    # Ends and creases are met exactly. Their basis functions join their neighbours' in weighing the
+    # misfit, as in a mortar method, so that an even load still returns as an even pressure.
+    tests = np.zeros_like(basis.T)
+    for (a, b), (first, last) in zip(
+        pairwise(ends), pairwise([0, *new_creases, len(fewer) - 1]), strict=True
+    ):
+        widths = np.convolve(np.diff(knots[a : b + 1]), [0.5, 0.5])
+        piece = tests[first : last + 1, a : b + 1]
+        weighed = basis[a : b + 1, first : last + 1].T * widths
+        piece[1:-1] = weighed[1:-1]
+        if len(piece) > 2:
+            piece[1] += weighed[0]
+            piece[-2] += weighed[-1]
+        piece[0, 0] = piece[-1, -1] = 1
+    return fewer, new_creases, np.linalg.solve(tests @ basis, tests)
+
+
+class _ScatteredNet:
+    """Any mesh with coordinates, fitted by a net with a few of its points to each of its own."""
+
+    def __init__(self, surface: Surface) -> None:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        uv, count = surface.coordinates, len(surface.points)
+        # A triangle's mean extent along u and v tells how many cells the mesh has each way.
+        cells = 1 / np.ptp(uv[surface.triangles], axis=1).mean(axis=0)
+        wanted = np.maximum(surface.panels, _FEWEST_INTERVALS)
+        columns, rows = np.maximum(np.minimum(wanted, np.round(0.8 * cells)), 1).astype(int) + 1
+        self.grid = Grid(np.linspace(0, 1, columns), np.linspace(0, 1, rows))
+
+        values, points = Cubic(self.grid, uv).entries()
+        basis = sparse.csr_array(
+            (values.ravel(), points.ravel(), 16 * np.arange(count + 1)), (count, columns * rows)
+        )
+        share = np.bincount(surface.triangles.ravel(), minlength=count).astype(float)
+        share *= columns * rows / share.sum()
+        share[(np.abs(uv - 0.5) > 0.5 - 1e-9).any(axis=1)] *= _EDGE_WEIGHT
+        self._weighted = sparse.csr_array(basis.T * share)
+        # Third differences bridge the parts of the net that no point falls in, and spare parabolas.
+        bend = sparse.vstack(
+            [
+                sparse.kron(np.eye(rows), np.diff(np.eye(columns), min(3, columns), axis=0)),
+                sparse.kron(np.diff(np.eye(rows), min(3, rows), axis=0), np.eye(columns)),
+            ]
+        )
+        self._factors = splu(sparse.csc_array(self._weighted @ basis + 1e-2 * (bend.T @ bend)))
+        # At a pointed end the fitted chord is noise, so it is made a small copy of the next row.
+        tips = sparse.eye_array(columns * rows, format="lil")
+        nodes = self.grid.nodes
+        for edge, end, inner in (("foot", nodes[0], nodes[1]), ("head", nodes[-1], nodes[-2])):
+            if len(surface.edge(edge)) == 1:
+                tips[end, end] = 0
+                tips[end, end[0]] = 1
+                tips[np.ix_(end, inner)] = _POINTED * (np.eye(columns) - np.eye(columns)[0])
+        self._tips = tips.tocsr()
+
+    def fit(self, points: Floats) -> Floats:
+        return self._tips @ self._factors.solve(self._weighted @ points)
+
+    def spread(self, forces: Floats) -> Floats:
+        return self._weighted.T @ self._factors.solve(self._tips.T @ forces)

@@ -1,0 +1,1 @@
+"""Potential flow round a section."""

@@ -1,0 +1,215 @@
+"""The panel method for one or several closed elements: linear vorticity, constant psi on each.
+
+After Drela (1989). The vorticity at a node is the surface speed there, positive clockwise.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.sections.inviscid.influence import (
+    Panels,
+    Points,
+    stream_function,
+    streamline,
+    velocity,
+)
+from fsi_sail.sections.inviscid.outer import Interaction, impose, wake_steps
+
+_CLOSED = 1e-4
+"""A trailing edge thinner than this counts as sharp."""
+_WAKE_PANELS = 21
+_SLOT_PANELS = 5
+_RECOVERED, _RECOVERY = 0.9, 0.04
+"""A flap's nose takes the place of this share of a wake's displacement, within this distance."""
+
+
+class _Edge(NamedTuple):
+    """A trailing edge, and the spacing of its wake."""
+
+    middle: complex
+    heading: complex
+    base: complex
+    steps: Floats
+    dead_air: Floats
+
+
+class PanelFlow:
+    """The inviscid flow round outlines (n, 2) in Selig order, used node for node."""
+
+    sharp = False
+
+    def __init__(self, outlines: Sequence[Floats]) -> None:
+        self.points = np.concatenate(outlines)
+        self._outlines = [outline[:, 0] + 1j * outline[:, 1] for outline in outlines]
+        nodes = np.concatenate(self._outlines)
+        counts = np.array([len(outline) for outline in outlines])
+        self._last = np.cumsum(counts) - 1
+        self._first = self._last + 1 - counts
+        self._edges = [
+            _edge(outline, np.delete(nodes, np.s_[first : first + len(outline)]))
+            for outline, first in zip(self._outlines, self._first, strict=True)
+        ]
+        following, base = np.arange(1, len(nodes) + 1), np.zeros_like(nodes)
+        following[self._last], base[self._last] = self._first, [e.base for e in self._edges]
+        self._panels = Panels(nodes, following, base)
+
+        sizes = counts + [len(edge.dead_air) for edge in self._edges]
+        starts = np.cumsum(sizes) - sizes
+        self.elements = np.column_stack([starts, starts + counts, starts + sizes])
+        self.surface = np.concatenate([np.arange(a, b) for a, b, _ in self.elements])
+        self.noses = starts + [np.abs(z - z[0]).argmax() for z in self._outlines]
+        arcs, dead_air = [], []
+        for outline, edge in zip(self._outlines, self._edges, strict=True):
+            arcs.append(np.cumsum(np.r_[0, np.abs(np.diff(outline)), 0, edge.steps]))
+            dead_air.append(np.r_[np.zeros(len(outline)), edge.dead_air])
+        self.arc, self._dead_air = np.concatenate(arcs), np.concatenate(dead_air)
+        self._recoveries = [
+            (self.elements[e, 2] - 1, self._recovery(e + 1))
+            for e, edge in enumerate(self._edges[:-1])
+            if len(edge.steps) == _SLOT_PANELS
+        ]
+
+        vortex, source = self._stream_function(self._panels)
+        self._response = self._invert(vortex)
+        self._unit_speeds = self._response @ np.column_stack([nodes.imag, -nodes.real])
+        self._by_mass = self._response @ self._per_surface_mass(source)
+
+    def speed(self, alpha: float) -> Floats:
+        """The inviscid surface speed (m,), positive clockwise."""
+        return self._unit_speeds @ np.array([math.cos(alpha), math.sin(alpha)])
+
+    def blown_speed(self) -> Floats:
+        """The surface speed (m, m) per unit of clockwise mass defect at each node."""
+        return self._by_mass
+
+    def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
+        """The inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
+        return self._integrate(alpha, self.speed(alpha) + (0 if excess is None else excess))
+
+    def _integrate(self, alpha: float, speed: Floats) -> tuple[float, float]:
+        """cl and cm from the pressure 1 - speed^2, taken as linear along each panel."""
+        nodes, following, _ = self._panels
+        cp = 1 - speed * speed
+        along, mean = nodes[following] - nodes, (cp + cp[following]) / 2
+        arm = (nodes + nodes[following]) / 2 - 0.25
+        lift = (mean @ along * complex(math.cos(alpha), -math.sin(alpha))).real
+        moment = (mean * arm + (cp[following] - cp) * along / 12) @ along.conj()
+        return float(lift), -float(moment.real)
+
+    def loads(
+        self, alpha: float, flow: Interaction, q: Floats, mass: Floats
+    ) -> tuple[float, float]:
+        """cl and cm, given the speed (n,) at all nodes."""
+        return self._integrate(alpha, q[self.surface])
+
+    def wakes(self, alpha: float) -> list[Points]:
+        """The streamline from each trailing edge, as x + iy."""
+        gamma = self.speed(alpha)
+        return [
+            streamline(self._panels, gamma, alpha, edge.middle, edge.heading, edge.steps)
+            for edge in self._edges
+        ]
+
+    def interaction(self, alpha: float, excess: Floats | None = None) -> Interaction:
+        """The speeds on the surfaces and wakes, and how they answer the mass defect."""
+        wakes = self.wakes(alpha)
+        trail = np.concatenate(wakes)
+        lengths = np.array([len(wake) for wake in wakes])
+        ends = np.cumsum(lengths) - 1
+        following = np.arange(1, len(trail) + 1)
+        following[ends] = ends
+        sources = Panels(trail, following, np.zeros_like(trail))
+        tangent = np.concatenate([np.gradient(wake) for wake in wakes])
+        core = np.abs(tangent) / (2 * np.pi)
+        tangent = (tangent / np.abs(tangent))[:, None]
+
+        m, n = len(self.points), len(self.arc)
+        # Columns: the surface's mass defect, the wakes', and the free stream.
+        body = np.empty((m, n + 1))
+        body[:, :m], body[:, n] = self._by_mass, self.speed(alpha)
+        body[:, m:n] = self._response @ _per_wake_mass(self._stream_function(sources)[1])
+        vortex, source = velocity(self._panels, trail, core)
+        behind = np.ascontiguousarray((vortex * tangent).real) @ body
+        behind[:, :m] += self._per_surface_mass((source * tangent).real)
+        behind[:, m:n] += _per_wake_mass((velocity(sources, trail, core)[1] * tangent).real)
+        behind[:, n] += (tangent[:, 0] * complex(math.cos(alpha), -math.sin(alpha))).real
+        behind[ends + 1 - lengths] = (body[self._first] - body[self._last]) / 2
+        whole = np.concatenate([body, behind, np.zeros((1, n + 1))])
+        if len(wakes) > 1:
+            rest = np.setdiff1d(np.arange(n + 1), self.surface)
+            order = np.argsort(np.r_[self.surface, rest])
+            whole = np.ascontiguousarray(whole[np.ix_(order, order)])
+        for column, mass in self._recoveries:
+            whole[:, column] += whole[:, :n] @ mass
+        inviscid = whole[:, n].copy()
+        if excess is not None:
+            impose(inviscid, self.arc, self.elements, self.surface, excess)
+        return Interaction(whole, inviscid, self._dead_air)
+
+    def _recovery(self, element: int) -> Floats:
+        """The mass defect (n,) that stands for a wake's thinning as it passes this element.
+
+        It is given per unit of mass defect at the end of a wake that stops short of the nose.
+        """
+        first, wake, end = self.elements[element]
+        arc, outline = self.arc[first:wake], self._outlines[element]
+        ahead = np.abs(outline - self._edges[element].middle)
+        reach = arc - np.average(arc, weights=np.exp((ahead - ahead.max()) / 1e-3))
+        mass = np.zeros(len(self.arc))
+        mass[first:wake] = np.sign(reach) * _RECOVERED / 2 * -np.expm1(-((reach / _RECOVERY) ** 2))
+        mass[wake:end] = mass[first] - mass[wake - 1]
+        return mass
+
+    def _stream_function(self, panels: Panels) -> tuple[Floats, Floats]:
+        vortex, source = zip(*(stream_function(panels, z) for z in self._outlines), strict=True)
+        return np.concatenate(vortex), np.concatenate(source)
+
+    def _per_surface_mass(self, per_flux: Floats) -> Floats:
+        """Panel j emits mu[j] - mu[j + 1]; those across the trailing edges emit nothing."""
+        per_flux[:, self._last] = 0
+        return np.diff(per_flux, axis=1, prepend=0)
+
+    def _invert(self, vortex: Floats) -> Floats:
+        """The vorticity (m, m) that cancels a unit of psi at each node, with Kutta's condition."""
+        m, count = len(vortex), len(self._first)
+        matrix, kept = np.zeros((m + count, m + count)), np.ones(m)
+        matrix[:m, :m] = vortex
+        for e, (first, last) in enumerate(zip(self._first, self._last, strict=True)):
+            matrix[first : last + 1, m + e] = -1
+            matrix[m + e, [first, last]] = 1
+            if abs(self._outlines[e][0] - self._outlines[e][-1]) < _CLOSED:
+                # Two nodes coincide, so one equation gives way to an extrapolation of the speed.
+                matrix[last], kept[last] = 0, 0
+                matrix[last, first : first + 3] = 1, -2, 1
+                matrix[last, last - 2 : last + 1] = -1, 2, -1
+        return np.linalg.inv(matrix)[:m, :m] * -kept
+
+
+def _per_wake_mass(per_flux: Floats) -> Floats:
+    """Wake panel j emits mu[j + 1] - mu[j]."""
+    return -np.diff(per_flux, axis=1, prepend=0)
+
+
+def _edge(outline: Points, others: Points) -> _Edge:
+    upper, lower = outline[0] - outline[1], outline[-1] - outline[-2]
+    size = (abs(upper) + abs(lower)) / 2
+    upper, lower = upper / abs(upper), lower / abs(lower)
+    heading = (upper + lower) / abs(upper + lower)
+    middle, gap = (outline[0] + outline[-1]) / 2, (outline[0] - outline[-1]) / heading
+    if np.any(((others - middle) / heading).real > 0):
+        # The wake stops short of an element behind, where it might run into a stagnation point.
+        steps = np.full(_SLOT_PANELS, 0.6 * np.abs(others - middle).min() / _SLOT_PANELS)
+    else:
+        steps = wake_steps(size, 1.0, _WAKE_PANELS)
+    if abs(gap) < _CLOSED:
+        return _Edge(middle, heading, 0j, steps, np.zeros(len(steps) + 1))
+    # The dead air closes as a cubic within 2.5 thicknesses (Drela 1989).
+    thickness = max(abs(gap.imag), 1e-9)
+    slope = np.clip(2 * math.tan(np.angle(upper / heading)), -1.2, 1.2)
+    u = np.minimum(np.r_[0, np.cumsum(steps)] / (2.5 * thickness), 1)
+    dead_air = thickness * (1 + (2 + 2.5 * slope) * u) * (1 - u) ** 2
+    return _Edge(middle, heading, complex(thickness, -gap.real) / abs(gap), steps, dead_air)

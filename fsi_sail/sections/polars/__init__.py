@@ -1,0 +1,1 @@
+"""Polars: computing, caching, reading and interpolating them."""

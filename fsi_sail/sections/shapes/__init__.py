@@ -1,0 +1,1 @@
+"""The shapes of sections: camber lines, foils and two-element sections."""

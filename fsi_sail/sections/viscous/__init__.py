@@ -1,0 +1,1 @@
+"""The viscous-inviscid section solver, with its models of stall and of a mast."""

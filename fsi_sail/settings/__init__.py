@@ -1,0 +1,1 @@
+"""How settings and their units are declared and read."""

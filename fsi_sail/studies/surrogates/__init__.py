@@ -1,0 +1,1 @@
+"""Surrogates: fitting them to a sweep, and predicting with them."""

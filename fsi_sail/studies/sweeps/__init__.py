@@ -1,0 +1,1 @@
+"""Sweeps, and the tables in which studies are stored and resumed."""

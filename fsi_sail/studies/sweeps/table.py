@@ -1,0 +1,146 @@
+"""A sweep or a trim table, as it lies in its folder."""
+
+import json
+import math
+import os
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsi_sail.errors import InputError, suggest
+from fsi_sail.files import read_text
+from fsi_sail.numerics.arrays import Bools
+from fsi_sail.settings.units import size_of, to_si
+from fsi_sail.studies.sweeps.checkpoint import Ledger
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+KINDS = ("sweep", "trim_table")
+_GUARD = re.compile(r"\A'(?=\s*[-=+@])")  # what keeps text from acting as a formula
+
+
+class Sweep:
+    """What `sweep` and `trim_table` return and `load_sweep` reads.
+
+    ``sweep["CL"]`` is a column as an array, with NaN for an empty cell. Iterating gives each row
+    as a dict. Rows stay on disk until they are asked for.
+    """
+
+    def __init__(self, path: Path, about: dict[str, Any]) -> None:
+        self.path = path
+        """The CSV file."""
+        self.name: str = about["name"]
+        self.varied: list[str] = list(about["varied"])
+        """The key paths of the settings that were varied."""
+        self.units: dict[str, str | None] = dict(about["units"])
+        """Each column's unit; None for text."""
+        self._about = about
+        self._ledger = Ledger(path, self.units, int(about["points"]))
+        self._temporary: object = None
+
+    @property
+    def converged(self) -> Bools:
+        """Which rows have the status "converged"."""
+        return np.asarray(self["status"] == "converged")
+
+    def statuses(self) -> dict[str, int]:
+        """How many rows have each status."""
+        place = list(self.units).index("status")
+        return dict(Counter(cells[place] for _, _, cells in self._ledger.lines()))
+
+    def to_dict(self, columns: Iterable[str] | None = None) -> dict[str, NDArray[Any]]:
+        """Columns as arrays, all of them by default: ``pandas.DataFrame(sweep.to_dict())``."""
+        names = list(self.units if columns is None else columns)
+        if unknown := [name for name in names if name not in self.units]:
+            raise KeyError(f"{unknown[0]} is not a column. {suggest(unknown[0], self.units)}")
+        found: dict[str, list[Any]] = {name: [] for name in names}
+        for row in self._rows(names):
+            for name, values in found.items():
+                values.append(row[name])
+        return {
+            name: np.array(values, dtype=object if self.units[name] is None else float)
+            for name, values in found.items()
+        }
+
+    def plot(self) -> "Figure":
+        """A sweep's curves, or a trim table's polar."""
+        from fsi_sail.studies.sweeps.pictures import table_figure
+
+        return table_figure(self)
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self.to_dict([column])[column]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return self._rows(self.units)
+
+    def __len__(self) -> int:
+        return sum(self.statuses().values())
+
+    def __repr__(self) -> str:
+        done = f"{len(self)} of {self._ledger.count} points"
+        return f"<Sweep of {self.name!r} over {', '.join(self.varied)}: {done}>"
+
+    def _shown(self) -> list[str]:
+        """The columns that a summary or a plot shows, besides the varied settings."""
+        if goal := self._about.get("details", {}).get("goal"):
+            return [goal.get("maximise") or goal["minimise"], *goal["variables"], *goal["limits"]]
+        names = list(self.units)
+        asked = names[names.index("iterations") + 1 : names.index("point")]
+        is_wing = "wind.alpha" in self.varied or "alpha" in self._about["case"].get("wind", {})
+        forces = ["lift", "drag"] if is_wing else ["drive", "side", "heeling_moment"]
+        return ["CL", "CD", *forces, "max_deflection", *asked]
+
+    def _as_given(self, key: str) -> tuple[str, float]:
+        """The unit in which a column is shown, which is the user's own, and its size."""
+        unit, given = self.units[key], self._about.get("given_units", {}).get(key)
+        if given and unit is not None:
+            return given, to_si(f"1 {given}", unit) / size_of(unit)
+        return unit or "", 1.0
+
+    def _rows(self, names: Iterable[str]) -> Iterator[dict[str, Any]]:
+        places = {name: list(self.units).index(name) for name in names}
+        for number, _, cells in self._ledger.lines():
+            yield {name: self._value(name, cells[k], number) for name, k in places.items()}
+
+    def _value(self, name: str, cell: str, point: int) -> str | float | None:
+        if self.units[name] is None:
+            return _GUARD.sub("", cell)
+        try:
+            return float(cell) if cell and math.isfinite(float(cell)) else None
+        except ValueError:
+            problem = f"found {cell[:40]!r}; give a number, or delete the row and sweep again"
+            raise InputError(problem, key=f"point {point}, {name}", file=self.path) from None
+
+
+def load_sweep(path: str | os.PathLike[str]) -> Sweep:
+    """Read a sweep or a trim table, finished or not, from its folder or one of its two files."""
+    path = Path(path)
+    files = [path / f"{kind}.json" for kind in KINDS] if path.is_dir() else [path]
+    file = next((f for f in files if f.is_file()), files[0])
+    file = file.with_suffix(".json") if file.name else file
+    if not file.is_file():
+        raise InputError(f"there is no {file.name}; give the folder that a sweep wrote", file=path)
+    try:
+        about = json.loads(read_text(file))
+        if about["format"] > FORMAT:
+            raise InputError(f"has format {about['format']}; upgrade fsi-sail", file=file)
+        table = Sweep(file.with_suffix(".csv"), about)
+        needed = {"status", "point", *table.varied}
+        if about["kind"] not in KINDS or needed - table.units.keys() or about["points"] < 1:
+            raise KeyError
+        if not all(isinstance(about[key], dict) for key in ("vary", "case", "files")):
+            raise KeyError
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError):
+        problem = "is damaged or does not describe a sweep; give the folder that a sweep wrote"
+        raise InputError(problem, file=file) from None
+    return table

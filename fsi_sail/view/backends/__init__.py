@@ -1,0 +1,1 @@
+"""Drawing a scene with PyVista, or with matplotlib where there is no OpenGL."""

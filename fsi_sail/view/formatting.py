@@ -1,0 +1,139 @@
+"""Numbers, units and captions, as pictures and pages show them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from fsi_sail.settings.units import size_of
+
+Summary = dict[str, Any]
+
+_ROUND_OFF = 1e-10
+_UNFELT = 1e-6  # N, N m or mm
+_STATUS = {"luffing": "Luffing: no steady shape", "not_converged": "Not converged"}
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A number from results.json, ready to be shown."""
+
+    key: str
+    """Its key path."""
+    label: str
+    value: float | None
+    """As results.json holds it."""
+    unit: str = ""
+    """What it is shown in."""
+    decimals: int | None = None
+    """By default, as many as four significant figures need."""
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return number(None)
+        value = self.value / (size_of(self.unit) if self.unit in ("mm", "%") else 1)
+        if self.unit in ("N", "N m", "mm") and abs(value) < 10:
+            return number(value if abs(value) > _UNFELT else 0, 3)
+        return number(value) if self.decimals is None else f"{value:z,.{self.decimals}f}"
+
+    def __str__(self) -> str:
+        return self.text if self.value is None else f"{self.text} {self.unit}".strip()
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To `digits` significant figures, whole numbers in full; a dash if it is undefined."""
+    if value is None:
+        return "-"
+    if abs(value) < _ROUND_OFF:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e10:
+        return f"{value:.{digits - 2}e}"
+    return f"{value:,.{min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 5)}f}"
+
+
+def round_step(span: float, count: int) -> float:
+    """1, 2 or 5 times a power of ten, of which about `count` cover `span`."""
+    power = 10.0 ** math.floor(math.log10(span / count))
+    return next(power * size for size in (1, 2, 5, 10) if power * size * count * 1.3 >= span)
+
+
+def ticks(low: float, high: float, count: int = 5) -> list[tuple[float, str]]:
+    """Round values from `low` to `high`, with their labels."""
+    step = round_step(high - low, count)
+    decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
+    form = f"z,.{decimals}f" if decimals < 6 and step < 1e7 else "z.3g"
+    first, last = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
+    return [(n * step, format(n * step, form)) for n in range(first, last + 1)]
+
+
+def typeset(unit: str) -> str:
+    """A unit with its powers raised."""
+    return unit.replace("m2", "m\N{SUPERSCRIPT TWO}").replace("m3", "m\N{SUPERSCRIPT THREE}")
+
+
+def in_words(key: str) -> str:
+    """A key of the results as a label."""
+    return (key[:1].upper() + key[1:]).replace("_", " ")
+
+
+def one_line(text: str, most: int) -> str:
+    """A user's text, cut to fit a caption."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def sides(summary: Summary) -> dict[str, str]:
+    """What the upper and the lower side are called."""
+    names = ("leeward", "windward") if summary["upright"] else ("upper", "lower")
+    return dict(zip(("upper", "lower"), names, strict=True))
+
+
+def wind_words(speed: float, angle: float, alpha: float, upright: bool) -> str:
+    """The apparent wind, from m/s and degrees."""
+    if not speed:
+        return "No wind"
+    if upright:
+        side = " from starboard" if angle > 0 else " from port" if angle < 0 else ""
+        return f"Apparent wind {speed / size_of('kn'):.3g} kn at {abs(angle):.3g}°{side}"
+    slip = f", sideslip {angle:.3g}°" if abs(angle) > 1e-6 else ""
+    return f"Apparent wind {speed:.3g} m/s, angle of attack {alpha:z.3g}°{slip}"
+
+
+def conditions(summary: Summary) -> str:
+    """The wind, the heel and the solvers."""
+    wind = summary["wind"]
+    words = wind_words(wind["speed"], wind["angle"], wind["alpha"], summary["upright"])
+    if summary["aero"]["solver"] == "pressure":
+        words = "Under a given pressure"
+    heel = f", heel {wind['heel']:.3g}°" if wind["heel"] else ""
+    solvers = f"{summary['aero']['solver']} + {summary['structure']['solver']}"
+    return f"{words}{heel} \N{MIDDLE DOT} {solvers}"
+
+
+def alarm(summary: Summary) -> str:
+    """What is wrong with a result; nothing if it is a steady shape that a sail would hold."""
+    status = summary["status"]
+    if status != "converged":
+        return _STATUS.get(status, in_words(status))
+    backwinded = any("may luff" in warning for warning in summary["warnings"])
+    return "Backwinded: a real sail may luff" * backwinded
+
+
+def headline(summary: Summary) -> list[Figure]:
+    """The few figures that sum a result up."""
+    wanted = [("lift", "Lift", "N"), ("drag", "Drag", "N"), ("CL", "CL", ""), ("CD", "CD", "")]
+    if summary["upright"]:
+        wanted[:0] = [
+            ("drive", "Drive", "N"),
+            ("side", "Side force", "N"),
+            ("heeling_moment", "Heeling moment", "N m"),
+        ]
+    figures = [Figure(key, label, summary[key], unit) for key, label, unit in wanted]
+    if not summary["wind"]["speed"]:
+        parts = zip("xyz", summary["force"], strict=True)
+        figures = [Figure(f"force.{n}", f"Force, {x}", f, "N") for n, (x, f) in enumerate(parts)]
+    elif summary["upright"] and (centre := summary["centre_of_effort"]):
+        figures.insert(3, Figure("centre_of_effort.2", "Centre of effort, height", centre[2], "m"))
+    if deflection := summary["max_deflection"]:
+        figures.append(Figure("max_deflection", "Largest deflection", deflection, "mm"))
+    return [*figures, Figure("area", "Area", summary["area"], typeset("m2"))]

@@ -1,0 +1,215 @@
+"""The settings of a case that get a slider, and a case file with their values in it."""
+
+import math
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import tomlkit
+from pydantic.fields import FieldInfo
+
+from fsi_sail.analysis.design import build
+from fsi_sail.case import Case
+from fsi_sail.case.case import FORMAT
+from fsi_sail.case.overrides import join_key, overridden, split_key
+from fsi_sail.errors import InputError
+from fsi_sail.files import read_text, write_atomically
+from fsi_sail.settings.schema import Settings, Unit
+from fsi_sail.settings.units import size_of, to_si
+from fsi_sail.view.formatting import in_words, round_step
+
+_WRITTEN = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+_ANGLES_EITHER_WAY = 15.0  # deg
+_SHARE_EITHER_WAY = 0.1  # of all that a rope's setting may be
+
+
+@dataclass(frozen=True)
+class Control:
+    """A slider. Its numbers are in `unit`, which is the case's own if it gives one."""
+
+    key: str
+    start: float
+    low: float
+    high: float
+    unit: str
+    bare: bool
+    """Whether a case gives it as a number without its unit."""
+
+    @property
+    def group(self) -> str:
+        steps = split_key(self.key)
+        return steps[1] if steps[0] in ("surfaces", "materials") else in_words(steps[0])
+
+    @property
+    def label(self) -> str:
+        steps = split_key(self.key)
+        steps = steps[2:] if steps[0] in ("surfaces", "materials") else steps[1:]
+        return in_words(" ".join(step for step in steps if step != "trim"))
+
+    @property
+    def step(self) -> float:
+        return round_step(self.high - self.low, 100)
+
+    def snapped(self, value: float) -> float:
+        """The nearest stop of the slider."""
+        value = min(max(self.step * round(value / self.step), self.low), self.high)
+        return float(f"{value:.10g}") + 0.0
+
+    def written(self, value: float) -> float | str:
+        """As in a case file."""
+        if not self.bare:
+            return f"{value:.10g} {self.unit}"
+        return int(value) if float(value).is_integer() else value
+
+
+def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Control]:
+    """The wind, each trim setting that can act, and the keys `asked` for with their ranges."""
+    design = build(case)
+    found = list(_wind(case, design.upright))
+    for name, kind in case.surfaces.items():
+        trim = getattr(kind, "trim", None)
+        for key, field in type(trim).model_fields.items() if isinstance(trim, Settings) else ():
+            control = _trim(
+                case, join_key(["surfaces", name, "trim", key]), getattr(trim, key), field
+            )
+            if control and _acts(case, control):
+                found.append(control)
+    by_key = {control.key: control for control in found}
+    for key, (low, high) in asked.items():
+        by_key[key] = _asked_for(case, key, low, high, by_key.get(key))
+    groups = [control.group for control in by_key.values()]
+    return sorted(by_key.values(), key=lambda control: groups.index(control.group))
+
+
+def save_trim(case: Case, changes: Mapping[str, Any], path: Path) -> Path:
+    """Write `case`, whose file is changed only by `changes`: comments and layout stay."""
+    if case.path is not None:
+        with suppress(ValueError, LookupError, TypeError):
+            return write_atomically(path, _edited(case, case.path, changes, path.absolute().parent))
+    case.save(path)  # the file has gone or changed since it was read
+    return path
+
+
+def _edited(case: Case, source: Path, changes: Mapping[str, Any], folder: Path) -> str:
+    document = tomlkit.parse(read_text(source))
+    moved = folder.resolve() != source.absolute().parent.resolve()
+    paths = {
+        key: Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+        for key, file in case.files.items()
+        if moved and not Path(_given(case, key)).expanduser().is_absolute()
+    }
+    for key, value in {**changes, **paths}.items():
+        table: Any = document
+        steps = split_key(key)
+        while len(steps) > 1 and (slot := _slot(table, steps[0])) is not None:
+            table, steps = table[slot], steps[1:]
+        slot = _slot(table, steps[0])
+        table[tomlkit.key(steps) if slot is None else slot] = value
+    text = tomlkit.dumps(document)
+    tables = {key.lower(): table for key, table in tomllib.loads(text).items()}
+    if {"format": FORMAT} | tables != overridden(case._data, paths):
+        raise ValueError("the edited file is not the case")
+    return text
+
+
+def _slot(table: Any, step: str) -> str | int | None:
+    if isinstance(table, list):
+        return int(step)
+    return step if step in table else next((k for k in table if k.lower() == step.lower()), None)
+
+
+def _given(case: Case, key: str) -> Any:
+    """What the case says, as it says it; None if it does not."""
+    value: Any = case._data
+    for step in split_key(key):
+        try:
+            value = value[_slot(value, step)]
+        except (LookupError, TypeError, ValueError, AttributeError):
+            return None
+    return value
+
+
+def _control(case: Case, key: str, unit: str, value: float, low: float, high: float) -> Control:
+    """From numbers in `unit`, the unit of a bare number."""
+    given = _given(case, key)
+    own = match[2] if isinstance(given, str) and (match := _WRITTEN.fullmatch(given)) else ""
+    scale = size_of(unit) / to_si(f"1 {own}", unit) if own else 1.0
+    value, low, high = (float(f"{scale * number:.10g}") for number in (value, low, high))
+    return Control(key, value, min(low, value), max(high, value), own or unit, not own)
+
+
+def _wind(case: Case, upright: bool) -> Iterator[Control]:
+    def read(key: str, unit: str) -> float:
+        return to_si(_given(case, key) or 0, unit) / size_of(unit)
+
+    if not case.aero.solver.needs_wind:
+        if pressure := read("aero.pressure", "Pa"):
+            yield _control(case, "aero.pressure", "Pa", pressure, *sorted((0, 2 * pressure)))
+        return
+    true = "true_" * (_given(case, "wind.true_speed") is not None)
+    for key in [f"wind.{true}speed"] + ["boat.speed"] * bool(true and read("boat.speed", "m/s")):
+        speed = read(key, "m/s")
+        yield _control(case, key, "m/s", speed, 0, 2 * speed or 10)
+    if not upright:
+        alpha = read("wind.alpha", "deg")
+        yield _control(case, "wind.alpha", "deg", alpha, alpha - 15, alpha + 15)
+    angle, either_way = read(f"wind.{true}angle", "deg"), 40 if true and upright else 20
+    yield _control(case, f"wind.{true}angle", "deg", angle, angle - either_way, angle + either_way)
+    if upright and _given(case, "boat.heel") is not None:
+        yield _control(case, "boat.heel", "deg", read("boat.heel", "deg"), 0, 35)
+
+
+def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Control | None:
+    if not isinstance(value, float):
+        return None
+    marks = [*field.metadata, *(m for a in get_args(field.annotation) for m in get_args(a)[1:])]
+    unit = next((mark.name for mark in marks if isinstance(mark, Unit)), "")
+    size = size_of(unit)
+
+    def bound(names: tuple[str, str], otherwise: float) -> float:
+        found = (
+            getattr(mark, name) / size for mark in marks for name in names if hasattr(mark, name)
+        )
+        return next(found, otherwise)
+
+    value, least, most = value / size, bound(("ge", "gt"), -math.inf), bound(("le", "lt"), math.inf)
+    either_way = _ANGLES_EITHER_WAY if unit == "deg" else _SHARE_EITHER_WAY * (most - least)
+    if (unit == "N" and value) or not math.isfinite(either_way):
+        either_way = 0.75 * abs(value) or 1.0
+    return _control(
+        case, key, unit, value, max(value - either_way, least), min(value + either_way, most)
+    )
+
+
+def _acts(case: Case, control: Control) -> bool:
+    """A control that the rig lacks, or that a rigid sail ignores, is refused or warned of."""
+    moved = control.start + control.step * (1 if control.start < control.high else -1)
+    try:
+        warnings = build(case.with_overrides({control.key: control.written(moved)})).warnings
+    except InputError:
+        return False
+    name, key = split_key(control.key)[1::2]
+    return not any(w.startswith(f"{name}:") and re.search(rf"trim\.{key}\b", w) for w in warnings)
+
+
+def _asked_for(case: Case, key: str, low: float, high: float, known: Control | None) -> Control:
+    given = _given(case, key)
+    match = _WRITTEN.fullmatch(str(given))
+    if known:
+        control = Control(key, known.start, low, high, known.unit, known.bare)
+    elif match:
+        control = Control(key, float(match[1]), low, high, match[2], not match[2])
+    else:
+        raise InputError(
+            "has no number to start from; give one in the case, or with --set",
+            key=key,
+            file=case.path,
+        )
+    for end in (low, high):
+        case.with_overrides({key: control.written(end)})
+    return control

@@ -1,0 +1,198 @@
+"""Live trim: the viewer's window, with sliders that solve the case again."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from fsi_sail.analysis.steady import run
+from fsi_sail.case import Case
+from fsi_sail.errors import InputError
+from fsi_sail.results.result import Result
+from fsi_sail.view.colours import ALARM, INK
+from fsi_sail.view.formatting import one_line
+from fsi_sail.view.gui.controls import Control, save_trim
+from fsi_sail.view.gui.overlay import Target
+from fsi_sail.view.gui.window import PANEL, Window
+from fsi_sail.view.plots.picture import unused_path
+from fsi_sail.view.scene.stage import Stage
+from fsi_sail.view.scene.staging import stage_result
+
+_QUICK = 4  # iterations: a solve that is still short is finished, though the sliders have moved on
+
+
+class _OvertakenError(Exception):
+    """The sliders have moved on."""
+
+
+class Trimmer:
+    """Solves the latest trim on a thread of its own, each time from the last steady shape."""
+
+    def __init__(self, case: Case, start: Result) -> None:
+        self._case, self._start = case, start
+        self._thread = ThreadPoolExecutor(1)
+        self._wanted: dict[str, Any] | None = {}
+        self._begun: dict[str, Any] | None = {}
+        self._solving: Future[tuple[Result, Stage]] | None = None
+        self.iteration = 0
+        """How far the solve in hand has come."""
+
+    @property
+    def busy(self) -> bool:
+        return self._solving is not None or self._wanted != self._begun
+
+    def request(self, changes: dict[str, Any]) -> None:
+        """Trims that are asked for while another is solved are skipped, but for the last."""
+        self._wanted = changes
+
+    def poll(self) -> tuple[Result, Stage] | None:
+        """The answer that has just arrived, if any. Raises what a refused trim raised."""
+        done = self._solving if self._solving and self._solving.done() else None
+        if done:
+            self._solving = None
+            if isinstance(done.exception(), _OvertakenError):
+                done = self._begun = None
+        if not self._solving and self._wanted is not None and self._wanted != self._begun:
+            self._begun, self._solving = (
+                self._wanted,
+                self._thread.submit(self._solve, self._wanted),
+            )
+        return done.result() if done else None
+
+    def close(self) -> None:
+        self._wanted = None
+        self._thread.shutdown()
+
+    def _solve(self, changes: dict[str, Any]) -> tuple[Result, Stage]:
+        def keep_up(line: Any) -> None:
+            self.iteration = line.iteration
+            if self._wanted is None or (self._wanted != changes and line.iteration > _QUICK):
+                raise _OvertakenError
+
+        self.iteration = 0
+        result = run(self._case.with_overrides(changes), start=self._start, progress=keep_up)
+        if result.converged:
+            self._start = result
+        return result, stage_result(result)
+
+
+class TrimWindow(Window):
+    """`result` is the run of `case`; `changes` is how that case differs from its file."""
+
+    right = 250
+    hint = "Drag a slider, or scroll over it for one step.  Keys: S save the trim, R reset, Q quit"
+
+    def __init__(
+        self,
+        case: Case,
+        result: Result,
+        sliders: list[Control],
+        changes: Mapping[str, Any],
+        out: Path | None,
+    ) -> None:
+        self._case, self._sliders, self._changes, self._out = case, sliders, changes, out
+        self.values = {control.key: control.start for control in sliders}
+        self.trimmer = Trimmer(case, result)
+        self.saved: Path | None = None
+        self._last_saved: dict[str, Any] = {}
+        self._refusal = self._state_shown = ""
+        stage = stage_result(result)
+        super().__init__(stage, stage.look(), result)
+
+    def move(self, control: Control, value: float) -> None:
+        """Put a slider at `value`, and solve."""
+        if value != self.values[control.key]:
+            self.values[control.key] = value
+            self.trimmer.request(self._moved())
+            self.say("")
+
+    def save(self) -> None:
+        """Write the case with the sliders where they are. A file of the user's is not replaced."""
+        source = self._case.path or Path("case.toml")
+        path = self.saved or self._out or unused_path(source.with_stem(f"{source.stem}-trimmed"))
+        try:
+            trimmed = self._case.with_overrides(self._moved())
+            self.saved = save_trim(trimmed, {**self._changes, **self._moved()}, path)
+        except InputError as error:
+            self.say(f"Not saved: {error}")
+        else:
+            self._last_saved = self._moved()
+            self.say(f"Saved {path}")
+
+    def unsaved(self) -> dict[str, Any]:
+        """The sliders that have moved, unless they were saved as they are."""
+        return {} if self._moved() == self._last_saved else self._moved()
+
+    def poll(self) -> None:
+        super().poll()
+        try:
+            answer = self.trimmer.poll()
+        except InputError as error:
+            self._refusal = ": ".join(filter(None, (error.key, error.problem)))
+            self.change()
+            return
+        if answer:
+            (self.result, self.stage), self._refusal = answer, ""
+            self.change(field=self.look.field if self.look.field in self.stage.colourings else None)
+        elif self._state() != self._state_shown:
+            self.change()
+
+    def close(self) -> None:
+        super().close()
+        self.trimmer.close()
+
+    def keys(self) -> dict[str, Callable[[], object]]:
+        return {**super().keys(), "s": self.save, "r": self._reset}
+
+    def lay_out(self) -> None:
+        super().lay_out()
+        draw, (width, height) = self.overlay, self.overlay.size
+        left, wide = width - self.right + 16, self.right - 32
+        draw.fill((width - self.right, 0, self.right, height), PANEL)
+        groups = [(name, list(group)) for name, group in groupby(self._sliders, lambda c: c.group)]
+        pitch, y = min(42, (height - 80 - 26 * len(groups)) / max(len(self._sliders), 1)), 4.0
+        for name, group in groups:
+            draw.text(left, y + 7, one_line(name, 26), bold=True)
+            y += 26
+            for control in group:
+                value, span = self.values[control.key], control.high - control.low
+                box = left, y, wide, pitch
+                target = Target(box, partial(self._drag, control), partial(self._nudge, control))
+                words, place = f"{value:g} {control.unit}", (value - control.low) / span
+                draw.slider(control.key, target, one_line(control.label, 19), words, place)
+                y += pitch
+        self._state_shown = self._state()
+        draw.text(left, height - 64, self._state_shown, colour=ALARM if self._refusal else INK)
+        draw.button("save", (left, height - 40, 124, 30), "Save trim (S)", True, self.save)
+        draw.button(
+            "reset", (left + 132, height - 40, wide - 132, 30), "Reset (R)", False, self._reset
+        )
+
+    def notices(self) -> tuple[str, list[str]]:
+        if self._refusal:
+            return "This trim cannot be set; the last one is shown", [self._refusal]
+        return super().notices()
+
+    def _state(self) -> str:
+        if self.trimmer.busy:
+            slow = self.trimmer.iteration > _QUICK
+            return f"Solving, iteration {self.trimmer.iteration}..." if slow else "Solving..."
+        if self._refusal or not (self.result and self.result.converged):
+            return "No steady shape"
+        return f"{self.result.iterations} iterations, {self.result.seconds:.2f} s"
+
+    def _moved(self) -> dict[str, Any]:
+        moved = (c for c in self._sliders if self.values[c.key] != c.start)
+        return {control.key: control.written(self.values[control.key]) for control in moved}
+
+    def _drag(self, control: Control, place: float) -> None:
+        self.move(control, control.snapped(control.low + place * (control.high - control.low)))
+
+    def _nudge(self, control: Control, clicks: int) -> None:
+        self.move(control, control.snapped(self.values[control.key] + clicks * control.step))
+
+    def _reset(self) -> None:
+        for control in self._sliders:
+            self.move(control, control.start)

@@ -1,0 +1,129 @@
+"""What a page is made of: sections of tables and charts. The template turns them into HTML."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.view.colours import INK
+from fsi_sail.view.formatting import Figure, ticks
+
+Values = Sequence[float | None] | Floats
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar[str] = "table"
+    header: list[tuple[str, str]]
+    """Each column's name and unit."""
+    rows: list[list["str | Figure | tuple[Figure, Figure]"]]
+    """The first cell names the row. A pair is a flying value and its design value."""
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Bar:
+    """Parts of a whole: the name, colour and share of each."""
+
+    kind: ClassVar[str] = "bar"
+    parts: list[tuple[str, str, float]]
+
+
+@dataclass(frozen=True)
+class Listing:
+    kind: ClassVar[str] = "listing"
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    x: Values
+    y: Values
+    colour: str = INK
+    label: str = ""
+    style: str = "line"
+    """line, dashed, dotted (a line with its points marked), points or area."""
+
+    @cached_property
+    def points(self) -> Floats:
+        """(n, 2) without the undefined ones."""
+        points = np.array([self.x, self.y], dtype=float).T
+        return points[np.isfinite(points).all(axis=1)]
+
+
+@dataclass(eq=False)
+class Chart:
+    """Curves between two axes, in the pixels of an SVG."""
+
+    kind: ClassVar[str] = "chart"
+    title: str
+    x_label: str
+    y_label: str
+    curves: list[Curve]
+    least_span: tuple[float, float] = (0.0, 0.0)
+    """Of each axis, so that a difference too small to matter looks small."""
+    from_zero: tuple[bool, bool] = (False, False)
+    logarithmic: bool = False
+    """Whether y is the logarithm of what is shown."""
+    counted: bool = False
+    """Whether x takes whole numbers."""
+    to_scale: bool = False
+    """Whether a unit of y is as long as one of x."""
+    y_marks: list[tuple[float, str]] | None = None
+    """Values and labels, in place of round numbers."""
+
+    left: ClassVar[int] = 58
+    top: ClassVar[int] = 8
+
+    def __post_init__(self) -> None:
+        self.curves = [curve for curve in self.curves if len(curve.points)]
+        points = np.concatenate([np.empty((0, 2)), *(curve.points for curve in self.curves)])
+        points = points if len(points) else np.zeros((1, 2))
+        low = np.where(self.from_zero, points.min(axis=0, initial=0), points.min(axis=0))
+        high = np.where(self.from_zero, points.max(axis=0, initial=0), points.max(axis=0))
+        span = np.maximum(high - low, np.maximum(self.least_span, 1e-6 * np.abs(high)))
+        self.width = 420 if self.to_scale else 320
+        self.right = self.width - 12
+        span, tall = 1.08 * np.where(span > 1e-12, span, 1.0), 200.0
+        if self.to_scale:
+            wide = self.right - self.left
+            tall = float(np.clip(wide * (span[1] / span[0] + 0.04), 70, 260))
+            span = np.array([wide, tall]) * max(span[0] / wide, span[1] / tall)
+        self.bottom = self.top + round(tall)
+        self.height = self.bottom + 42
+        self._low, self._span = (low + high - span) / 2, span
+
+    @property
+    def legend(self) -> Iterable[Curve]:
+        return {curve.label: curve for curve in self.curves if curve.label}.values()
+
+    def pixels(self, points: Floats) -> Floats:
+        """(n, 2) from the top left."""
+        size = self.right - self.left, self.top - self.bottom
+        return ((points - self._low) / self._span * size + (self.left, self.bottom)).round(1)
+
+    def path(self, curve: Curve) -> str:
+        return " ".join(f"{x:g},{y:g}" for x, y in self.pixels(curve.points).tolist())
+
+    def ticks(self, axis: int) -> list[tuple[float, str]]:
+        """Pixels along an axis, and their labels."""
+        low, count = self._low[axis], 3 if axis and self.bottom < 130 else 5
+        marks = (axis and self.y_marks) or ticks(low, low + self._span[axis], count)
+        if (self.counted, self.logarithmic)[axis]:
+            whole = [round(value) for value, _ in marks if abs(value - round(value)) < 1e-9]
+            marks = [(n, f"1e{n}" if axis else str(n)) for n in whole]
+        return [(float(self.pixels(np.full(2, value))[axis]), text) for value, text in marks]
+
+
+Block = Table | Bar | Listing | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    note: str = ""
+    rows: list[list[Block]] = field(default_factory=list)
+    """The blocks of a row stand side by side where there is room."""

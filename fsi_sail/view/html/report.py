@@ -1,0 +1,86 @@
+"""report.html: what goes in it."""
+
+from fsi_sail.coupling.settings import Coupling
+from fsi_sail.results.result import Result
+from fsi_sail.view.colours import ACCENT, MUTED
+from fsi_sail.view.formatting import Summary
+from fsi_sail.view.html import charts, tables
+from fsi_sail.view.html.blocks import Block, Listing, Section
+from fsi_sail.view.html.page import MOST_TRIANGLES, html_page
+from fsi_sail.view.scene.staging import stage_result
+
+
+def report(result: Result) -> str:
+    """One page that needs no other file, and no network."""
+    summary = result._summary
+    surfaces, upright = summary["surfaces"], summary["upright"]
+    loads = charts.span_loads(surfaces, upright)
+    for name, surface in surfaces.items():
+        loads += charts.local_forces(name, surface, upright)
+    sections = [
+        Section("Forces", _about(summary), [tables.forces(summary)]),
+        _stripes(result),
+        Section("Loads along the span", "", [loads]),
+        Section(
+            "Separation and telltales",
+            "Each side is laid flat, with its luff drawn straight.",
+            [
+                [*charts.separation_maps(summary, n), *tables.telltales(summary, n)]
+                for n in surfaces
+            ],
+        ),
+        Section("Rig loads", "", [tables.rig_loads(summary)]),
+        Section("Drag", _drag_note(summary), [[block] for block in tables.drag_split(summary)]),
+        Section(
+            "Convergence", _progress(summary), [charts.convergence(summary, _tolerance(summary))]
+        ),
+        Section("The case as it was run", "", [[_case_file(summary)]]),
+    ]
+    versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
+    stage = stage_result(result, MOST_TRIANGLES)
+    return html_page(stage, sections, f"Computed with {versions}.")
+
+
+def _about(summary: Summary) -> str:
+    if not summary["upright"]:
+        return ""
+    x, y, z = summary["reference_point"]
+    return f"The heeling moment is about the point x, y, z = {x:g}, {y:g}, {z:g} m."
+
+
+def _stripes(result: Result) -> Section:
+    summary, outlines = result._summary, result._scene.stripes
+    surfaces = {name: part for name, part in summary["surfaces"].items() if name in outlines}
+    flies, upright = bool(summary["max_deflection"]), summary["upright"]
+    rows: list[list[Block]] = []
+    for name, surface in surfaces.items():
+        stripes, (drawn, flown) = surface["stripes"], outlines[name]
+        design = [stripe["design"] for stripe in stripes]
+        shapes = [charts.Stripes(stripes, flown, "flying" * flies, ACCENT)]
+        shapes += [charts.Stripes(design, drawn, "design", MUTED, "dashed")] * flies
+        rows.append([charts.stripe_shapes(name, shapes), tables.stripes(name, surface, upright)])
+    note = "Depth and draft position are shares of the chord."
+    note += " The design shape is dashed, and its figures are grey." * flies
+    rows.append(charts.stripes_by_height(surfaces, upright, flies))
+    return Section("Draft stripes", note, rows)
+
+
+def _drag_note(summary: Summary) -> str:
+    parts = {key for key, value in summary["aero"].items() if key.endswith("_drag") and value}
+    inviscid = parts <= {"induced_drag", "trefftz_drag"}
+    return "This run finds the induced drag alone: no friction, no separation." * inviscid
+
+
+def _progress(summary: Summary) -> str:
+    count, status = summary["iterations"], summary["status"].replace("_", " ").capitalize()
+    return f"{status} after {count} iteration{'s' * (count != 1)}."
+
+
+def _tolerance(summary: Summary) -> float:
+    return Coupling(**summary["case"].get("coupling", {})).tolerance
+
+
+def _case_file(summary: Summary) -> Listing:
+    import tomlkit
+
+    return Listing(tomlkit.dumps(summary["case"]))

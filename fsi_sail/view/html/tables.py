@@ -1,0 +1,154 @@
+"""The tables of a result."""
+
+import math
+from typing import Any
+
+from fsi_sail.case.overrides import join_key
+from fsi_sail.view.colours import series
+from fsi_sail.view.formatting import Figure, Summary, in_words, number, sides, typeset
+from fsi_sail.view.html.blocks import Bar, Block, Table
+
+STRIPE_COLUMNS = (
+    ("chord", "Chord", "m", None),
+    ("depth", "Depth", "%", 1),
+    ("draft_position", "Draft", "%", 1),
+    ("twist", "Twist", "deg", 1),
+    ("entry_angle", "Entry", "deg", 1),
+    ("exit_angle", "Exit", "deg", 1),
+)
+_Part = tuple[str, list[str], dict[str, Any]]  # a row's name, its key path, and its entries
+_TELLTALES = ("leeward", "windward", "leech")
+_RIG_UNITS = {"tension": "N", "compression": "N", "force": "N", "load": "N", "reaction": "N"}
+_RIG_UNITS |= {"moment": "N m", "sag": "mm", "bend": "mm", "deflection": "mm", "stretch": "mm"}
+
+
+def forces(summary: Summary) -> list[Block]:
+    """A row for each surface, and their total; in two tables, each narrow enough for a phone."""
+    surfaces, upright = summary["surfaces"], summary["upright"]
+    on_wing = [("area", "Area", typeset("m2"))]
+    if summary["wind"]["speed"]:
+        on_wing += [
+            ("lift", "Lift", "N"),
+            ("drag", "Drag", "N"),
+            ("CL", "CL", ""),
+            ("CD", "CD", ""),
+        ]
+    on_boat = [("drive", "Drive", "N"), ("side", "Side force", "N")] * upright
+    on_boat += [("heeling_moment", "Heeling moment", "N m")] * upright
+    moved = [("max_deflection", "Deflection", "mm")] * bool(summary["max_deflection"])
+    if any(s["cloth_deflection"] < 0.999 * s["max_deflection"] for s in surfaces.values()):
+        moved.append(("cloth_deflection", "Less the swing", "mm"))
+    parts = [(name, ["surfaces", name], part) for name, part in surfaces.items()]
+    parts += [("Total", [], summary)] * (len(parts) > 1)
+    groups = [on_boat + moved, on_wing] if upright else [on_wing + moved]
+    return [_table("", parts, columns) for columns in groups]
+
+
+def stripes(name: str, surface: dict[str, Any], upright: bool) -> Table:
+    """Each stripe, highest first, with its design values if the surface has moved."""
+    rows: list[list[Any]] = []
+    for n, stripe in enumerate(surface["stripes"]):
+        path, cells = ["surfaces", name, "stripes", n], []
+        for column in STRIPE_COLUMNS:
+            flying = figure(stripe, path, *column)
+            design = figure(stripe["design"], [*path, "design"], *column)
+            paired = surface["max_deflection"] and column[0] != "chord"
+            cells.append((flying, design) if paired else flying)
+        rows += [[f"{100 * stripe['height']:g}%", *cells]] * bool(stripe["chord"])
+    header = [("Height" if upright else "Span", ""), *(column[1:3] for column in STRIPE_COLUMNS)]
+    return Table(header, rows[::-1] if upright else rows)
+
+
+def telltales(summary: Summary, name: str) -> list[Block]:
+    """A surface's telltales, if it has them."""
+    header = [("Height" if summary["upright"] else "Span", "")]
+    header += [(in_words(side), "") for side in (*sides(summary).values(), "leech")]
+    rows: list[list[Any]] = [
+        [f"{100 * telltale['height']:g}%", *(telltale.get(place, "-") for place in _TELLTALES)]
+        for telltale in summary["surfaces"][name].get("telltales") or ()
+    ]
+    return [Table(header, rows[::-1], f"{name}, telltales")] if rows else []
+
+
+def rig_loads(summary: Summary) -> list[Block]:
+    """What each rope and spar carries, and the force of each support."""
+    members: dict[str, list[_Part]] = {"Ropes, stays and tapes": [], "Spars and battens": []}
+    held = []
+    for name, member in summary["rig"].items():
+        if isinstance(member.get("force"), list):
+            held.append((name.replace("_", " "), ["rig", name, "force"], member["force"]))
+        else:
+            group = "Spars and battens" if "compression" in member else "Ropes, stays and tapes"
+            members[group].append((name.replace("_", " "), ["rig", name], member))
+    tables: list[Block] = []
+    for title, parts in members.items():
+        keys = dict.fromkeys(k for *_, part in parts for k in part if isinstance(part[k], float))
+        if columns := [(key, in_words(key), rig_unit(key)) for key in keys if rig_unit(key)]:
+            tables.append(_table(title, parts, columns))
+
+    for name, surface in summary["surfaces"].items():
+        held.append((f"{name}, in all", ["surfaces", name, "reaction"], surface["reaction"]))
+    axes = "Aft", "To starboard" if summary["upright"] else "To the right"
+    rows: list[list[Any]] = [
+        [
+            name,
+            *(Figure(join_key([*path, n]), name, force[n], "N") for n in range(3)),
+            number(math.hypot(*force)),
+        ]
+        for name, path, force in held
+    ]
+    header = [("", ""), *((axis, "N") for axis in (*axes, "Up", "Load"))]
+    return [*tables, Table(header, rows, "Force of the supports")]
+
+
+def drag_split(summary: Summary) -> list[Block]:
+    """The parts that the aero solver tells apart; the far field's figure checks the induced one."""
+    aero, total = summary["aero"], summary["drag"]
+    parts = [key[:-5] for key, value in aero.items() if key.endswith("_drag") and value is not None]
+    parts = [part for part in parts if part != "trefftz"]
+    if not (parts and total and summary["CD"]):
+        return []
+
+    def row(label: str, part: str, share: bool = True) -> list[Any]:
+        return [
+            label,
+            figure(aero, ["aero"], f"{part}_drag", label, "N"),
+            figure(aero, ["aero"], f"CD_{part}", label, ""),
+            f"{100 * aero[f'{part}_drag'] / total:z.1f}" if share else "",
+        ]
+
+    rows = [row(in_words(part), part) for part in parts]
+    rows.append(
+        ["Total", figure(summary, [], "drag", "", "N"), figure(summary, [], "CD", "", ""), "100.0"]
+    )
+    if aero.get("trefftz_drag") is not None:
+        rows.append(row("Induced, from the far wake", "trefftz", share=False))
+    table = Table([("", ""), ("Drag", "N"), ("CD", ""), ("Share", "%")], rows)
+    shares = [(in_words(p), series(n), aero[f"{p}_drag"] / total) for n, p in enumerate(parts)]
+    shares = [share for share in shares if share[2] > 0]
+    return [Bar(shares), table] if len(shares) > 1 else [table]
+
+
+def _table(title: str, parts: list[_Part], columns: list[tuple[str, str, str]]) -> Table:
+    rows: list[list[Any]] = [
+        [name, *(figure(part, path, *column) if column[0] in part else "" for column in columns)]
+        for name, path, part in parts
+    ]
+    return Table([("", ""), *(column[1:] for column in columns)], rows, title)
+
+
+def figure(
+    table: dict[str, Any],
+    path: list[Any],
+    key: str,
+    label: str,
+    unit: str,
+    decimals: int | None = None,
+) -> Figure:
+    """The entry `key` of the `table` that lies at `path` in the results."""
+    return Figure(join_key([*path, key]), label, table.get(key), unit, decimals)
+
+
+def rig_unit(key: str) -> str:
+    """The unit in which a member's entry is shown; nothing if it is not a load or a movement."""
+    return next((_RIG_UNITS[word] for word in key.split("_")[::-1] if word in _RIG_UNITS), "")

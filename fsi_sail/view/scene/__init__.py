@@ -1,0 +1,1 @@
+"""What is to be drawn, described without any drawing library."""

@@ -1,0 +1,1 @@
+"""What the aero solvers share: vortices, wakes, strips and dense linear systems."""

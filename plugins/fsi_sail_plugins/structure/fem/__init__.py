@@ -1,0 +1,1 @@
+"""The finite-element model behind the `membrane` and `shell` solvers."""

@@ -1,0 +1,1 @@
+"""The finite elements of cloth and rig."""

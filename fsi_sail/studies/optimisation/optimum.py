@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from fsi_sail.case import Case
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.studies.optimisation.goal import Goal
@@ -42,10 +44,24 @@ class Optimum:
         return copy.deepcopy(self._summary)
 
     def plot(self) -> "Figure":
-        """Every trim that was run, and the winner."""
-        from fsi_sail.studies.sweeps.pictures import search_figure
+        """Draw the objective of every trial against each variable and each limited result."""
+        from fsi_sail.view.plots.studies import Column, search_figure
 
-        return search_figure(self._summary, self._goal, self._trials)
+        goal, trials = self._goal, self._trials
+
+        def result(key: str) -> Column:
+            return Column(key, result_unit(key), np.array([t.row.get(key) for t in trials], float))
+
+        against = [
+            Column(v.key, v.unit, np.array([t.trim[v.key] for t in trials], float))
+            for v in goal.variables
+        ]
+        against += [result(key) for key in dict.fromkeys(limit.key for limit in goal.limits)]
+        kinds = np.array([2 if trial.flaw else 0 if trial.feasible else 1 for trial in trials])
+        best = self._summary["variables"]
+        winner = max((n for n, trial in enumerate(trials) if trial.trim == best), default=None)
+        limits = [(limit.key, limit.bound) for limit in goal.limits]
+        return search_figure(self.name, result(goal.objective), against, kinds, winner, limits)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write optimum.json, the case at that trim, and a table of every trim that was run."""

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 KINDS = ("sweep", "trim_table")
+_POLAR_ANGLES = ("wind.true_angle", "wind.angle")
 _GUARD = re.compile(r"\A'(?=\s*[-=+@])")  # what keeps text from acting as a formula
 
 
@@ -70,10 +71,28 @@ class Sweep:
         }
 
     def plot(self) -> "Figure":
-        """A sweep's curves, or a trim table's polar."""
-        from fsi_sail.studies.sweeps.pictures import table_figure
+        """Draw a sweep's results against its settings, or a trim table's polar and trims."""
+        from fsi_sail.view.plots.studies import Column, curves_figure, samples_figure
 
-        return table_figure(self)
+        about, shown = self._about, self._shown()
+        data = self.to_dict(["status", *self.varied, *shown])
+        good = data["status"] == "converged"
+
+        def column(key: str) -> Column:
+            unit, size = self._as_given(key)
+            return Column(key, unit, data[key] if size == 1 else data[key] / size)
+
+        results = [column(key) for key in dict.fromkeys(shown) if np.nan_to_num(data[key]).any()]
+        results = results or [column(shown[0])]
+        if "ranges" in about["vary"]:
+            return samples_figure(self.name, list(map(column, self.varied)), results, good)
+        axes = [list(axis) for axis in about["vary"]["lists"]]
+        angles = _POLAR_ANGLES if about["kind"] == "trim_table" else ()
+        angle = next((key for key in angles if key in self.varied), None)
+        leads = (axis[0] for axis in axes)
+        along = angle or max(leads, key=lambda k: (self.units[k] is not None, len(set(data[k]))))
+        others = [column(axis[0]) for axis in axes if along not in axis]
+        return curves_figure(self.name, column(along), others, results, good, polar=bool(angle))
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         return self.to_dict([column])[column]

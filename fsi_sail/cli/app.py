@@ -1,6 +1,5 @@
 """The `fsi-sail` command, and how its errors reach the user."""
 
-import logging
 import os
 import sys
 from importlib import import_module
@@ -8,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from fsi_sail.cli.logs import logging_to_stderr, with_verbose
 from fsi_sail.errors import InputError
 
 _COMMANDS = ["run", "check", "init", "view", "trim", "compare", "export", "polar", "sweep"]
@@ -37,21 +37,11 @@ def build_app() -> typer.Typer:
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    app.callback()(_options)
+    app.callback()(with_verbose(_options))
     for name in _COMMANDS:
         command = getattr(import_module(f"fsi_sail.cli.{name}"), name)
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
-        else:
-            app.command(name.replace("_", "-"))(command)
+        app.command(name.replace("_", "-"))(with_verbose(command))
     return app
-
-
-class _ToStandardError(logging.Handler):
-    """Looks `sys.stderr` up each time, so that a live progress line can make way."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -59,12 +49,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    logs = [logging.getLogger(name) for name in ("fsi_sail", "fsi_sail_plugins")]
-    handler = _ToStandardError(logging.WARNING)
-    for log in logs:
-        log.addHandler(handler)
     try:
-        build_app()(arguments, prog_name="fsi-sail")
+        with logging_to_stderr():
+            build_app()(arguments, prog_name="fsi-sail")
     except (InputError, MemoryError) as error:
         if os.environ.get("FSI_SAIL_DEBUG"):
             raise
@@ -72,6 +59,3 @@ def main(arguments: list[str] | None = None) -> None:
         message = full if isinstance(error, MemoryError) else " ".join(str(error).splitlines())
         print(f"error: {message}", file=sys.stderr)
         sys.exit(2)
-    finally:
-        for log in logs:
-            log.removeHandler(handler)

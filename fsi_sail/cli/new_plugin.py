@@ -13,7 +13,7 @@ from fsi_sail.errors import InputError
 
 _TEMPLATES = Path(__file__).with_name("plugin_templates")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*([_-][A-Za-z0-9]+)*")
-_LONGEST = 40
+_LONGEST = 40  # Guessed: a name this long still fits in a module's and a package's name.
 
 
 def new_plugin(

@@ -12,7 +12,7 @@ from fsi_sail.errors import InputError, suggest
 if TYPE_CHECKING:
     from fsi_sail.sections import Polar
 
-_MOST_STEPS = 20_000
+_MOST_STEPS = 20_000  # Guessed: a longer range of angles is a typing mistake.
 _SHOWN = {
     "re": ("Re\n", ".3g"),
     "flap_deg": ("flap\ndeg", "g"),

@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
+"""An array of floating-point numbers."""
 Ints = NDArray[np.integer[Any]]
+"""An array of integers, such as node numbers."""
 Bools = NDArray[np.bool_]
+"""An array of truth values."""
 
 
 def cross(a: Floats, b: Floats) -> Floats:
-    """The cross product over the last axis; on small arrays much quicker than `np.cross`."""
+    """Return a x b for vectors (..., 3). On small arrays it is much quicker than `np.cross`."""
     x = a[..., 1] * b[..., 2] - a[..., 2] * b[..., 1]
     product = np.empty((*x.shape, 3))
     product[..., 0] = x
@@ -21,10 +24,10 @@ def cross(a: Floats, b: Floats) -> Floats:
 
 
 def length(vectors: Floats) -> Floats:
-    """The length of each vector along the last axis."""
+    """Return the length (...) of each of the `vectors` (..., 3)."""
     return np.sqrt(np.einsum("...i,...i", vectors, vectors))
 
 
 def unit(vectors: Floats) -> Floats:
-    """Each vector along the last axis, scaled to length one; a zero vector stays zero."""
+    """Scale each of the `vectors` (..., 3) to length one. A zero vector stays zero."""
     return vectors / np.maximum(length(vectors), 1e-300)[..., None]

@@ -16,7 +16,16 @@ def kernel(function: _Function, /) -> _Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[_Function], _Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """Compile a function with numba on its first call. `options` go to `numba.njit`."""
+    """Compile a function with numba on its first call, and keep the compiled code on disk.
+
+    Use it as `@kernel` or `@kernel(inline="always")`. A kernel releases the GIL, and divides by
+    zero as NumPy does. It is compiled again whenever its source, that of a kernel which it calls,
+    or a constant that it reads has changed.
+
+    Args:
+        function: A function that numba can compile in nopython mode.
+        **options: Options for `numba.njit`.
+    """
     if function is None:
         return functools.partial(kernel, **options)
     import numba

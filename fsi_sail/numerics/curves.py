@@ -7,18 +7,18 @@ from fsi_sail.numerics.arrays import Floats
 
 
 def cosine_spacing(count: int) -> Floats:
-    """`count` stations from 0 to 1, bunched at both ends."""
+    """Return `count` stations from 0 to 1, bunched at both ends."""
     return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
 
 
 def smoothstep(t: ArrayLike) -> Floats:
-    """0 below t = 0 and 1 above t = 1, joined with no kink."""
+    """Return 0 below t = 0 and 1 above t = 1, joined without a kink by 3 t^2 - 2 t^3."""
     u = np.clip(np.asarray(t, dtype=float), 0, 1)
     return u * u * (3 - 2 * u)
 
 
 def hermite(knots: Floats, values: Floats, slopes: Floats, at: ArrayLike) -> tuple[Floats, Floats]:
-    """The value and slope of the piecewise cubic through `values` (n, ...) with `slopes`."""
+    """Evaluate the cubic Hermite spline through `values` (n, ...), and its slope, `at` points."""
     where = np.asarray(at, dtype=float)
     i = np.searchsorted(knots[1:-1], where, side="right")
     shape = where.shape + (1,) * (values.ndim - 1)
@@ -32,7 +32,10 @@ def hermite(knots: Floats, values: Floats, slopes: Floats, at: ArrayLike) -> tup
 
 
 def spline_slopes(knots: Floats, values: Floats) -> Floats:
-    """Slopes of the cubic spline through `values` (n, ...) whose end pieces are parabolas."""
+    """Return the slopes of the cubic spline through `values` (n, ...) with parabolic ends.
+
+    The tridiagonal system for continuous curvature is solved by the Thomas algorithm.
+    """
     width = np.diff(knots)
     secant = (np.diff(values, axis=0).T / width).T
     if len(knots) == 2:
@@ -56,7 +59,7 @@ def spline_slopes(knots: Floats, values: Floats) -> Floats:
 
 
 def monotone_slopes(knots: Floats, values: Floats) -> Floats:
-    """Slopes (n, k) that add no wiggle to `values` (n, k) (Fritsch and Butland 1984)."""
+    """Return slopes (n, k) that keep `values` (n, k) monotone (Fritsch and Butland 1984)."""
     width = np.diff(knots)[:, None]
     secant = np.diff(values, axis=0) / width
     before, after = secant[:-1], secant[1:]

@@ -19,7 +19,7 @@ _POOL_NAME = "fsi-sail-kernel"
 
 
 def thread_count() -> int:
-    """The threads that one run may use: `FSI_SAIL_THREADS`, or else every available core."""
+    """Return how many threads one run may use: `FSI_SAIL_THREADS`, or every available core."""
     given = os.environ.get("FSI_SAIL_THREADS", "")
     if given.isdecimal() and int(given) > 0:
         return int(given)
@@ -29,7 +29,15 @@ def thread_count() -> int:
 
 
 def in_parallel(function: Callable[[_Item], _Answer], items: Iterable[_Item]) -> list[_Answer]:
-    """`[function(item) for item in items]`, on all cores. A nested call runs in its own thread."""
+    """Return `[function(item) for item in items]`, computed on all cores.
+
+    It gains only where `function` releases the GIL, as kernels and most of NumPy do. A call made
+    from inside another runs in the caller's thread.
+
+    Args:
+        function: What to compute for each item.
+        items: The arguments, whose order the answers keep.
+    """
     todo = list(items)
     threads = thread_count()
     if min(threads, len(todo)) < 2 or threading.current_thread().name.startswith(_POOL_NAME):
@@ -54,7 +62,13 @@ def in_parallel(function: Callable[[_Item], _Answer], items: Iterable[_Item]) ->
 
 
 def in_ranges(function: Callable[[int, int], object], count: int, least: int = 1) -> None:
-    """Call `function(start, stop)` on all cores to cover `range(count)`, `least` items or more."""
+    """Split `range(count)` among the cores, and call `function(start, stop)` on each part.
+
+    Args:
+        function: Does the work for the items from `start` up to, but not including, `stop`.
+        count: The number of items.
+        least: The fewest items that are worth a thread of their own.
+    """
     parts = max(1, min(thread_count(), count // max(least, 1)))
     bounds = [count * part // parts for part in range(parts + 1)]
     in_parallel(lambda span: function(*span), pairwise(bounds))
@@ -62,14 +76,17 @@ def in_ranges(function: Callable[[int, int], object], count: int, least: int = 1
 
 @contextmanager
 def blas_threads(count: int) -> Iterator[None]:
-    """Hold BLAS and LAPACK to `count` threads. Raise it only round one large factorisation."""
+    """Hold BLAS and LAPACK to `count` threads inside a `with` block.
+
+    A run holds them to one. Raise that only round a single large factorisation.
+    """
     with _blas().limit(limits=count, user_api="blas"):
         yield
 
 
 @functools.cache
 def _pool(process: int, workers: int) -> ThreadPoolExecutor:
-    """Keyed by process, because threads do not survive a fork."""
+    """Return the pool. Each process has its own, since threads do not survive a fork."""
     return ThreadPoolExecutor(workers, thread_name_prefix=_POOL_NAME)
 
 

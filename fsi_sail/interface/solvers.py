@@ -1,14 +1,21 @@
-"""What the iteration manager asks of an aero solver and of a structure solver.
+"""What the coupling loop asks of an aero solver and of a structure solver.
 
 A solver never changes its input, and keeps nothing from one call to the next that alters an
-answer: what it wants back goes in its solution's `state`, and returns as `previous`.
+answer. What it wants to reuse goes in its solution's `state`, and comes back as `previous`.
+
+The base classes are generic in a solver's options and state, as in
+``class Lattice(AeroSolver[LatticeOptions, Wake])``. Both default to `Any`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from types import EllipsisType
+from typing import Any, ClassVar, Generic, cast
 
+from typing_extensions import TypeVar
+
+from fsi_sail.interface.aliases import share_member
 from fsi_sail.interface.report import Report
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
@@ -17,91 +24,147 @@ from fsi_sail.model.wind import Wind
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Settings
 
+OptionsT = TypeVar("OptionsT", default=Any)
+StateT = TypeVar("StateT", default=Any)
+
+# Guessed: a few digits above round-off, so that a solver used alone gives a fully converged answer.
+_DEFAULT_TOLERANCE = 1e-9
+
 
 @dataclass(frozen=True)
 class Size:
-    """How finely a surface is to be divided, known before it is built."""
+    """How finely a surface is to be meshed. This is known before the surface is built."""
 
     panels: tuple[int, int]
+    """The aero mesh's divisions: chordwise, spanwise."""
     cells: tuple[int, int]
+    """The structural mesh's divisions: chordwise, spanwise."""
 
 
 @dataclass(frozen=True, eq=False)
-class AeroSolution:
-    """The air's load on one shape."""
+class AeroSolution(Generic[StateT]):
+    """The aerodynamic load on one shape."""
 
     forces: Sequence[Floats]
     """For each surface, the force (N) at each of its stations, shaped like `Shape.points`."""
     converged: bool = True
     """False when the solver's own iteration failed."""
     change: float = 0.0
-    """For a solver that relaxes something a step in each call, such as a wake: the relative change
-    of force that it still expects on this same shape. The run goes on until that is small."""
+    """For a solver that relaxes something by one step in each call, such as a wake: the relative
+    change of force that it still expects on this same shape. It is a finite number, zero or more,
+    and is added to the force residual."""
     response: Callable[[Sequence[Shape]], Sequence[Floats]] | None = None
-    """Optional: a linear map from small changes of the shapes to the changes of `forces`. It may
-    be approximate, since it only steers the iteration; it is called dozens of times a solve."""
-    state: Any = None
+    """An optional Jacobian-vector product: the linear map from small changes of the shapes to the
+    changes of `forces`. It may be approximate, since it only steers the iteration. It is called
+    dozens of times for each solve."""
+    state: StateT = cast(StateT, None)  # noqa: RUF009
+    """Whatever the solver wants to reuse when this solution comes back as `previous`."""
 
 
 @dataclass(frozen=True, eq=False)
-class Steadying:
-    """Stiffness that resists a move away from `displacement`, and so vanishes at the answer.
+class Stabilisation:
+    """An added stiffness that resists a move away from `displacement`.
 
-    It adds the energy sum(tension area |grad d|^2)/2 + sum(springs |d|^2)/2, d being that move.
+    It adds the energy sum(tension area |grad d|^2)/2 + sum(springs |d|^2)/2, where d is that move.
+    At the flying shape d is zero, so the answer does not depend on it. `Steadying` is another name
+    for this class.
     """
 
     displacement: Floats
-    """(n, 3) m."""
+    """(n, 3) m, the displacement at which it exerts no force."""
     tension: Floats
-    """(m,) N/m, in each triangle."""
+    """(m,) N/m, an isotropic tension in each triangle."""
     springs: Floats
-    """(n,) N/m, at each node."""
+    """(n,) N/m, a spring at each node."""
 
 
-@dataclass(frozen=True, eq=False)
+Steadying = Stabilisation
+
+
+@dataclass(frozen=True, eq=False, init=False)
 class Loads:
-    """What is put on an assembly. The coupling loop sends `forces`, with the weight in them."""
+    """The loads on an assembly of n nodes and m triangles.
+
+    The coupling loop sends `forces`, with the weight included. The `stabilisation` may be given
+    and read under that name or as `steadying`.
+    """
 
     forces: Floats
     """(n, 3) N, fixed in direction."""
     moments: Floats | None = None
     """(n, 3) N m."""
     pressure: Floats | None = None
-    """(m,) Pa along each triangle's normal, following it as it turns."""
-    steadying: Steadying | None = None
-    """Sent only to a solver that `steadies`."""
+    """(m,) Pa along each triangle's normal, which it follows as the triangle turns."""
+    steadying: Stabilisation | None = None
+    """Another name for `stabilisation`."""
     guess: Floats | None = None
-    """(n, 3) a displacement that is likely to be nearer the answer than the previous one."""
-    tolerance: float = 1e-9
-    """The out-of-balance force that may be left, over the load."""
+    """(n, 3) m, a displacement that is likely to be nearer the answer than the previous one."""
+    tolerance: float = _DEFAULT_TOLERANCE
+    """The residual force that may be left, over the load."""
+
+    def __init__(
+        self,
+        forces: Floats,
+        moments: Floats | None = None,
+        pressure: Floats | None = None,
+        steadying: Stabilisation | None = None,
+        guess: Floats | None = None,
+        tolerance: float = _DEFAULT_TOLERANCE,
+        *,
+        stabilisation: Stabilisation | EllipsisType | None = ...,
+    ) -> None:
+        # `dataclasses.replace` always passes `steadying`, so a `stabilisation` that is given wins.
+        vars(self).update(
+            forces=forces,
+            moments=moments,
+            pressure=pressure,
+            steadying=steadying if stabilisation is ... else stabilisation,
+            guess=guess,
+            tolerance=tolerance,
+        )
+
+    @property
+    def stabilisation(self) -> Stabilisation | None:
+        """The stiffness to add. It is sent only to a solver that `stabilises`."""
+        return self.steadying
 
 
 @dataclass(frozen=True, eq=False)
-class StructureSolution:
-    """The assembly at rest under one set of loads."""
+class StructureSolution(Generic[StateT]):
+    """The assembly in equilibrium under one set of loads."""
 
     displacement: Floats
     """(n, 3) m, from the design shape."""
     reactions: Floats
     """(n, 3) N, the supports' force on each node."""
     converged: bool = True
+    """False when the solver's own iteration failed."""
     response: Callable[[Floats], Floats] | None = None
-    """Optional: a linear map from a small change of forces (n, 3) to the change of displacement,
-    with any steadying included. It may be approximate, and is called dozens of times a solve."""
-    state: Any = None
+    """An optional inverse of the tangent stiffness, with any stabilisation included: the linear
+    map from a small change of forces (n, 3) to the change of displacement. It may be approximate,
+    and is called dozens of times for each solve."""
+    state: StateT = cast(StateT, None)  # noqa: RUF009
+    """Whatever the solver wants to reuse when this solution comes back as `previous`."""
 
 
-class Solver:
+class Solver(Generic[OptionsT]):
     """What both kinds of solver declare."""
 
     name: ClassVar[str]
     """What a case file calls it."""
     Options: ClassVar[type[Settings]] = Settings
     """Its keys in the case's [aero] or [structure] table."""
+    options: OptionsT
+    """The instance of `Options` that it was set up with."""
 
     @classmethod
-    def memory(cls, sizes: Sequence[Size], options: Any) -> float:
-        """The bytes that it would need, so that too large a case is refused before it is built."""
+    def memory(cls, sizes: Sequence[Size], options: OptionsT) -> float:
+        """Estimate the bytes needed, so that too large a case is refused before it is built.
+
+        Args:
+            sizes: The meshes of each surface.
+            options: An instance of `Options`.
+        """
         return 0.0
 
 
@@ -110,59 +173,111 @@ _Solver = TypeVar("_Solver", bound=Solver)
 
 @dataclass(frozen=True)
 class Choice(Generic[_Solver]):
-    """A solver and its options."""
+    """A solver class, and the options that a case gives it."""
 
     solver: type[_Solver]
     options: Settings
 
 
-class AeroSolver(Solver, ABC):
-    """Turns shapes into forces. It sees each surface only at the stations that it asks for."""
+class AeroSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
+    """Turns shapes into forces. It sees each surface only at the stations that it asks for.
+
+    Raise `InputError` in the constructor for a surface or an option that the solver cannot take.
+
+    Args:
+        surfaces: The surfaces in their design shape, trimmed and heeled.
+        wind: The apparent wind.
+        options: An instance of `Options`, or None for the defaults.
+    """
 
     needs_wind: ClassVar[bool] = True
+    """False for a load that is not a flow, such as a given pressure."""
 
-    def __init__(self, surfaces: Sequence[Surface], wind: Wind, options: Any = None) -> None:
-        """Raise `InputError` here for a surface or an option that the solver cannot take."""
+    def __init__(
+        self, surfaces: Sequence[Surface], wind: Wind, options: OptionsT | None = None
+    ) -> None:
         self.surfaces = tuple(surfaces)
         self.wind = wind
-        self.options: Any = self.Options() if options is None else options
+        self.options = cast(OptionsT, self.Options()) if options is None else options
 
     def stations(self, surface: Surface) -> Floats | None:
-        """Coordinates (..., 2) in u and v at which to see and load it; None for its own points."""
+        """Say where the solver sees and loads a surface.
+
+        Args:
+            surface: One of `surfaces`.
+
+        Returns:
+            Coordinates (..., 2) in u and v, or None for the surface's own points.
+        """
         return None
 
     @abstractmethod
-    def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None = None) -> AeroSolution:
-        """The forces on `shapes`. `previous` is only a guess: it has the same stations, but may
-        come from another wind, trim or set of options."""
+    def solve(
+        self, shapes: Sequence[Shape], previous: AeroSolution[StateT] | None = None
+    ) -> AeroSolution[StateT]:
+        """Find the forces on the surfaces.
 
-    def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
-        """Fields, totals and warnings for the final answer."""
+        Args:
+            shapes: Each surface at its stations.
+            previous: An earlier solution, which is only a guess. It has the same stations, but may
+                come from another wind, trim or set of options.
+        """
+
+    def report(self, shapes: Sequence[Shape], solution: AeroSolution[StateT]) -> Report:
+        """Give the fields, totals and warnings of the final answer.
+
+        Args:
+            shapes: Each surface at its stations.
+            solution: What `solve` returned for those shapes.
+        """
         return Report()
 
     def design_shapes(self) -> list[Shape]:
-        """What to pass to `solve` to use the solver alone."""
+        """Return the undeformed surfaces at their stations, to use `solve` without a structure."""
         return [Transfer(s, self.stations(s)).shape(s.points) for s in self.surfaces]
 
 
-class StructureSolver(Solver, ABC):
-    """Turns loads into displacements."""
+class StructureSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
+    """Turns loads into displacements.
+
+    Raise `InputError` in the constructor for an assembly or an option that the solver cannot take.
+
+    Args:
+        assembly: The nodes, cloth and rig of all the surfaces.
+        options: An instance of `Options`, or None for the defaults.
+    """
 
     flexible: ClassVar[bool] = True
     """False for a solver that keeps the design shape, and so needs no material or support."""
+    stabilises: ClassVar[bool] = False
+    """Whether it applies `Loads.stabilisation`, without which a free leech is slow to converge."""
     steadies: ClassVar[bool] = False
-    """Whether it applies `Loads.steadying`, without which a free leech is slow to converge."""
+    """Another name for `stabilises`. A subclass that sets either sets both."""
 
-    def __init__(self, assembly: Assembly, options: Any = None) -> None:
-        """Raise `InputError` here for an assembly or an option that the solver cannot take."""
+    def __init_subclass__(cls, **keywords: object) -> None:
+        super().__init_subclass__(**keywords)
+        share_member(cls, "stabilises", "steadies")
+
+    def __init__(self, assembly: Assembly, options: OptionsT | None = None) -> None:
         self.assembly = assembly
-        self.options: Any = self.Options() if options is None else options
+        self.options = cast(OptionsT, self.Options()) if options is None else options
 
     @abstractmethod
-    def solve(self, loads: Loads, previous: StructureSolution | None = None) -> StructureSolution:
-        """The shape under `loads`. `previous` is only a guess: it has the same nodes and
-        triangles, but may come from another trim, material or set of options."""
+    def solve(
+        self, loads: Loads, previous: StructureSolution[StateT] | None = None
+    ) -> StructureSolution[StateT]:
+        """Find the equilibrium of the assembly.
 
-    def report(self, solution: StructureSolution) -> Report:
-        """Fields, loads in the rig and warnings for the final answer."""
+        Args:
+            loads: The loads, and how finely to balance them.
+            previous: An earlier solution, which is only a guess. It has the same nodes and
+                triangles, but may come from another trim, material or set of options.
+        """
+
+    def report(self, solution: StructureSolution[StateT]) -> Report:
+        """Give the fields, loads in the rig and warnings of the final answer.
+
+        Args:
+            solution: What `solve` returned.
+        """
         return Report()

@@ -9,15 +9,16 @@ from page import off
 from fsi_sail import run
 from fsi_sail.files import read_table
 
-# Chordwise cells, and the lift (N) that the independent code found.
+# Chordwise cells, and the lift (N) that our earlier prototype found.
 LEECH = {12: 644.7, 18: 636.2, 24: 632.3, 30: 631.1}
 
 
 def write(page):
     page.heading("Air and cloth together")
-    page.text("""`vlm` with `membrane`, against a separate lattice and tension-field membrane.
-        Those are one implementation's answers, not measurements: we have no measured flying
-        shape to compare with.""")
+    page.text("""`vlm` with `membrane`, against our own earlier prototype, which had a separate
+        lattice and tension-field membrane. This finds slips in the code, but it is neither an
+        independent check nor a measurement. No flying shape has been compared with a measured
+        one.""")
     wing = run(membrane_wing())
     rows = [
         row("Pinned membrane wing: CL", wing["CL"], 0.419, wing),
@@ -29,7 +30,7 @@ def write(page):
             sail = run(free_leech_sail(folder, (cells, 2 * cells)))
             rows.append(row(f"Free leech, {cells} x {2 * cells}: lift, N", sail.lift, lift, sail))
     rows.append(row("its largest deflection, m", sail.max_deflection, 0.275, sail))
-    page.table(["", "Ours", "Theirs", "Off by", "Iterations"], rows)
+    page.table(["", "Ours", "Prototype", "Off by", "Iterations"], rows)
     two_dimensional_sail(page)
     the_yacht(page)
 
@@ -46,7 +47,7 @@ def two_dimensional_sail(page):
     page.text("""The middle of a very long membrane wing, against the two-dimensional sail of
         Thwaites (1961) and Nielsen (1963). Lift and camber are per radian.""")
     names = "tension_coefficient", "cl_per_alpha", "max_camber_per_alpha"
-    table, rows = read_table(page.reference / "structure" / "sail2d.csv", names), []
+    table, rows = read_table(page.data / "structure" / "sail2d.csv", names), []
     for tension, lift, camber in list(zip(*map(table.numbers, names), strict=True))[1::2]:
         ours = middle_of(run(long_sail(tension)))
         rows.append([tension, ours[0], off(ours[0], lift), ours[1], off(ours[1], camber)])
@@ -81,5 +82,5 @@ def the_yacht(page):
         rows.append([f"`{name}`", *changes, f"{count(coarse)} to {count(fine)}"])
     page.table(["Both meshes doubled, to 30 x 60", "Lift", "Deflection", "Iterations"], rows)
     page.text("""With pinned edges the yacht keeps a steady, backwinded shape right up to head to
-        wind, where the independent code finds none below 7 deg and a real sail luffs. Such a
+        wind, where the prototype finds none below 7 deg and a real sail luffs. Such a
         result is `converged`, with a warning. On the working rig the sails luff.""")

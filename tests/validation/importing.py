@@ -25,7 +25,8 @@ def write(page):
     page.heading("Imported sails")
     with tempfile.TemporaryDirectory() as scratch:
         _round_trip(page, Path(scratch))
-        _sailcut(page, Path(scratch))
+    samples = [*SAILCUT_SAMPLES, "Star45-JIB.dxf"]
+    page.outside(sailcut, *(f"users/sailcut/{name}" for name in samples))
     page.text(
         """Areas from certificate widths, against the ORC's formulas (rules 109 and 111, as third
         parties quote them). The formulas join the widths by straight lines, and we by a fair
@@ -63,9 +64,10 @@ def _round_trip(page, scratch):
     page.table(["structure", "status", "change of lift", "change of drag"], rows)
 
 
-def _sailcut(page, scratch):
+def sailcut(page):
     folder, rows = page.reference / "users/sailcut", []
-    theirs, ours = star_jibs(folder, scratch)
+    with tempfile.TemporaryDirectory() as scratch:
+        theirs, ours = star_jibs(folder, Path(scratch))
     gap = KDTree(ours.points).query(theirs.points)[0].max()
     page.text(
         f"""Sailcut CAD's samples: the length along each edge against the file's, which is straight

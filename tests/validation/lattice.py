@@ -29,14 +29,14 @@ def peers(page):
     )
     rows = []
     for family in ("wings", "kite", "sloop"):
-        for row in peer_rows(page.reference, family):
-            result = run_row(page.reference, row)
+        for row in peer_rows(page.data, family):
+            result = run_row(page.data, row)
             lift, drag = result["CL"], result["CD"]
             trefftz = off(result["aero.CD_trefftz"], float(row["CDi_trefftz"]))
             errors = off(lift, float(row["CL"])), off(drag, float(row["CDi"]))
             rows.append([row["case"], lift, errors[0], drag, errors[1], trefftz])
     page.table(["case", "CL", "off", "CDi", "off", "Trefftz drag off"], rows)
-    runs = peer_rows(page.reference, "sloop", "by_mesh")
+    runs = peer_rows(page.data, "sloop", "by_mesh")
     lifts = {(row["case"], row["mesh"]): float(row["CL"]) for row in runs}
     finest = [
         off(lift, 4 * lifts[case, "k4"] - 3 * lifts[case, "k3"])

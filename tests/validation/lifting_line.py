@@ -23,6 +23,7 @@ import fsi_sail
 
 FORMS = {"three_quarter_chord": "default", "classical": "classical"}
 STRIPS = (20, 30, 40, 60, 100, 200)
+V3_SHAPE = "aero/experiment/v3_sections.csv", "aero/experiment/v3_section_polars.csv"
 G = 9.80665
 # Birch-Tomlinson, Turnock and Prince, Tables 8 and 9: the wind, the trim, and drive (kg),
 # side force (kg), heeling moment (t m) and centre of effort (m).
@@ -38,7 +39,8 @@ def write(page):
     wings(page)
     kites(page)
     refinement(page)
-    tunnel(page)
+    page.heading("The V3 kite in a wind tunnel", 3)
+    page.outside(tunnel, *V3_SHAPE, "aero/experiment/v3_tunnel.csv")
     f50(page)
 
 
@@ -65,7 +67,7 @@ def kites(page):
         30 degrees; `a` and `b` are the angles of attack and sideslip."""
     )
     rows = []
-    for row in peer_rows(page.reference, "kite"):
+    for row in peer_rows(page.data, "kite"):
         rows.append([row["case"]])
         for form in FORMS:
             result = kite_row(row, form)
@@ -102,13 +104,29 @@ def refinement(page):
     def of_bundled(name, surface="kite", key="wind.alpha"):
         return lambda a, n: bundled(name, {key: a, f"surfaces.{surface}.panels": [12, n]})
 
-    def of_v3(alpha, strips):
-        return v3(page.reference, alpha, strips=strips)
-
     cases = [(f"`{name}`", of_bundled(name), 2, 40) for name in (*KITES.values(), "kite_turning")]
     cases += [("`f50`", of_bundled("f50", "wing", "surfaces.wing.trim.angle_of_attack"), 2, 40)]
     cases += [("`kite_flexible`", of_bundled("kite_flexible"), 8, 12)]
-    cases += [("V3 kite", of_v3, 2, 20), ("V3 kite", of_v3, 22, 40)]
+    refinement_table(page, cases)
+    page.text(
+        """Twenty sections leave only three to follow each billow of the flexible kite. Near no
+        lift, the same small change is a larger share of CL."""
+    )
+    page.outside(v3_refinement, *V3_SHAPE)
+
+
+def v3_refinement(page):
+    def solve(alpha, strips):
+        return v3(page.reference, alpha, strips=strips)
+
+    page.text(
+        """Beyond 20 degrees the V3 kite's published polars swing widely from one section to the
+        next, which a few sections cannot follow:"""
+    )
+    refinement_table(page, [("V3 kite", solve, 2, 20), ("V3 kite", solve, 22, 40)])
+
+
+def refinement_table(page, cases):
     rows = []
     for name, solve, lowest, highest in cases:
         widest = np.zeros((2, 2))
@@ -120,15 +138,9 @@ def refinement(page):
         shares = [f"{share:.2%}" if share else "" for share in widest.ravel()]
         rows.append([name, f"{lowest} to {highest}", *shares])
     page.table(["case", "deg", "before stall: CL", "CD", "past stall: CL", "CD"], rows)
-    page.text(
-        """Twenty sections leave only three to follow each billow of the flexible kite. Beyond 20
-        degrees the V3's published polars swing widely from one section to the next, which a few
-        sections cannot follow. Near no lift, the same small change is a larger share of CL."""
-    )
 
 
 def tunnel(page):
-    page.heading("The V3 kite in a wind tunnel", 3)
     page.text(
         """The TU Delft V3 kite from its published sections and polars, with nothing fitted, beside
         the measurements of Poland and others (2025). Mean errors from 1 to 12 degrees:"""

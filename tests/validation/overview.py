@@ -15,8 +15,9 @@ SOLVERS = [
 def write(page):
     page.heading("Validation", 1)
     page.text("""Our results beside closed forms, peers, experiments and papers. This page and its
-        plots are written by `python tests/validation/regenerate.py`, which needs
-        `FSI_SAIL_REFERENCE` to name the folder of outside data.""")
+        plots are written by `python tests/validation/regenerate.py`. The peers' tables are in
+        `tests/data/`. The measurements are not ours to ship: `tests/data/README.md` gives the
+        source of each, and the peers' versions and set-ups.""")
     page.heading("Which solver")
     page.table(["For", "Pick", "It leaves out"], SOLVERS)
     page.heading("Where every model stops")

@@ -1,10 +1,9 @@
 """What each part of docs/validation.md is written with.
 
-A part is a module here with a function `write(page)`. Run one alone to see its text:
-
-    python tests/validation/regenerate.py lattice
+A part is a module here with a function `write(page)`. README.md says how to run one.
 """
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,10 +12,30 @@ ROOT = Path(__file__).parents[2]
 
 @dataclass
 class Page:
-    reference: Path
-    """The folder of outside reference files."""
+    reference: Path | None
+    """The folder of outside files. Read it only in a function that `outside` calls."""
+    earlier: str = ""
+    """This part as it stands on the page."""
+    data: Path = ROOT / "tests" / "data"
+    """The tables that were computed for this project."""
     configs: Path = ROOT / "configs"
     blocks: list = field(default_factory=list)
+    skipped: list = field(default_factory=list)
+
+    def outside(self, write, *files):
+        """Call `write(page)` if these outside files are there, or else keep what it last wrote."""
+        name = f"{write.__module__}.{write.__name__}"
+        begin, end = f"<!-- needs outside files: {name} -->", f"<!-- end: {name} -->"
+        missing = [f for f in files if not (self.reference and (self.reference / f).exists())]
+        self.blocks.append(begin)
+        if missing:
+            self.skipped.append(f"{name}, which needs {', '.join(missing)}")
+            kept = re.search(f"{re.escape(begin)}(.*){re.escape(end)}", self.earlier, re.DOTALL)
+            absent = f"This comparison has not been computed: it needs `{'`, `'.join(missing)}`."
+            self.blocks.append(kept[1].strip() if kept else absent)
+        else:
+            write(self)
+        self.blocks.append(end)
 
     def heading(self, title, level=2):
         self.blocks.append(f"{'#' * level} {title}")

@@ -7,14 +7,20 @@ from page import off
 
 import fsi_sail
 
+LADSON = "experiment/ladson1988_naca0012_re6e6_tripped.csv"
+ABBOTT = [f"experiment/abbott1959_naca0012_re6e6_{name}.csv" for name in ("lift", "drag")]
+SHELDAHL = "experiment/sheldahl_klimas1981_naca0012_360.csv"
+
 
 def write(page):
     page.heading("Sections")
     inviscid(page)
     foils(page)
-    tunnel(page)
+    page.heading("A foil in wind tunnels", 3)
+    page.outside(tunnel, *(f"sections/{file}" for file in (LADSON, *ABBOTT, SHELDAHL)))
     cloth(page)
-    mast(page)
+    page.heading("Mast and sail", 3)
+    page.outside(mast, "sections/experiment/wilkinson1984_mast_sail.csv")
 
 
 def inviscid(page):
@@ -31,7 +37,7 @@ def inviscid(page):
 
 def foils(page):
     page.heading("Foils", 3)
-    pairs = cases.naca_polars(page.reference)
+    pairs = cases.naca_polars(page.data)
     converged, cl, cd, transition = cases.naca_errors(pairs)
     page.text(f"""Of {len(cl)} points that XFOIL 6.99 converges on NACA foils, {converged.sum()}
         converge here, and {np.sum((cl <= 0.02) & (cd <= 0.05))} are within 0.02 in cl and 5% in cd.
@@ -48,13 +54,10 @@ def foils(page):
 
 
 def tunnel(page):
-    ladson = cases.table(page.reference, "experiment/ladson1988_naca0012_re6e6_tripped.csv")
+    ladson = cases.table(page.reference, LADSON)
     ladson = ladson[ladson["grit"] == 80]
-    lift, drag = (
-        cases.table(page.reference, f"experiment/abbott1959_naca0012_re6e6_{name}.csv")
-        for name in ("lift", "drag")
-    )
-    rows = cases.table(page.reference, "computed/xfoil_polars.csv")
+    lift, drag = (cases.table(page.reference, file) for file in ABBOTT)
+    rows = cases.table(page.data, "computed/xfoil_polars.csv")
     xfoil = cases.groups(rows, "section", "re", "ncrit", "xtrip")["naca0012", 6e6, 9, 0.05]
     xfoil = xfoil[(xfoil["alpha_deg"] >= 2) & (xfoil["alpha_deg"] <= 12)]
     angles = np.arange(-4, 25.0)
@@ -74,7 +77,7 @@ def tunnel(page):
         rows.append([alpha, *(f"{off(ours[c], m)}, {off(point[c], m)}" for c, m in measured)])
     page.table(["Angle", "Ladson cl", "Ladson cd", "Abbott cl", "Abbott cd"], rows)
 
-    circle = cases.table(page.reference, "experiment/sheldahl_klimas1981_naca0012_360.csv")
+    circle = cases.table(page.reference, SHELDAHL)
     circle = circle[(circle["re"] == 2e6) & (circle["alpha_deg"] >= 0)]
     whole = fsi_sail.polar("naca0012", 2e6, circle["alpha_deg"])
     figure, (left, middle, right) = plt.subplots(1, 3, figsize=(11, 3.4), layout="constrained")
@@ -109,7 +112,7 @@ def cloth(page):
         angle.""")
     figure, (lift, drag) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
     rows = []
-    for theirs, ideal, ours in cases.sail_grid(page.reference):
+    for theirs, ideal, ours in cases.sail_grid(page.data):
         working = ours.alpha_deg[(ours.alpha_deg >= ideal) & (ours.alpha_deg <= ideal + 10)]
         solved = [ours.alpha_deg[ours.converged], theirs["alpha_deg"]]
         counts = [f"{np.isin(working, angles).sum()} of {len(working)}" for angles in solved]
@@ -132,7 +135,6 @@ def cloth(page):
 
 
 def mast(page):
-    page.heading("Mast and sail", 3)
     rows = []
     for method in ("fit", "veiga"):
         measured, ours = cases.reattachments(page.reference, method)

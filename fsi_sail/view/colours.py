@@ -18,7 +18,7 @@ DIVERGING = _stops(
     "#1a4b9c #1e60b4 #2975c8 #3d8bd8 #58a1e3 #78b6ea #9dcaed #c4ddee #eeeeee "
     "#ecd4c4 #e9b89c #e49c7a #da805e #cd6548 #bb4c39 #a63530 #8d222a"
 )
-# After Okabe and Ito: told apart with any colour vision.
+# These follow Okabe and Ito's palette, which suits any colour vision.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5b4b8a", "#555555")
 
 PAPER = "#ffffff"
@@ -32,16 +32,16 @@ CLOTH = "#f1ede2"
 
 
 def series(number: int) -> str:
-    """The colour of the `number`th curve, surface or result."""
+    """Return the colour of the curve, surface or result with this index."""
     return SERIES[number % len(SERIES)]
 
 
 def rgb(colour: str) -> Floats:
-    """(3,) in 0..1, from "#rrggbb"."""
+    """Convert "#rrggbb" to red, green and blue (3,), each from 0 to 1."""
     return np.array(list(bytes.fromhex(colour[1:]))) / 255
 
 
-def blended(stops: tuple[str, ...], at: Floats) -> Floats:
-    """(n, 3) the colours at `at`, in 0..1, along evenly spaced `stops`."""
+def colours_at(stops: tuple[str, ...], at: Floats) -> Floats:
+    """Interpolate colours (n, 3) between evenly spaced `stops`, `at` positions from 0 to 1."""
     knots, table = np.linspace(0, 1, len(stops)), np.array([rgb(stop) for stop in stops])
     return np.column_stack([np.interp(at, knots, channel) for channel in table.T])

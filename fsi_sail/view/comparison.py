@@ -12,9 +12,9 @@ from fsi_sail.files import write_atomically, write_table
 from fsi_sail.results.result import Result, load_result
 from fsi_sail.view import showing
 from fsi_sail.view.colours import series
-from fsi_sail.view.formatting import Figure, Summary, headline
+from fsi_sail.view.formatting import Readout, Summary, headline
 from fsi_sail.view.html import charts, tables
-from fsi_sail.view.html.blocks import Block, Section, Table
+from fsi_sail.view.html.blocks import Block, ReportSection, ReportTable
 from fsi_sail.view.plots.picture import write_picture
 from fsi_sail.view.scene.staging import stage_overlay
 
@@ -22,14 +22,14 @@ Source = Result | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
-class _Row:
-    """One quantity in each result. The first result's figure names it."""
+class _ComparisonRow:
+    """One quantity, with its value in each result. The first readout gives the label."""
 
     group: str
-    figures: list[Figure]
+    figures: list[Readout]
 
     def changes(self) -> list[str]:
-        """From the first result to each other: in its unit, and relative where that helps."""
+        """Format each result's change from the first, with a percentage where that helps."""
         first, texts = self.figures[0], []
         for other in self.figures[1:]:
             if first.value is None or other.value is None:
@@ -45,18 +45,26 @@ class _Row:
 
 
 class Comparison:
-    """What `compare` returns. Every difference is from the first result."""
+    """Several results side by side, as `compare` returns them.
+
+    `results` holds them by label. Every difference is taken from the first.
+    """
 
     def __init__(self, results: Mapping[str, Result]) -> None:
         self.results = dict(results)
         columns = [dict(_figures(result._summary)) for result in self.results.values()]
         self._rows = [
-            _Row(place[0], [column.get(place, replace(figure, value=None)) for column in columns])
+            _ComparisonRow(
+                place[0], [column.get(place, replace(figure, value=None)) for column in columns]
+            )
             for place, figure in {k: v for column in columns for k, v in column.items()}.items()
         ]
 
     def to_dict(self) -> dict[str, dict[str, float | None]]:
-        """By key path in the results, the value in each result."""
+        """Return each compared quantity by its key path, and then by the result's label.
+
+        Values are in the units of results.json, and None where a result lacks the quantity.
+        """
         return {
             row.figures[0].key: dict(zip(self.results, (f.value for f in row.figures), strict=True))
             for row in self._rows
@@ -70,11 +78,14 @@ class Comparison:
         out: str | os.PathLike[str] | None = None,
         show: bool = True,
     ) -> Any:
-        """The shapes overlaid; the options are those of `Result.plot`."""
+        """Draw the flying shapes over each other. The options are those of `Result.plot`."""
         return showing.plot(self.results, None, view, exaggerate, out, show)
 
     def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
-        """Write comparison.html, .csv and .png, and return their paths."""
+        """Write comparison.html, .csv and .png into `folder`, and return their paths.
+
+        The PNG is left out unless `pictures` is true.
+        """
         stem, names = Path(folder, "comparison"), list(self.results)
         rows = []
         for key, values in self.to_dict().items():
@@ -93,8 +104,8 @@ class Comparison:
             files.append(write_picture(stage, stage.look(), stem.with_suffix(".png")))
         return files
 
-    def _tables(self) -> dict[str, Table]:
-        """The settings that differ, the totals, each surface and the rig."""
+    def _tables(self) -> dict[str, ReportTable]:
+        """Tabulate the settings that differ, the totals, each surface and the rig."""
         names = list(self.results)
         header = [("", ""), *((name, "") for name in names)]
         cases = [dict(_flat(result._summary["case"], [])) for result in self.results.values()]
@@ -103,40 +114,42 @@ class Comparison:
             for key in dict.fromkeys(key for case in cases for key in case)
             if len(set(values := [case.get(key, "-") for case in cases])) > 1
         ]
-        found = {"settings": Table(header, settings, "Settings that differ")} if settings else {}
+        found = (
+            {"settings": ReportTable(header, settings, "Settings that differ")} if settings else {}
+        )
         header = header + [("Change", name * (len(names) > 2)) for name in names[1:]]
         for row in self._rows:
             first = row.figures[0]
             title = row.group.removeprefix("surfaces.")
-            table = found.setdefault(row.group, Table(header, [], title))
+            table = found.setdefault(row.group, ReportTable(header, [], title))
             label = f"{first.label} ({first.unit})" if first.unit else first.label
             table.rows.append([label, *row.figures, *row.changes()])
         return found
 
     def _page(self) -> str:
-        from fsi_sail.view.html.page import MOST_TRIANGLES, html_page
+        from fsi_sail.view.html.page import MAX_TRIANGLES, html_page
 
         results, found = self.results, self._tables()
         first = next(iter(results))
         overall: list[list[Block]] = [
             [found.pop(group)] for group in ("settings", "Totals") if group in found
         ]
-        sections = [Section("Differences", f"Each change is from {first}.", overall)]
+        sections = [ReportSection("Differences", f"Each change is from {first}.", overall)]
         for group, table in found.items():
             numbers = replace(table, title="")
             rows: list[list[Block]] = (
                 self._surface(table.title, numbers) if group != "Rig" else [[numbers]]
             )
-            sections.append(Section(table.title, "", rows))
-        return html_page(stage_overlay(results, MOST_TRIANGLES), sections, "")
+            sections.append(ReportSection(table.title, "", rows))
+        return html_page(stage_overlay(results, MAX_TRIANGLES), sections, "")
 
-    def _surface(self, name: str, numbers: Table) -> list[list[Block]]:
+    def _surface(self, name: str, numbers: ReportTable) -> list[list[Block]]:
         upright, surfaces, shapes = next(iter(self.results.values())).upright, {}, []
         for n, (label, result) in enumerate(self.results.items()):
             surfaces[label] = result._summary["surfaces"].get(name, {"stripes": []})
             if name in result._scene.stripes:
                 table, outlines = surfaces[label]["stripes"], result._scene.stripes[name][1]
-                shapes.append(charts.Stripes(table, outlines, label, series(n)))
+                shapes.append(charts.StripeShapes(table, outlines, label, series(n)))
         return [
             [charts.stripe_shapes("Stripes", shapes), numbers] if shapes else [numbers],
             charts.stripes_by_height(surfaces, upright, design=False),
@@ -145,18 +158,35 @@ class Comparison:
 
 
 def compare(results: Sequence[Source] | Mapping[str, Source]) -> Comparison:
-    """Set two or more results, or the folders that hold them, side by side.
+    """Set two or more results side by side.
 
-    They are called by the keys of a mapping, or else by their folders or their cases' names.
+    `results` is a list of results, or of the folders that hold them. They are labelled by their
+    folders or their cases' names; give a mapping to choose the labels. Anything else raises an
+    `InputError`.
     """
-    if not isinstance(results, Sequence | Mapping) or isinstance(results, str) or len(results) < 2:
+    single = isinstance(results, Result | str | bytes)
+    if single or not isinstance(results, Sequence | Mapping) or len(results) < 2:
         raise InputError("a comparison takes two or more results; give them in a list")
     sources = list(results.values() if isinstance(results, Mapping) else results)
-    loaded = [s if isinstance(s, Result) else load_result(s) for s in sources]
+    loaded = [_loaded(source, number) for number, source in enumerate(sources, start=1)]
     names = [*map(str, results)] if isinstance(results, Mapping) else [*map(_name, sources)]
     if len(set(names)) < len(names):
         names = [f"{number}: {name}" for number, name in enumerate(names, start=1)]
     return Comparison(dict(zip(names, loaded, strict=True)))
+
+
+def _loaded(source: object, number: int) -> Result:
+    """Return the result that `source` is or names. `number` is its place in the comparison."""
+    if isinstance(source, Result):
+        return source
+    path = os.fspath(source) if isinstance(source, os.PathLike) else source
+    if isinstance(path, str) and path and "\0" not in path:
+        return load_result(path)
+    found = repr(path) if isinstance(path, str | None) else f"of type {type(source).__name__}"
+    raise InputError(
+        f"item {number} of the comparison is {found}; "
+        "give a result from `run`, or the folder that one was saved in"
+    )
 
 
 def _name(source: Source) -> str:
@@ -166,8 +196,8 @@ def _name(source: Source) -> str:
     return (path.parent if path.is_file() else path).name
 
 
-def _figures(summary: Summary) -> Iterator[tuple[tuple[str, str], Figure]]:
-    """Everything worth comparing, by its group and key path."""
+def _figures(summary: Summary) -> Iterator[tuple[tuple[str, str], Readout]]:
+    """Yield every quantity that is compared, with its group and key path."""
     totals = [figure for figure in headline(summary) if figure.key != "max_deflection"]
     totals.append(tables.figure(summary, [], "max_deflection", "Largest deflection", "mm"))
     yield from ((("Totals", figure.key), figure) for figure in totals)
@@ -204,6 +234,7 @@ def _figures(summary: Summary) -> Iterator[tuple[tuple[str, str], Figure]]:
 
 
 def _flat(table: Mapping[str, Any], path: list[str]) -> Iterator[tuple[str, str]]:
+    """Yield the key path and the text of every value in nested tables."""
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flat(value, [*path, key])

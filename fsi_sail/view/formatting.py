@@ -8,32 +8,35 @@ from fsi_sail.settings.units import size_of
 
 Summary = dict[str, Any]
 
+# Guessed: smaller values are round-off, and are shown as 0.
 _ROUND_OFF = 1e-10
-_UNFELT = 1e-6  # N, N m or mm
+_NEGLIGIBLE = 1e-6  # The same for a value in N, N m or mm.
+
 _STATUS = {"luffing": "Luffing: no steady shape", "not_converged": "Not converged"}
 
 
 @dataclass(frozen=True)
-class Figure:
-    """A number from results.json, ready to be shown."""
+class Readout:
+    """A number from results.json, with the label and the unit that it is shown with."""
 
     key: str
-    """Its key path."""
+    """Its key path in results.json."""
     label: str
     value: float | None
-    """As results.json holds it."""
+    """The value in the unit of results.json, or None if it is undefined."""
     unit: str = ""
-    """What it is shown in."""
+    """The unit that it is shown in."""
     decimals: int | None = None
-    """By default, as many as four significant figures need."""
+    """The decimal places to show. None gives four significant figures."""
 
     @property
     def text(self) -> str:
+        """The value in the unit that is shown, rounded, without that unit's name."""
         if self.value is None:
             return number(None)
         value = self.value / (size_of(self.unit) if self.unit in ("mm", "%") else 1)
         if self.unit in ("N", "N m", "mm") and abs(value) < 10:
-            return number(value if abs(value) > _UNFELT else 0, 3)
+            return number(value if abs(value) > _NEGLIGIBLE else 0, 3)
         return number(value) if self.decimals is None else f"{value:z,.{self.decimals}f}"
 
     def __str__(self) -> str:
@@ -41,7 +44,7 @@ class Figure:
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    """To `digits` significant figures, whole numbers in full; a dash if it is undefined."""
+    """Format `value` to `digits` significant figures. Whole digits all stay; None is a dash."""
     if value is None:
         return "-"
     if abs(value) < _ROUND_OFF:
@@ -52,13 +55,13 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def round_step(span: float, count: int) -> float:
-    """1, 2 or 5 times a power of ten, of which about `count` cover `span`."""
+    """Return a step of 1, 2 or 5 times a power of ten that cuts `span` in about `count`."""
     power = 10.0 ** math.floor(math.log10(span / count))
     return next(power * size for size in (1, 2, 5, 10) if power * size * count * 1.3 >= span)
 
 
 def ticks(low: float, high: float, count: int = 5) -> list[tuple[float, str]]:
-    """Round values from `low` to `high`, with their labels."""
+    """Return about `count` round values from `low` to `high`, each with its label."""
     step = round_step(high - low, count)
     decimals = max(-math.floor(math.log10(step) + 1e-9), 0)
     form = f"z,.{decimals}f" if decimals < 6 and step < 1e7 else "z.3g"
@@ -67,29 +70,32 @@ def ticks(low: float, high: float, count: int = 5) -> list[tuple[float, str]]:
 
 
 def typeset(unit: str) -> str:
-    """A unit with its powers raised."""
+    """Write the powers in `unit` as superscripts."""
     return unit.replace("m2", "m\N{SUPERSCRIPT TWO}").replace("m3", "m\N{SUPERSCRIPT THREE}")
 
 
 def in_words(key: str) -> str:
-    """A key of the results as a label."""
+    """Turn a key of the results into a label: "max_deflection" gives "Max deflection"."""
     return (key[:1].upper() + key[1:]).replace("_", " ")
 
 
-def one_line(text: str, most: int) -> str:
-    """A user's text, cut to fit a caption."""
+def one_line(text: str, max_length: int) -> str:
+    """Put a user's `text` on one line, and cut it to `max_length` characters."""
     text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return text if len(text) <= max_length else text[: max_length - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def sides(summary: Summary) -> dict[str, str]:
-    """What the upper and the lower side are called."""
+    """Return the names of the upper and lower sides: leeward and windward on a sail."""
     names = ("leeward", "windward") if summary["upright"] else ("upper", "lower")
     return dict(zip(("upper", "lower"), names, strict=True))
 
 
 def wind_words(speed: float, angle: float, alpha: float, upright: bool) -> str:
-    """The apparent wind, from m/s and degrees."""
+    """Describe the apparent wind from its `speed` [m/s], `angle` and `alpha` [deg].
+
+    An `upright` sail gets knots and a tack, and a wing its angles of attack and sideslip.
+    """
     if not speed:
         return "No wind"
     if upright:
@@ -100,7 +106,7 @@ def wind_words(speed: float, angle: float, alpha: float, upright: bool) -> str:
 
 
 def conditions(summary: Summary) -> str:
-    """The wind, the heel and the solvers."""
+    """Describe a result's wind, heel and solvers in one line."""
     wind = summary["wind"]
     words = wind_words(wind["speed"], wind["angle"], wind["alpha"], summary["upright"])
     if summary["aero"]["solver"] == "pressure":
@@ -111,7 +117,7 @@ def conditions(summary: Summary) -> str:
 
 
 def alarm(summary: Summary) -> str:
-    """What is wrong with a result; nothing if it is a steady shape that a sail would hold."""
+    """Say what is wrong with a result, or return "" for a shape that a sail would hold."""
     status = summary["status"]
     if status != "converged":
         return _STATUS.get(status, in_words(status))
@@ -119,8 +125,8 @@ def alarm(summary: Summary) -> str:
     return "Backwinded: a real sail may luff" * backwinded
 
 
-def headline(summary: Summary) -> list[Figure]:
-    """The few figures that sum a result up."""
+def headline(summary: Summary) -> list[Readout]:
+    """Return the few figures that sum up a result."""
     wanted = [("lift", "Lift", "N"), ("drag", "Drag", "N"), ("CL", "CL", ""), ("CD", "CD", "")]
     if summary["upright"]:
         wanted[:0] = [
@@ -128,12 +134,12 @@ def headline(summary: Summary) -> list[Figure]:
             ("side", "Side force", "N"),
             ("heeling_moment", "Heeling moment", "N m"),
         ]
-    figures = [Figure(key, label, summary[key], unit) for key, label, unit in wanted]
+    figures = [Readout(key, label, summary[key], unit) for key, label, unit in wanted]
     if not summary["wind"]["speed"]:
         parts = zip("xyz", summary["force"], strict=True)
-        figures = [Figure(f"force.{n}", f"Force, {x}", f, "N") for n, (x, f) in enumerate(parts)]
+        figures = [Readout(f"force.{n}", f"Force, {x}", f, "N") for n, (x, f) in enumerate(parts)]
     elif summary["upright"] and (centre := summary["centre_of_effort"]):
-        figures.insert(3, Figure("centre_of_effort.2", "Centre of effort, height", centre[2], "m"))
+        figures.insert(3, Readout("centre_of_effort.2", "Centre of effort, height", centre[2], "m"))
     if deflection := summary["max_deflection"]:
-        figures.append(Figure("max_deflection", "Largest deflection", deflection, "mm"))
-    return [*figures, Figure("area", "Area", summary["area"], typeset("m2"))]
+        figures.append(Readout("max_deflection", "Largest deflection", deflection, "mm"))
+    return [*figures, Readout("area", "Area", summary["area"], typeset("m2"))]

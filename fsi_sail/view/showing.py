@@ -1,22 +1,28 @@
-"""From a request to see something, to a window, a notebook's cell or a file."""
+"""The entry point for drawing a result in a window, a notebook or a file."""
 
 import os
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fsi_sail.errors import InputError
 from fsi_sail.results.result import Result
-from fsi_sail.view.backends.rendering import apart
+from fsi_sail.view.backends.rendering import in_subprocess
 from fsi_sail.view.plots.picture import write_animation, write_picture
 from fsi_sail.view.scene.staging import stage_iterations, stage_overlay, stage_result
+
+if TYPE_CHECKING:
+    import pyvista as pv
 
 _WINDOWLESS = ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow")
 
 
 def drawings(result: Result, pictures: bool) -> dict[str, Callable[[Path], object]]:
-    """What is drawn into a result's folder, by the file's name."""
+    """Return the functions that draw into a result's folder, by file name.
+
+    The report is always among them, and the PNG picture only if `pictures` is true.
+    """
 
     def picture(path: Path) -> None:
         stage = stage_result(result)
@@ -39,7 +45,15 @@ def plot(
     show: bool,
     instead: str = 'give out="picture.png", or save the result and open its report.html',
 ) -> Any:
-    """`Result.plot`, for one result or an overlay. With no display, `instead` is the advice."""
+    """Draw one result, or an overlay of several by their labels. This serves `Result.plot`.
+
+    - `field`: what colours the cloth; None picks the first field that is not zero.
+    - `view`: the name of a standard camera.
+    - `exaggerate`: the factor on the deflection.
+    - `out`: a PNG or GIF file to write. Its path is returned, and no window opens.
+    - `show`: whether to show the plotter. If not, it is returned.
+    - `instead`: the advice that the error gives when there is no display.
+    """
     result = subject if isinstance(subject, Result) else None
     stage = stage_result(subject) if isinstance(subject, Result) else stage_overlay(subject)
     look = stage.look(field, view, exaggerate)
@@ -68,11 +82,14 @@ def plot(
 
 
 def require_display(instead: str, window: bool = True) -> None:
-    """Raise `InputError`, which says what to do `instead`, unless VTK can draw in a window."""
+    """Raise an `InputError` that advises `instead`, unless VTK has OpenGL to draw with.
+
+    With `window`, off-screen OpenGL is not enough: there must be a display too.
+    """
     has_x = sys.platform in ("win32", "darwin") or os.environ.get("DISPLAY")
     if window and not has_x:
         raise InputError(f"there is no display to open a window on; {instead}")
-    with apart("_window_class", None) as answer:
+    with in_subprocess("_window_class", None) as answer:
         import pyvista.plotting  # noqa: F401 (while the other process finds out)
 
         kind = answer()
@@ -80,8 +97,8 @@ def require_display(instead: str, window: bool = True) -> None:
         raise InputError(f"there is no display with OpenGL to draw on; {instead}")
 
 
-def to_pyvista(result: Result) -> Any:
-    """`Result.to_pyvista`."""
+def to_pyvista(result: Result) -> "pv.MultiBlock":
+    """Return a copy of each surface's mesh and fields, by name. See `Result.to_pyvista`."""
     import pyvista as pv
 
     from fsi_sail.view.backends.actors import poly_data

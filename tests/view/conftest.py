@@ -37,8 +37,8 @@ def aborting_vtk(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def opengl():
-    from fsi_sail.view.backends.rendering import apart
+    from fsi_sail.view.backends.rendering import in_subprocess
 
-    with apart("_window_class", None) as answer:
+    with in_subprocess("_window_class", None) as answer:
         if not answer():
             pytest.skip("VTK finds no OpenGL")

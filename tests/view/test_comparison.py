@@ -31,11 +31,11 @@ def test_the_command_lists_what_differs(command, yacht, yacht_folder, eased):
 
 def test_each_result_has_its_own_colour_and_shape(yacht, eased):
     stage = stage_overlay({"a": yacht, "b": eased})
-    cloths = [p for p in stage.pieces if p.layer in stage.key and not p.is_lines]
-    assert [stage.switches[piece.layer] for piece in cloths] == ["a", "b"]
+    cloths = [p for p in stage.primitives if p.layer in stage.key and not p.is_lines]
+    assert [stage.switches[primitive.layer] for primitive in cloths] == ["a", "b"]
     assert (cloths[0].colour != cloths[1].colour).any()
-    for piece, result in zip(cloths, (yacht, eased), strict=True):
-        assert (piece.flying[-1] == result.meshes["jib"].points[-1]).all()
+    for primitive, result in zip(cloths, (yacht, eased), strict=True):
+        assert (primitive.flying[-1] == result.meshes["jib"].points[-1]).all()
 
 
 def test_results_need_not_share_names_or_surfaces(yacht, configs, tmp_path):
@@ -52,3 +52,24 @@ def test_bad_input_exits_2(command, yacht_folder, others, words):
     code, _, errors = command("compare", yacht_folder, *others)
     assert code == 2
     assert words in errors
+
+
+@pytest.mark.parametrize("wrong", [3, None, 2.5, b"out", ["out"], {}, "", "a\0b", print])
+def test_an_item_that_is_no_result_is_refused_by_its_place(yacht, wrong):
+    for results in ([yacht, wrong], {"a": yacht, "b": wrong}):
+        with pytest.raises(fsi_sail.InputError, match=r"item 2 of the comparison .* give a result"):
+            fsi_sail.compare(results)
+
+
+def test_anything_but_a_list_of_results_is_refused(yacht, yacht_folder):
+    for wrong in (3, None, "out", b"out", yacht, yacht_folder, [], [yacht], {"a": yacht}):
+        with pytest.raises(fsi_sail.InputError, match="two or more results"):
+            fsi_sail.compare(wrong)
+
+
+def test_a_path_that_holds_no_result_is_refused(yacht, tmp_path):
+    (tmp_path / "notes.txt").write_text("Not a result.")
+    (tmp_path / "list.json").write_text("[1, 2]")
+    for name in ("", "absent", "notes.txt", "notes.txt/inside", "list.json", "x" * 5000):
+        with pytest.raises(fsi_sail.InputError):
+            fsi_sail.compare([yacht, tmp_path / name])

@@ -10,9 +10,9 @@ import fsi_sail
 from fsi_sail.results.scene import Legend
 from fsi_sail.view.colours import CLOTH, DIVERGING, SEQUENTIAL, rgb
 from fsi_sail.view.formatting import number, ticks
-from fsi_sail.view.scene.cloth import Sheet
+from fsi_sail.view.scene.cloth import ClothMesh
 from fsi_sail.view.scene.fields import colourings, directions
-from fsi_sail.view.scene.pieces import skin
+from fsi_sail.view.scene.primitives import grid_mesh
 from fsi_sail.view.scene.staging import stage_iterations, stage_result
 
 SIDES = {"upper": "leeward", "lower": "windward"}
@@ -21,7 +21,7 @@ SIDES = {"upper": "leeward", "lower": "windward"}
 def square(side=8, **arrays):
     """A unit square, with a point array for each function of x and y."""
     x, y = np.meshgrid(*[np.linspace(0, 1, side + 1)] * 2)
-    points, cells = skin(np.stack([x, y, 0 * x], axis=2))
+    points, cells = grid_mesh(np.stack([x, y, 0 * x], axis=2))
     data = {name: array(*points.T[:2]) for name, array in arrays.items()}
     return meshio.Mesh(points, [("triangle", cells)], data)
 
@@ -63,7 +63,7 @@ def test_scales_have_units_and_signed_ones_are_centred(yacht):
 
 def test_a_plugins_field_is_shown_and_a_surface_without_it_is_plain():
     meshes = {"a": square(heat=lambda x, y: 40 * x), "b": square()}
-    heat = colourings(Sheet.joining(meshes), {"heat": Legend("Heat", "K")}, SIDES)["heat"]
+    heat = colourings(ClothMesh.from_meshes(meshes), {"heat": Legend("Heat", "K")}, SIDES)["heat"]
     assert (heat.title, heat.limits) == ("Heat (K)", (0, 40))
     assert heat.colours[8] == pytest.approx(rgb(SEQUENTIAL[-1]))
     assert (heat.colours[81:] == rgb(CLOTH)).all()
@@ -71,16 +71,21 @@ def test_a_plugins_field_is_shown_and_a_surface_without_it_is_plain():
 
 def test_a_peak_at_a_corner_does_not_take_the_scale_and_is_stated():
     mesh = square(20, load=lambda x, y: x + 900 * (x + y == 0))
-    load = colourings(Sheet.joining({"a": mesh}), {"load": Legend("Load", "N")}, SIDES)["load"]
+    load = colourings(ClothMesh.from_meshes({"a": mesh}), {"load": Legend("Load", "N")}, SIDES)[
+        "load"
+    ]
     assert load.limits == (0, 1)
     assert "900" in load.beyond
 
 
 def test_separation_tells_the_sides_apart():
     mesh = square(separated_upper=lambda x, y: x, separated_lower=lambda x, y: y)
-    sheet, legends = Sheet.joining({"a": mesh}), dict.fromkeys(mesh.point_data, Legend("", ""))
-    separation = colourings(sheet, legends, SIDES)["separation"]
-    x, y, _ = sheet.flying[sheet.triangles].mean(axis=1).T
+    cloth, legends = (
+        ClothMesh.from_meshes({"a": mesh}),
+        dict.fromkeys(mesh.point_data, Legend("", "")),
+    )
+    separation = colourings(cloth, legends, SIDES)["separation"]
+    x, y, _ = cloth.flying[cloth.triangles].mean(axis=1).T
     states = np.array(separation.states)[separation.values.astype(int)]
     assert set(states[(x > 0.5) & (y < 0.5)]) == {"Separated, leeward side"}
     assert set(states[(x < 0.5) & (y > 0.5)]) == {"Separated, windward side"}
@@ -90,14 +95,14 @@ def test_separation_tells_the_sides_apart():
 def test_strokes_follow_the_tension():
     mesh = square()
     mesh.cell_data["tension_direction"] = [np.tile([0.6, 0.8, 0.0], (128, 1))]
-    _, ends = directions(Sheet.joining({"a": mesh}))
+    _, ends = directions(ClothMesh.from_meshes({"a": mesh}))
     strokes = ends[1::2] - ends[::2]
     assert len(strokes) > 50
     assert strokes[:, 1] / strokes[:, 0] == pytest.approx(4 / 3)
 
 
 def test_thinning_keeps_the_area_and_the_field():
-    thin = Sheet.joining({"a": square(150, heat=lambda x, y: x)}).thinned(4000)
+    thin = ClothMesh.from_meshes({"a": square(150, heat=lambda x, y: x)}).decimated(4000)
     assert 2000 < len(thin.triangles) <= 4000
     assert thin.areas.sum() == pytest.approx(1, rel=0.05)
     assert (thin.on_points["heat"] == thin.flying[:, 0]).all()
@@ -108,7 +113,7 @@ def test_every_view_holds_the_sails_and_port_mirrors_starboard(yacht, yacht_case
     stage = stage_result(yacht)
     assert list(stage.cameras) == ["overview", "astern", "above", "boom", "abeam", "ahead"]
     for name, camera in stage.cameras.items():
-        seen = camera.project(stage.pieces[0].flying, (800, 600))
+        seen = camera.project(stage.primitives[0].flying, (800, 600))
         inside = ((seen[:, :2] >= 0) & (seen[:, :2] <= (800, 600))).all(axis=1)
         assert inside.all() or (name == "boom" and inside.mean() > 0.5)
         assert port.cameras[name].eye == pytest.approx(camera.eye * (1, -1, 1), abs=0.05)
@@ -118,10 +123,10 @@ def test_every_view_holds_the_sails_and_port_mirrors_starboard(yacht, yacht_case
 
 def test_the_iterations_run_from_the_design_to_the_flying_shape(yacht):
     first, *_, last = stages = stage_iterations(yacht)
-    cloth = stage_result(yacht).pieces[0]
+    cloth = stage_result(yacht).primitives[0]
     assert len(stages) == yacht.iterations + 1
-    assert first.pieces[0].flying == pytest.approx(cloth.design)
-    assert last.pieces[0].flying == pytest.approx(cloth.flying, abs=1e-5)
+    assert first.primitives[0].flying == pytest.approx(cloth.design)
+    assert last.primitives[0].flying == pytest.approx(cloth.flying, abs=1e-5)
 
 
 @given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e6))

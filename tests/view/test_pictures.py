@@ -8,7 +8,7 @@ from PIL import Image
 
 import fsi_sail
 from fsi_sail.view.backends import painting
-from fsi_sail.view.backends.rendering import apart
+from fsi_sail.view.backends.rendering import in_subprocess
 from fsi_sail.view.colours import ALARM, rgb
 from fsi_sail.view.scene.stage import Shot
 from fsi_sail.view.scene.staging import stage_result
@@ -27,7 +27,7 @@ def test_pyvista_and_matplotlib_draw_the_same_picture(yacht, opengl):
     stage = stage_result(yacht)
     looks = [stage.look(), stage.look("pressure", "abeam"), stage.look("wrinkles", "boom", 4)]
     shots = [Shot(stage, look, (400, 400)) for look in looks]
-    with apart("_render", shots) as answer:
+    with in_subprocess("_render", shots) as answer:
         painted, rendered = [painting.paint(shot) for shot in shots], answer()
     for ours, theirs in zip(painted, rendered, strict=True):
         drawn = (theirs < 235).any(axis=2)

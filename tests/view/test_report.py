@@ -11,7 +11,7 @@ import pytest
 
 import fsi_sail
 from fsi_sail.view.html.report import report
-from fsi_sail.view.scene.pieces import skin
+from fsi_sail.view.scene.primitives import grid_mesh
 
 SCRIPT, GENOA = "<script>alert(1)</script>", "Génois №1"
 PIXELS = """
@@ -187,7 +187,7 @@ def test_each_kind_of_run_gets_its_own_sections(configs, name, overrides, presen
 
 def test_a_very_fine_mesh_stays_under_8_mb(yacht):
     x, z = np.meshgrid(np.linspace(0, 5, 300), np.linspace(2, 19, 500))
-    points, cells = skin(np.stack([x, -0.1 * x, z], axis=2))
+    points, cells = grid_mesh(np.stack([x, -0.1 * x, z], axis=2))
     noise = np.random.default_rng(0).random
     arrays = {name: noise(len(points)) for name in yacht._scene.legends if "tension" not in name}
     arrays["displacement"] = 1e-3 * noise(points.shape)

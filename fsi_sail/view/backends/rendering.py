@@ -19,17 +19,20 @@ import numpy as np
 if TYPE_CHECKING:
     from fsi_sail.view.scene.stage import Shot
 
-_FINE = 2  # drawn this many times larger, then averaged: not every OpenGL smooths lines
-_PATIENCE = 60.0  # s, and a tenth more for each image
+# Guessed: images are drawn this much larger and averaged, as not every OpenGL smooths lines.
+_SUPERSAMPLING = 2
+
+# Guessed: ample seconds for software OpenGL on a busy machine. Each image adds a tenth.
+_TIMEOUT = 60.0
 
 
 @contextmanager
 def rendering(shots: Sequence["Shot"]) -> Iterator[Callable[[], list[np.ndarray]]]:
-    """Start on the images, and give the function that waits for them: (rows, columns, 3) bytes.
+    """Start rendering `shots`, and yield a function that waits for their images.
 
-    Where PyVista fails, matplotlib draws them.
+    Each image is RGB bytes (rows, columns, 3). Where PyVista fails, matplotlib draws them.
     """
-    with apart("_render", shots, _PATIENCE * (1 + len(shots) / 10)) as answer:
+    with in_subprocess("_render", shots, _TIMEOUT * (1 + len(shots) / 10)) as answer:
 
         def images() -> list[np.ndarray]:
             if rendered := answer():
@@ -43,16 +46,21 @@ def rendering(shots: Sequence["Shot"]) -> Iterator[Callable[[], list[np.ndarray]
 
 
 @contextmanager
-def apart(job: str, argument: object, seconds: float = _PATIENCE) -> Iterator[Callable[[], Any]]:
-    """Start a function of this module in another process, and give the function that waits for
-    its answer, which is None if the process failed in any way."""
+def in_subprocess(
+    job: str, argument: object, seconds: float = _TIMEOUT
+) -> Iterator[Callable[[], Any]]:
+    """Call the function of this module named `job` with `argument`, in another process.
+
+    Yield a function that waits up to `seconds` for the answer. It returns None if the process
+    failed in any way.
+    """
     with tempfile.TemporaryDirectory(prefix="fsi-sail-") as folder:
-        question, reply = Path(folder, "question"), Path(folder, "reply")
-        question.write_bytes(pickle.dumps(argument))
+        request, reply = Path(folder, "request"), Path(folder, "reply")
+        request.write_bytes(pickle.dumps(argument))
         process = None
         with suppress(OSError):
             process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, job, question, reply],
+                [sys.executable, "-P", "-m", __name__, job, request, reply],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=None if os.environ.get("FSI_SAIL_DEBUG") else subprocess.DEVNULL,
@@ -81,20 +89,20 @@ def _render(shots: Sequence["Shot"]) -> list[np.ndarray] | None:
 
     plotter = pv.Plotter(off_screen=True, notebook=False)
     plotter.render_window.SetMultiSamples(0)
-    actors, images = Actors(plotter, weight=1.15 * _FINE), []
+    actors, images = Actors(plotter, weight=1.15 * _SUPERSAMPLING), []
     for shot in shots:
-        size = _FINE * shot.size[0], _FINE * shot.size[1]
+        size = _SUPERSAMPLING * shot.size[0], _SUPERSAMPLING * shot.size[1]
         plotter.render_window.SetSize(*size)
         actors.show(shot.stage, shot.look)
         actors.aim(shot.stage.cameras[shot.look.view], size, size[1])
         plotter.render()
-        images.append(np.asarray(Image.fromarray(plotter.screenshot()).reduce(_FINE)))
+        images.append(np.asarray(Image.fromarray(plotter.screenshot()).reduce(_SUPERSAMPLING)))
     blank = not np.ptp(images[0], axis=(0, 1)).any()
     return None if blank else images
 
 
 def _window_class(_: None) -> str | None:
-    """The kind of window that VTK would draw in, if it has OpenGL."""
+    """Name the class of window that VTK would draw in, or return None with no OpenGL."""
     from vtkmodules import vtkRenderingCore, vtkRenderingOpenGL2  # noqa: F401
 
     window = vtkRenderingCore.vtkRenderWindow()
@@ -103,12 +111,12 @@ def _window_class(_: None) -> str | None:
     return window.GetClassName() if window.SupportsOpenGL() else None
 
 
-def _serve(job: str, question: str, reply: str) -> None:
+def _serve(job: str, request: str, reply: str) -> None:
     with suppress(ImportError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    answer = globals()[job](pickle.loads(Path(question).read_bytes()))
+    answer = globals()[job](pickle.loads(Path(request).read_bytes()))
     Path(reply).write_bytes(pickle.dumps(answer))
     os._exit(0)  # taking VTK down is slow, and can itself crash
 

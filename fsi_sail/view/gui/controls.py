@@ -1,4 +1,4 @@
-"""The settings of a case that get a slider, and a case file with their values in it."""
+"""Chooses the settings of a case that get a slider, and saves their values in its file."""
 
 import math
 import os
@@ -24,13 +24,20 @@ from fsi_sail.settings.units import size_of, to_si
 from fsi_sail.view.formatting import in_words, round_step
 
 _WRITTEN = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
-_ANGLES_EITHER_WAY = 15.0  # deg
-_SHARE_EITHER_WAY = 0.1  # of all that a rope's setting may be
+
+# Guessed: the sliders' ranges, which cover ordinary trimming. `--slider` changes them.
+_ANGLES_EITHER_WAY = 15.0  # deg, for trim and for the angle of attack
+_SHARE_EITHER_WAY = 0.1  # of the whole range that a rope's setting allows
+_VALUE_EITHER_WAY = 0.75  # of the present value, for a tension or an unbounded setting
+_TRUE_WIND_EITHER_WAY, _APPARENT_WIND_EITHER_WAY = 40, 20  # deg
+_MAX_HEEL = 35  # deg
+_MAX_SPEED_FROM_CALM = 10  # m/s
+_STOPS = 100  # roughly, along a slider
 
 
 @dataclass(frozen=True)
-class Control:
-    """A slider. Its numbers are in `unit`, which is the case's own if it gives one."""
+class Slider:
+    """The slider of the setting `key`. Its numbers are in `unit`, the case's own if it has one."""
 
     key: str
     start: float
@@ -42,33 +49,39 @@ class Control:
 
     @property
     def group(self) -> str:
+        """The heading that it stands under: a surface, a material or a table of the case."""
         steps = split_key(self.key)
         return steps[1] if steps[0] in ("surfaces", "materials") else in_words(steps[0])
 
     @property
     def label(self) -> str:
+        """The setting's name in words, without its group."""
         steps = split_key(self.key)
         steps = steps[2:] if steps[0] in ("surfaces", "materials") else steps[1:]
         return in_words(" ".join(step for step in steps if step != "trim"))
 
     @property
     def step(self) -> float:
-        return round_step(self.high - self.low, 100)
+        """The round step between its stops."""
+        return round_step(self.high - self.low, _STOPS)
 
     def snapped(self, value: float) -> float:
-        """The nearest stop of the slider."""
+        """Return the stop of the slider that is nearest to `value`."""
         value = min(max(self.step * round(value / self.step), self.low), self.high)
         return float(f"{value:.10g}") + 0.0
 
     def written(self, value: float) -> float | str:
-        """As in a case file."""
+        """Return `value` as a case file would give it."""
         if not self.bare:
             return f"{value:.10g} {self.unit}"
         return int(value) if float(value).is_integer() else value
 
 
-def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Control]:
-    """The wind, each trim setting that can act, and the keys `asked` for with their ranges."""
+def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Slider]:
+    """Return sliders for the wind, and for each trim setting that has an effect in `case`.
+
+    `asked` adds others, or changes their ranges: it gives (low, high) by key path.
+    """
     design = build(case)
     found = list(_wind(case, design.upright))
     for name, kind in case.surfaces.items():
@@ -87,7 +100,10 @@ def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Contr
 
 
 def save_trim(case: Case, changes: Mapping[str, Any], path: Path) -> Path:
-    """Write `case`, whose file is changed only by `changes`: comments and layout stay."""
+    """Write `case` to `path` by editing `changes` into its file, whose comments stay.
+
+    `changes` holds values by key path, and `case` must already include them.
+    """
     if case.path is not None:
         with suppress(ValueError, LookupError, TypeError):
             return write_atomically(path, _edited(case, case.path, changes, path.absolute().parent))
@@ -106,10 +122,10 @@ def _edited(case: Case, source: Path, changes: Mapping[str, Any], folder: Path) 
     for key, value in {**changes, **paths}.items():
         table: Any = document
         steps = split_key(key)
-        while len(steps) > 1 and (slot := _slot(table, steps[0])) is not None:
-            table, steps = table[slot], steps[1:]
-        slot = _slot(table, steps[0])
-        table[tomlkit.key(steps) if slot is None else slot] = value
+        while len(steps) > 1 and (index := _index_of(table, steps[0])) is not None:
+            table, steps = table[index], steps[1:]
+        index = _index_of(table, steps[0])
+        table[tomlkit.key(steps) if index is None else index] = value
     text = tomlkit.dumps(document)
     tables = {key.lower(): table for key, table in tomllib.loads(text).items()}
     if {"format": FORMAT} | tables != overridden(case._data, paths):
@@ -117,33 +133,34 @@ def _edited(case: Case, source: Path, changes: Mapping[str, Any], folder: Path) 
     return text
 
 
-def _slot(table: Any, step: str) -> str | int | None:
+def _index_of(table: Any, step: str) -> str | int | None:
+    """Find `step` in a TOML list or table, in any letter case. Return None if it is absent."""
     if isinstance(table, list):
         return int(step)
     return step if step in table else next((k for k in table if k.lower() == step.lower()), None)
 
 
 def _given(case: Case, key: str) -> Any:
-    """What the case says, as it says it; None if it does not."""
+    """Return the value at `key` as the case wrote it, or None if it gave none."""
     value: Any = case._data
     for step in split_key(key):
         try:
-            value = value[_slot(value, step)]
+            value = value[_index_of(value, step)]
         except (LookupError, TypeError, ValueError, AttributeError):
             return None
     return value
 
 
-def _control(case: Case, key: str, unit: str, value: float, low: float, high: float) -> Control:
-    """From numbers in `unit`, the unit of a bare number."""
+def _control(case: Case, key: str, unit: str, value: float, low: float, high: float) -> Slider:
+    """Make a slider from numbers in the setting's default `unit`, in the case's own unit."""
     given = _given(case, key)
     own = match[2] if isinstance(given, str) and (match := _WRITTEN.fullmatch(given)) else ""
     scale = size_of(unit) / to_si(f"1 {own}", unit) if own else 1.0
     value, low, high = (float(f"{scale * number:.10g}") for number in (value, low, high))
-    return Control(key, value, min(low, value), max(high, value), own or unit, not own)
+    return Slider(key, value, min(low, value), max(high, value), own or unit, not own)
 
 
-def _wind(case: Case, upright: bool) -> Iterator[Control]:
+def _wind(case: Case, upright: bool) -> Iterator[Slider]:
     def read(key: str, unit: str) -> float:
         return to_si(_given(case, key) or 0, unit) / size_of(unit)
 
@@ -154,17 +171,20 @@ def _wind(case: Case, upright: bool) -> Iterator[Control]:
     true = "true_" * (_given(case, "wind.true_speed") is not None)
     for key in [f"wind.{true}speed"] + ["boat.speed"] * bool(true and read("boat.speed", "m/s")):
         speed = read(key, "m/s")
-        yield _control(case, key, "m/s", speed, 0, 2 * speed or 10)
+        yield _control(case, key, "m/s", speed, 0, 2 * speed or _MAX_SPEED_FROM_CALM)
     if not upright:
         alpha = read("wind.alpha", "deg")
-        yield _control(case, "wind.alpha", "deg", alpha, alpha - 15, alpha + 15)
-    angle, either_way = read(f"wind.{true}angle", "deg"), 40 if true and upright else 20
+        yield _control(
+            case, "wind.alpha", "deg", alpha, alpha - _ANGLES_EITHER_WAY, alpha + _ANGLES_EITHER_WAY
+        )
+    angle = read(f"wind.{true}angle", "deg")
+    either_way = _TRUE_WIND_EITHER_WAY if true and upright else _APPARENT_WIND_EITHER_WAY
     yield _control(case, f"wind.{true}angle", "deg", angle, angle - either_way, angle + either_way)
     if upright and _given(case, "boat.heel") is not None:
-        yield _control(case, "boat.heel", "deg", read("boat.heel", "deg"), 0, 35)
+        yield _control(case, "boat.heel", "deg", read("boat.heel", "deg"), 0, _MAX_HEEL)
 
 
-def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Control | None:
+def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Slider | None:
     if not isinstance(value, float):
         return None
     marks = [*field.metadata, *(m for a in get_args(field.annotation) for m in get_args(a)[1:])]
@@ -177,17 +197,21 @@ def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Control | No
         )
         return next(found, otherwise)
 
-    value, least, most = value / size, bound(("ge", "gt"), -math.inf), bound(("le", "lt"), math.inf)
-    either_way = _ANGLES_EITHER_WAY if unit == "deg" else _SHARE_EITHER_WAY * (most - least)
+    value, minimum, maximum = (
+        value / size,
+        bound(("ge", "gt"), -math.inf),
+        bound(("le", "lt"), math.inf),
+    )
+    either_way = _ANGLES_EITHER_WAY if unit == "deg" else _SHARE_EITHER_WAY * (maximum - minimum)
     if (unit == "N" and value) or not math.isfinite(either_way):
-        either_way = 0.75 * abs(value) or 1.0
+        either_way = _VALUE_EITHER_WAY * abs(value) or 1.0
     return _control(
-        case, key, unit, value, max(value - either_way, least), min(value + either_way, most)
+        case, key, unit, value, max(value - either_way, minimum), min(value + either_way, maximum)
     )
 
 
-def _acts(case: Case, control: Control) -> bool:
-    """A control that the rig lacks, or that a rigid sail ignores, is refused or warned of."""
+def _acts(case: Case, control: Slider) -> bool:
+    """Say whether moving the slider has an effect: it is neither refused nor warned of."""
     moved = control.start + control.step * (1 if control.start < control.high else -1)
     try:
         warnings = build(case.with_overrides({control.key: control.written(moved)})).warnings
@@ -197,13 +221,13 @@ def _acts(case: Case, control: Control) -> bool:
     return not any(w.startswith(f"{name}:") and re.search(rf"trim\.{key}\b", w) for w in warnings)
 
 
-def _asked_for(case: Case, key: str, low: float, high: float, known: Control | None) -> Control:
+def _asked_for(case: Case, key: str, low: float, high: float, known: Slider | None) -> Slider:
     given = _given(case, key)
     match = _WRITTEN.fullmatch(str(given))
     if known:
-        control = Control(key, known.start, low, high, known.unit, known.bare)
+        control = Slider(key, known.start, low, high, known.unit, known.bare)
     elif match:
-        control = Control(key, float(match[1]), low, high, match[2], not match[2])
+        control = Slider(key, float(match[1]), low, high, match[2], not match[2])
     else:
         raise InputError(
             "has no number to start from; give one in the case, or with --set",

@@ -6,7 +6,6 @@ Positions are pixels from the window's top left.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 import numpy as np
@@ -23,22 +22,24 @@ Box = tuple[float, float, float, float]  # left, top, width, height
 
 
 @dataclass(frozen=True)
-class Target:
-    """Where the mouse acts."""
+class HitArea:
+    """A box on the screen that responds to the mouse."""
 
     box: Box
     press: Callable[[float], object]
-    """Takes the pointer's place across the box, in 0..1."""
+    """This is called with the pointer's position across the box, from 0 to 1."""
     step: Callable[[int], object] | None = None
-    """Takes a click of the wheel. What has this follows a drag."""
+    """This is called with each click of the wheel. An area that has it also follows a drag."""
 
 
 class Overlay:
-    def __init__(self, plotter: Any) -> None:
+    """Immediate-mode widgets: everything is drawn again between `begin` and `end`."""
+
+    def __init__(self, plotter: pv.Plotter) -> None:
         self._plotter = plotter
-        self.targets: dict[str, Target] = {}
-        self._held: Target | None = None
-        self._texts: list[Any] = []
+        self.targets: dict[str, HitArea] = {}
+        self._held: HitArea | None = None
+        self._texts: list[vtkTextActor] = []
         self._used = 0
         self._corners: list[tuple[float, float, float]] = []
         self._colours: list[str] = []
@@ -49,7 +50,7 @@ class Overlay:
         plotter.renderer.AddViewProp(boxes)
 
     def listen(self) -> None:
-        """Take the mouse where it is over a target, ahead of the camera."""
+        """Intercept mouse events over a hit area, before they can move the camera."""
         interactor = self._plotter.iren.interactor
         tags: dict[str, int] = {}
 
@@ -63,12 +64,15 @@ class Overlay:
 
     @property
     def size(self) -> tuple[int, int]:
+        """The window's width and height in pixels."""
         return self._plotter.render_window.GetSize()
 
     def begin(self) -> None:
+        """Start a new layout."""
         self.targets, self._corners, self._colours, self._used = {}, [], [], 0
 
     def end(self) -> None:
+        """Hand the finished layout to VTK."""
         for actor in self._texts[self._used :]:
             actor.SetVisibility(False)
         quads = np.arange(len(self._corners)).reshape(-1, 4)
@@ -77,6 +81,7 @@ class Overlay:
         self._mapper.SetInputData(mesh)
 
     def fill(self, box: Box, colour: str, fading_to: str | None = None) -> None:
+        """Fill `box` with `colour`, or with a gradient from it to `fading_to` on the right."""
         left, top, width, height = box
         right, top = left + width, self.size[1] - top
         self._corners += [(left, top, 0), (left, top - height, 0)]
@@ -84,6 +89,7 @@ class Overlay:
         self._colours += [colour] * 2 + [fading_to or colour] * 2
 
     def ramp(self, box: Box, stops: Sequence[str]) -> None:
+        """Fill `box` with a gradient through the colours `stops`."""
         left, top, width, height = box
         width /= len(stops) - 1
         for n in range(len(stops) - 1):
@@ -99,7 +105,10 @@ class Overlay:
         align: str = "left",
         bold: bool = False,
     ) -> None:
-        """One line, whose capitals stand between `y` and `y + size`."""
+        """Draw one line of `words`, whose capitals stand between `y` and `y + size`.
+
+        `align` is "left", "centre" or "right", and says which point of the line is at `x`.
+        """
         if self._used == len(self._texts):
             self._texts.append(vtkTextActor())
             self._plotter.renderer.AddViewProp(self._texts[-1])
@@ -119,13 +128,17 @@ class Overlay:
     def button(
         self, name: str, box: Box, words: str, on: bool, press: Callable[[], object]
     ) -> None:
+        """Draw a button that calls `press`, lit if it is `on`. `name` keys its hit area."""
         left, top, width, height = box
         self.fill((left, top, width, height - 2), ACCENT if on else PAPER)
         self.text(left + 8, top + height / 2 - 8, words, colour=PAPER if on else INK)
-        self.targets[name] = Target(box, lambda _: press())
+        self.targets[name] = HitArea(box, lambda _: press())
 
-    def slider(self, name: str, target: Target, words: str, value: str, place: float) -> None:
-        """A track along the bottom of the target's box, with its knob at `place` in 0..1."""
+    def slider(self, name: str, target: HitArea, words: str, value: str, place: float) -> None:
+        """Draw a slider in the box of `target`, with its knob at `place`, from 0 to 1.
+
+        `words` and `value` are its captions, and `name` keys its hit area.
+        """
         left, top, width, height = target.box
         line, knob = top + min(height - 7, 24), width * min(max(place, 0), 1)
         self.text(left, top, words, colour=MUTED)
@@ -150,7 +163,7 @@ class Overlay:
             held.press(min(max((x - held.box[0]) / held.box[2], 0), 1))
         return held is not None
 
-    def _under(self, x: int, y: int) -> Target | None:
+    def _under(self, x: int, y: int) -> HitArea | None:
         for target in self.targets.values():
             left, top, width, height = target.box
             if left - 5 <= x <= left + width + 5 and top <= y < top + height:

@@ -13,18 +13,20 @@ from fsi_sail.errors import InputError
 from fsi_sail.results.result import Result
 from fsi_sail.view.colours import ALARM, INK
 from fsi_sail.view.formatting import one_line
-from fsi_sail.view.gui.controls import Control, save_trim
-from fsi_sail.view.gui.overlay import Target
+from fsi_sail.view.gui.controls import Slider, save_trim
+from fsi_sail.view.gui.overlay import HitArea
 from fsi_sail.view.gui.window import PANEL, Window
 from fsi_sail.view.plots.picture import unused_path
 from fsi_sail.view.scene.stage import Stage
 from fsi_sail.view.scene.staging import stage_result
 
-_QUICK = 4  # iterations: a solve that is still short is finished, though the sliders have moved on
+# Guessed: most warm starts end within this many iterations, so a solve may run that far even
+# though the sliders have moved on.
+_SHORT_SOLVE = 4
 
 
-class _OvertakenError(Exception):
-    """The sliders have moved on."""
+class _SupersededError(Exception):
+    """Stops a solve whose trim is not the latest that was asked for."""
 
 
 class Trimmer:
@@ -37,22 +39,26 @@ class Trimmer:
         self._begun: dict[str, Any] | None = {}
         self._solving: Future[tuple[Result, Stage]] | None = None
         self.iteration = 0
-        """How far the solve in hand has come."""
+        """The iteration that the solve in hand has reached."""
 
     @property
     def busy(self) -> bool:
+        """Whether a trim is being solved or is waiting."""
         return self._solving is not None or self._wanted != self._begun
 
     def request(self, changes: dict[str, Any]) -> None:
-        """Trims that are asked for while another is solved are skipped, but for the last."""
+        """Ask for the case with `changes`. Only the last request during a solve is kept."""
         self._wanted = changes
 
     def poll(self) -> tuple[Result, Stage] | None:
-        """The answer that has just arrived, if any. Raises what a refused trim raised."""
+        """Start any waiting solve, and return the answer that has just arrived, if any.
+
+        A trim that was refused raises its `InputError` here.
+        """
         done = self._solving if self._solving and self._solving.done() else None
         if done:
             self._solving = None
-            if isinstance(done.exception(), _OvertakenError):
+            if isinstance(done.exception(), _SupersededError):
                 done = self._begun = None
         if not self._solving and self._wanted is not None and self._wanted != self._begun:
             self._begun, self._solving = (
@@ -62,14 +68,15 @@ class Trimmer:
         return done.result() if done else None
 
     def close(self) -> None:
+        """Stop the solve in hand, and wait for its thread."""
         self._wanted = None
         self._thread.shutdown()
 
     def _solve(self, changes: dict[str, Any]) -> tuple[Result, Stage]:
         def keep_up(line: Any) -> None:
             self.iteration = line.iteration
-            if self._wanted is None or (self._wanted != changes and line.iteration > _QUICK):
-                raise _OvertakenError
+            if self._wanted is None or (self._wanted != changes and line.iteration > _SHORT_SOLVE):
+                raise _SupersededError
 
         self.iteration = 0
         result = run(self._case.with_overrides(changes), start=self._start, progress=keep_up)
@@ -79,7 +86,10 @@ class Trimmer:
 
 
 class TrimWindow(Window):
-    """`result` is the run of `case`; `changes` is how that case differs from its file."""
+    """The viewer with a panel of `sliders`, starting from `result`, the run of `case`.
+
+    `changes` is how that case differs from its file, and `out` is where the trim is saved.
+    """
 
     right = 250
     hint = "Drag a slider, or scroll over it for one step.  Keys: S save the trim, R reset, Q quit"
@@ -88,7 +98,7 @@ class TrimWindow(Window):
         self,
         case: Case,
         result: Result,
-        sliders: list[Control],
+        sliders: list[Slider],
         changes: Mapping[str, Any],
         out: Path | None,
     ) -> None:
@@ -101,7 +111,7 @@ class TrimWindow(Window):
         stage = stage_result(result)
         super().__init__(stage, stage.look(), result)
 
-    def move(self, control: Control, value: float) -> None:
+    def move(self, control: Slider, value: float) -> None:
         """Put a slider at `value`, and solve."""
         if value != self.values[control.key]:
             self.values[control.key] = value
@@ -122,7 +132,7 @@ class TrimWindow(Window):
             self.say(f"Saved {path}")
 
     def unsaved(self) -> dict[str, Any]:
-        """The sliders that have moved, unless they were saved as they are."""
+        """Return the moved sliders' values by key path, unless they have been saved."""
         return {} if self._moved() == self._last_saved else self._moved()
 
     def poll(self) -> None:
@@ -159,7 +169,7 @@ class TrimWindow(Window):
             for control in group:
                 value, span = self.values[control.key], control.high - control.low
                 box = left, y, wide, pitch
-                target = Target(box, partial(self._drag, control), partial(self._nudge, control))
+                target = HitArea(box, partial(self._drag, control), partial(self._nudge, control))
                 words, place = f"{value:g} {control.unit}", (value - control.low) / span
                 draw.slider(control.key, target, one_line(control.label, 19), words, place)
                 y += pitch
@@ -177,7 +187,7 @@ class TrimWindow(Window):
 
     def _state(self) -> str:
         if self.trimmer.busy:
-            slow = self.trimmer.iteration > _QUICK
+            slow = self.trimmer.iteration > _SHORT_SOLVE
             return f"Solving, iteration {self.trimmer.iteration}..." if slow else "Solving..."
         if self._refusal or not (self.result and self.result.converged):
             return "No steady shape"
@@ -187,10 +197,10 @@ class TrimWindow(Window):
         moved = (c for c in self._sliders if self.values[c.key] != c.start)
         return {control.key: control.written(self.values[control.key]) for control in moved}
 
-    def _drag(self, control: Control, place: float) -> None:
+    def _drag(self, control: Slider, place: float) -> None:
         self.move(control, control.snapped(control.low + place * (control.high - control.low)))
 
-    def _nudge(self, control: Control, clicks: int) -> None:
+    def _nudge(self, control: Slider, clicks: int) -> None:
         self.move(control, control.snapped(self.values[control.key] + clicks * control.step))
 
     def _reset(self) -> None:

@@ -18,7 +18,7 @@ from fsi_sail.results.result import Result
 from fsi_sail.view.backends.actors import Actors
 from fsi_sail.view.colours import ALARM, INK, MUTED, PAPER
 from fsi_sail.view.formatting import one_line
-from fsi_sail.view.gui.overlay import Overlay, Target
+from fsi_sail.view.gui.overlay import HitArea, Overlay
 from fsi_sail.view.html.tables import STRIPE_COLUMNS, figure
 from fsi_sail.view.plots.picture import unused_path, write_animation, write_picture
 from fsi_sail.view.scene.cameras import Camera
@@ -26,26 +26,31 @@ from fsi_sail.view.scene.stage import Look, Stage
 from fsi_sail.view.scene.staging import stage_iterations
 
 PANEL, _CAUTION = "#eef2f6", "#fdf6e6"
+
+# Guessed: the margins in pixels, chosen by eye like the rest of the layout.
 _LEFT, _TOP, _NOTES, _BOTTOM = 226, 122, 262, 28
-_WARNINGS = 60  # kept free above the bottom line
-_MOST_EXAGGERATION = 20
+_WARNINGS = 60  # This height is kept free above the status line.
+
+_MAX_EXAGGERATION = 20  # Guessed: the end of the slider; the keys go further.
+_POLL_SECONDS = 0.008  # Guessed: half a frame at 60 Hz.
 
 
 class Window:
-    """Shows `stage`, which is of `result` unless it is an overlay of several.
+    """A window that shows `stage` with the options in `look`.
 
-    Without `controls` it is a plain plotter with a title and a scale.
+    `result` is the stage's result, or None for an overlay of several. Without `controls` it is a
+    plain plotter with a title and a scale.
     """
 
     right = 0
-    """The width of a further panel."""
+    """The width in pixels of a subclass's panel on the right."""
     hint = "Drag to turn, scroll to zoom.  Keys: 1-6 views, F field, + - deflection, Q quit"
 
     def __init__(
         self, stage: Stage, look: Look, result: Result | None, *, controls: bool = True
     ) -> None:
         self.stage, self.look, self.result, self.message = stage, look, result, ""
-        self.plotter: Any = pv.Plotter(window_size=(1236 + self.right, 860), title="fsi-sail")
+        self.plotter = pv.Plotter(window_size=(1236 + self.right, 860), title="fsi-sail")
         self._left = _LEFT * controls
         self._actors, self.overlay = Actors(self.plotter), Overlay(self.plotter)
         self._drawn: tuple[Stage, Look] | None = None
@@ -72,7 +77,7 @@ class Window:
         self.overlay.listen()
 
     def step(self) -> bool:
-        """Answer what has happened since the last step. False once the user has closed it."""
+        """Handle the events since the last step. Return False once the user has closed it."""
         interactor = self.plotter.iren.interactor
         interactor.ProcessEvents()
         if interactor.GetDone():
@@ -88,19 +93,21 @@ class Window:
         try:
             self.open()
             while self.step():
-                time.sleep(0.008)
+                time.sleep(_POLL_SECONDS)
         finally:
             self.close()
 
     def close(self) -> None:
+        """Close the window, and wait for any picture that is being saved."""
         self.plotter.close()
         self._saver.shutdown()
 
     def change(self, **choices: Any) -> None:
-        """Change the look, or with no `choices` just draw again."""
+        """Set the fields of the look that `choices` name, and draw again at the next step."""
         self.look, self._stale = replace(self.look, **choices), True
 
     def say(self, message: str) -> None:
+        """Show `message` on the status line."""
         self.message, self._stale = message, True
 
     def go_to(self, view: str) -> None:
@@ -112,7 +119,7 @@ class Window:
         self.change(view=view)
 
     def poll(self) -> None:
-        """Take in the work of other threads."""
+        """Collect the work that other threads have finished."""
         while self._saving and self._saving[0].done():
             try:
                 self.say(f"Saved {self._saving.pop(0).result()}")
@@ -120,7 +127,7 @@ class Window:
                 self.say(str(error))
 
     def keys(self) -> dict[str, Callable[[], object]]:
-        """What each key does, by VTK's name for it."""
+        """Return the action of each key, by VTK's name for the key."""
         factor, fields = self.look.exaggerate, [*self.stage.colourings, None]
         following = fields[(fields.index(self.look.field) + 1) % len(fields)]
         views = enumerate(self.stage.cameras, start=1)
@@ -135,11 +142,11 @@ class Window:
         }
 
     def notices(self) -> tuple[str, list[str]]:
-        """What is wrong, in a few words, and the warnings."""
+        """Return the alarm for the banner, and the warnings."""
         return self.stage.alarm, self.stage.warnings
 
     def lay_out(self) -> None:
-        """Put everything on the overlay."""
+        """Draw the captions, the scale and the controls on the overlay."""
         draw, stage, (width, height) = self.overlay, self.stage, self.overlay.size
         left, room = self._left + 20, width - self._left - self.right - 30
         draw.fill((0, 0, width, _TOP - 10), PAPER)
@@ -217,14 +224,14 @@ class Window:
                 draw.button(f"{title}: {name}", box, one_line(words, 28), on, partial(choose, name))
                 y += pitch
         if stage.deflects:
-            target = Target(
+            target = HitArea(
                 (14, y + 14, _LEFT - 28, 36),
-                lambda place: self._exaggerate(round(2 * _MOST_EXAGGERATION * place) / 2),
+                lambda place: self._exaggerate(round(2 * _MAX_EXAGGERATION * place) / 2),
                 lambda clicks: self._exaggerate(self.look.exaggerate + clicks / 2),
             )
             times = f"\N{MULTIPLICATION SIGN}{look.exaggerate:g}"
             draw.slider(
-                "exaggerate", target, "Deflection", times, look.exaggerate / _MOST_EXAGGERATION
+                "exaggerate", target, "Deflection", times, look.exaggerate / _MAX_EXAGGERATION
             )
 
     def _scale(self, x: float, y: float) -> float:
@@ -289,7 +296,7 @@ class Window:
         self.say("Saving...")
 
     def _as_seen(self, stage: Stage) -> tuple[Stage, Look]:
-        """The stage with a view from where the user has put the camera."""
+        """Return the stage and the look with the camera where the user has put it."""
         lens, hides = self.plotter.camera, self.stage.cameras[self.look.view].hides
         reach = math.tan(math.radians(lens.view_angle) / 2) * (
             1 - (_TOP + _BOTTOM) / self.overlay.size[1]

@@ -9,24 +9,26 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.view.colours import INK
-from fsi_sail.view.formatting import Figure, ticks
+from fsi_sail.view.formatting import Readout, ticks
 
 Values = Sequence[float | None] | Floats
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
+    """A table of text and readouts."""
+
     kind: ClassVar[str] = "table"
     header: list[tuple[str, str]]
     """Each column's name and unit."""
-    rows: list[list["str | Figure | tuple[Figure, Figure]"]]
+    rows: list[list[str | Readout | tuple[Readout, Readout]]]
     """The first cell names the row. A pair is a flying value and its design value."""
     title: str = ""
 
 
 @dataclass(frozen=True)
-class Bar:
-    """Parts of a whole: the name, colour and share of each."""
+class ShareBar:
+    """A stacked bar that shows the parts of a whole, each as (name, colour, share)."""
 
     kind: ClassVar[str] = "bar"
     parts: list[tuple[str, str, float]]
@@ -34,22 +36,26 @@ class Bar:
 
 @dataclass(frozen=True)
 class Listing:
+    """Preformatted text, such as a case file."""
+
     kind: ClassVar[str] = "listing"
     text: str
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class ChartCurve:
+    """One series of a chart. Points with None or NaN are left out."""
+
     x: Values
     y: Values
     colour: str = INK
     label: str = ""
     style: str = "line"
-    """line, dashed, dotted (a line with its points marked), points or area."""
+    """One of line, dashed, dotted (a line with its points marked), points and area."""
 
     @cached_property
     def points(self) -> Floats:
-        """(n, 2) without the undefined ones."""
+        """The points (n, 2) whose x and y are both defined."""
         points = np.array([self.x, self.y], dtype=float).T
         return points[np.isfinite(points).all(axis=1)]
 
@@ -62,9 +68,9 @@ class Chart:
     title: str
     x_label: str
     y_label: str
-    curves: list[Curve]
+    curves: list[ChartCurve]
     least_span: tuple[float, float] = (0.0, 0.0)
-    """Of each axis, so that a difference too small to matter looks small."""
+    """The least span of each axis, so that a difference too small to matter looks small."""
     from_zero: tuple[bool, bool] = (False, False)
     logarithmic: bool = False
     """Whether y is the logarithm of what is shown."""
@@ -73,7 +79,7 @@ class Chart:
     to_scale: bool = False
     """Whether a unit of y is as long as one of x."""
     y_marks: list[tuple[float, str]] | None = None
-    """Values and labels, in place of round numbers."""
+    """The values and labels of the y ticks, in place of round numbers."""
 
     left: ClassVar[int] = 58
     top: ClassVar[int] = 8
@@ -97,19 +103,21 @@ class Chart:
         self._low, self._span = (low + high - span) / 2, span
 
     @property
-    def legend(self) -> Iterable[Curve]:
+    def legend(self) -> Iterable[ChartCurve]:
+        """One curve for each distinct label."""
         return {curve.label: curve for curve in self.curves if curve.label}.values()
 
     def pixels(self, points: Floats) -> Floats:
-        """(n, 2) from the top left."""
+        """Convert data `points` (n, 2) to pixels from the top left."""
         size = self.right - self.left, self.top - self.bottom
         return ((points - self._low) / self._span * size + (self.left, self.bottom)).round(1)
 
-    def path(self, curve: Curve) -> str:
+    def path(self, curve: ChartCurve) -> str:
+        """Return the points of `curve` as an SVG polyline's `points` attribute."""
         return " ".join(f"{x:g},{y:g}" for x, y in self.pixels(curve.points).tolist())
 
     def ticks(self, axis: int) -> list[tuple[float, str]]:
-        """Pixels along an axis, and their labels."""
+        """Return the pixel and the label of each tick on `axis`: 0 for x, or 1 for y."""
         low, count = self._low[axis], 3 if axis and self.bottom < 130 else 5
         marks = (axis and self.y_marks) or ticks(low, low + self._span[axis], count)
         if (self.counted, self.logarithmic)[axis]:
@@ -118,11 +126,13 @@ class Chart:
         return [(float(self.pixels(np.full(2, value))[axis]), text) for value, text in marks]
 
 
-Block = Table | Bar | Listing | Chart
+Block = ReportTable | ShareBar | Listing | Chart
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
+    """A titled part of the page, with a note and rows of blocks."""
+
     title: str
     note: str = ""
     rows: list[list[Block]] = field(default_factory=list)

@@ -1,4 +1,8 @@
-"""The charts of a result. Each takes surfaces by label, so that it serves a comparison too."""
+"""The charts of a result.
+
+`surfaces` holds surfaces' entries of results.json by label, so that a chart can serve a comparison
+too. For an `upright` sail the span runs up the page, and for a wing across it.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,7 +14,7 @@ import numpy as np
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.view.colours import ALARM, GOOD, INK, MUTED, series
 from fsi_sail.view.formatting import Summary, sides, typeset
-from fsi_sail.view.html.blocks import Block, Chart, Curve, Table, Values
+from fsi_sail.view.html.blocks import Block, Chart, ChartCurve, ReportTable, Values
 from fsi_sail.view.html.tables import figure
 
 Surfaces = Mapping[str, dict[str, Any]]
@@ -33,8 +37,8 @@ _ALONG_THE_SPAN = (
 
 
 @dataclass(frozen=True, eq=False)
-class Stripes:
-    """A surface's stripes in one shape, and how they are drawn."""
+class StripeShapes:
+    """A surface's draft stripes in one shape, and the style that they are drawn in."""
 
     table: list[dict[str, Any]]
     outlines: Floats
@@ -43,23 +47,25 @@ class Stripes:
     style: str = "line"
 
 
-def stripe_shapes(title: str, shapes: Sequence[Stripes]) -> Chart:
-    """Stripes at their true chord and angle, one above the other, each marked with its height."""
+def stripe_shapes(title: str, shapes: Sequence[StripeShapes]) -> Chart:
+    """Chart the stripes at their true chord and angle, stacked and marked by height."""
     curves = []
     inner = range(1, len(shapes[0].table) - 1)
-    apart = 0.45 * max(stripe["chord"] for stripe in shapes[0].table) / len(inner)
+    spacing = 0.45 * max(stripe["chord"] for stripe in shapes[0].table) / len(inner)
     for shape in shapes:
         for n, stripe in enumerate(shape.table[1:-1]):
             if stripe["chord"]:
                 turn = stripe["chord"] * np.exp(1j * math.radians(stripe["angle"]))
-                line = turn * (shape.outlines[n + 1] @ [1, 1j]) + 1j * apart * n
-                curves.append(Curve(line.real, line.imag, shape.colour, shape.label, shape.style))
-    heights = [(apart * (n - 1), f"{100 * shapes[0].table[n]['height']:g}%") for n in inner]
+                line = turn * (shape.outlines[n + 1] @ [1, 1j]) + 1j * spacing * n
+                curves.append(
+                    ChartCurve(line.real, line.imag, shape.colour, shape.label, shape.style)
+                )
+    heights = [(spacing * (n - 1), f"{100 * shapes[0].table[n]['height']:g}%") for n in inner]
     return Chart(title, "Chordwise, to scale (m)", "Stripe", curves, to_scale=True, y_marks=heights)
 
 
 def stripes_by_height(surfaces: Surfaces, upright: bool, design: bool) -> list[Block]:
-    """Depth, draft position and twist; with the `design` shape's dashed."""
+    """Chart depth, draft position and twist. With `design`, add the design shape dashed."""
     charts: list[Block] = []
     for key, title, unit, scale, least in _BY_HEIGHT:
         curves: list[_Trace] = []
@@ -76,7 +82,7 @@ def stripes_by_height(surfaces: Surfaces, upright: bool, design: bool) -> list[B
 
 
 def span_loads(surfaces: Surfaces, upright: bool) -> list[Block]:
-    """What the aero solver found on each strip."""
+    """Chart the aero solver's loads and coefficients along the span."""
     charts: list[Block] = []
     spans = {name: surface.get("span") or {} for name, surface in surfaces.items()}
     by_metres = all("position" in span for span in spans.values() if span)
@@ -97,7 +103,7 @@ def span_loads(surfaces: Surfaces, upright: bool) -> list[Block]:
 
 
 def local_forces(name: str, surface: dict[str, Any], upright: bool) -> list[Chart]:
-    """The force on each metre of span along each axis, from a solver that gives it."""
+    """Chart the components of force on each metre of span, if the solver gives them."""
     span = surface.get("span") or {}
     curves: list[_Trace] = [
         (span["position"], span[f"force_{axis}"], series(n), axis, "line")
@@ -110,7 +116,7 @@ def local_forces(name: str, surface: dict[str, Any], upright: bool) -> list[Char
 
 
 def separation_maps(summary: Summary, name: str) -> list[Block]:
-    """Each side of a surface laid flat, with its separated part, transition and telltales."""
+    """Chart each side of the surface `name`, with separation, transition and telltales."""
     charts: list[Block] = []
     surface = summary["surfaces"][name]
     span = {key: np.array(column) for key, column in (surface.get("span") or {}).items()}
@@ -124,25 +130,27 @@ def separation_maps(summary: Summary, name: str) -> list[Block]:
 
 
 def convergence(summary: Summary, tolerance: float) -> list[Block]:
-    """Residuals, and the force as it settles."""
+    """Chart the residuals against `tolerance`, and the total force, by iteration."""
     history = summary["history"]
     if len(history) < 2:
         parts = [
             (f"{part}_residual", f"{part.capitalize()} residual") for part in ("shape", "force")
         ]
         cells = [figure(history[0], ["history", 0], *part, "") for part in parts]
-        return [Table([("Iteration", ""), *((cell.label, "") for cell in cells)], [["1", *cells]])]
+        return [
+            ReportTable([("Iteration", ""), *((cell.label, "") for cell in cells)], [["1", *cells]])
+        ]
     steps = [line["iteration"] for line in history]
     curves = [
-        Curve([steps[0], steps[-1]], [math.log10(tolerance)] * 2, MUTED, "tolerance", "dashed")
+        ChartCurve([steps[0], steps[-1]], [math.log10(tolerance)] * 2, MUTED, "tolerance", "dashed")
     ]
     for n, part in enumerate(("shape", "force")):
         residuals = [line[f"{part}_residual"] for line in history]
         logs = [math.log10(residual) if residual else None for residual in residuals]
-        curves.append(Curve(steps, logs, series(n), part, "dotted"))
+        curves.append(ChartCurve(steps, logs, series(n), part, "dotted"))
     force = np.linalg.norm(np.array([line["force"] for line in history], dtype=float), axis=1)
-    settling, least = (
-        [Curve(steps, force, series(1), style="dotted")],
+    force_curves, least = (
+        [ChartCurve(steps, force, series(1), style="dotted")],
         0.01 * np.nan_to_num(force[-1]),
     )
     return [
@@ -155,7 +163,7 @@ def convergence(summary: Summary, tolerance: float) -> list[Block]:
             logarithmic=True,
             counted=True,
         ),
-        Chart("The air's force", "Iteration", "Force (N)", settling, (2, least), counted=True),
+        Chart("The air's force", "Iteration", "Force (N)", force_curves, (2, least), counted=True),
     ]
 
 
@@ -168,32 +176,36 @@ def _along(
     least: float,
     from_zero: bool = False,
 ) -> list[Chart]:
-    """Stations run up the page for a sail, and across it for a wing."""
+    """Chart values along the span, or return no chart if there are none."""
     if upright:
-        drawn = [Curve(values, stations, *style) for stations, values, *style in curves]
+        drawn = [ChartCurve(values, stations, *style) for stations, values, *style in curves]
         chart = Chart(title, label, station, drawn, (least, 0), (from_zero, False))
     else:
-        drawn = [Curve(*curve) for curve in curves]
+        drawn = [ChartCurve(*curve) for curve in curves]
         chart = Chart(title, station, label, drawn, (0, least), (False, from_zero))
     return [chart] if chart.curves else []
 
 
 def _separation(
     span: dict[str, np.ndarray], side: str, telltales: list[dict[str, Any]]
-) -> list[Curve]:
+) -> list[ChartCurve]:
     chord, position = span["chord"].astype(float), span["position"].astype(float)
     start = chord * np.nan_to_num(span[f"separation_{side}"].astype(float), nan=1.0)
     round_trip = np.concatenate([position, position[::-1]])
     curves = [
-        Curve(np.concatenate([0 * chord, chord[::-1]]), round_trip, "#dfe7ec", "attached", "area"),
-        Curve(np.concatenate([start, chord[::-1]]), round_trip, "#e69f00", "separated", "area"),
+        ChartCurve(
+            np.concatenate([0 * chord, chord[::-1]]), round_trip, "#dfe7ec", "attached", "area"
+        ),
+        ChartCurve(
+            np.concatenate([start, chord[::-1]]), round_trip, "#e69f00", "separated", "area"
+        ),
     ]
     if f"transition_{side}" in span:
         transition = chord * span[f"transition_{side}"].astype(float)
-        curves.append(Curve(transition, position, INK, "transition", "dashed"))
+        curves.append(ChartCurve(transition, position, INK, "transition", "dashed"))
     for state, colour in (("flying", GOOD), ("stalled", ALARM)):
         key = "leeward" if side == "upper" else "windward"
         heights = [telltale["height"] for telltale in telltales if telltale[key] == state]
         x, y = (np.interp(heights, span["spanwise"], column) for column in (0.15 * chord, position))
-        curves.append(Curve(x, y, colour, f"telltale {state}", "points"))
+        curves.append(ChartCurve(x, y, colour, f"telltale {state}", "points"))
     return curves

@@ -1,4 +1,4 @@
-"""A stage and some sections as one HTML file."""
+"""Renders a stage and a report's sections as one HTML file."""
 
 import base64
 from collections.abc import Sequence
@@ -10,18 +10,19 @@ import jinja2
 import numpy as np
 
 from fsi_sail.view import colours
-from fsi_sail.view.html.blocks import Section
+from fsi_sail.view.html.blocks import ReportSection
 from fsi_sail.view.scene.fields import Colouring
-from fsi_sail.view.scene.pieces import AMBIENT, DIFFUSE, LIGHT, Piece
+from fsi_sail.view.scene.primitives import AMBIENT, DIFFUSE, LIGHT, Primitive
 from fsi_sail.view.scene.stage import Stage
 
-MOST_TRIANGLES = 40_000
-"""Of cloth: what still turns freely on a phone, and keeps the page to a few megabytes."""
-_NO_VALUE = 255
+# Guessed: this much cloth should turn freely on a phone, and keeps the page to a few megabytes.
+MAX_TRIANGLES = 40_000
+
+_NO_VALUE = 255  # Exact: the byte that stands for NaN among a field's levels.
 
 
-def html_page(stage: Stage, sections: Sequence[Section], foot: str) -> str:
-    """Sections with nothing in them are left out."""
+def html_page(stage: Stage, sections: Sequence[ReportSection], foot: str) -> str:
+    """Return the page for `stage` and `sections`, ending in `foot`. Empty sections are left out."""
     return _template().render(
         stage=stage,
         look=stage.look(),
@@ -50,10 +51,10 @@ def _text(name: str) -> str:
 
 
 def _scene(stage: Stage) -> dict[str, Any]:
-    """What viewer.js draws. Points are taken from the overview's target, to keep their digits."""
+    """Pack the data for viewer.js. Points are relative to the overview's target, for float32."""
     origin = stage.cameras["overview"].target
     return {
-        "pieces": [_piece(piece, origin) for piece in stage.pieces],
+        "primitives": [_primitive(primitive, origin) for primitive in stage.primitives],
         "fields": {name: _field(colouring) for name, colouring in stage.colourings.items()},
         "views": {
             name: {
@@ -70,18 +71,18 @@ def _scene(stage: Stage) -> dict[str, Any]:
     }
 
 
-def _piece(piece: Piece, origin: np.ndarray) -> dict[str, Any]:
-    move = piece.flying - piece.design
+def _primitive(primitive: Primitive, origin: np.ndarray) -> dict[str, Any]:
+    move = primitive.flying - primitive.design
     return {
-        "layer": piece.layer,
-        "lines": piece.is_lines,
-        "ghost": piece.is_ghost,
-        "design": _packed(piece.design - origin, "<f4"),
+        "layer": primitive.layer,
+        "lines": primitive.is_lines,
+        "ghost": primitive.is_ghost,
+        "design": _packed(primitive.design - origin, "<f4"),
         "move": _packed(move, "<f4") if move.any() else None,
-        "cells": _packed(piece.cells, "<u4"),
-        "colour": None if piece.colour is None else _bytes(piece.colour),
-        "width": piece.width,
-        "opacity": piece.opacity,
+        "cells": _packed(primitive.cells, "<u4"),
+        "colour": None if primitive.colour is None else _bytes(primitive.colour),
+        "width": primitive.width,
+        "opacity": primitive.opacity,
     }
 
 
@@ -89,7 +90,7 @@ def _field(colouring: Colouring) -> dict[str, Any]:
     levels = np.nan_to_num((_NO_VALUE - 1) * colouring.levels, nan=_NO_VALUE)
     return {
         "levels": _packed(levels.round(), "u1"),
-        "table": _bytes(colours.blended(colouring.stops, np.linspace(0, 1, _NO_VALUE))),
+        "table": _bytes(colours.colours_at(colouring.stops, np.linspace(0, 1, _NO_VALUE))),
         "flat": bool(colouring.states),
         "directions": colouring.directions,
     }

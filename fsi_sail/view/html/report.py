@@ -1,27 +1,27 @@
-"""report.html: what goes in it."""
+"""The contents of report.html."""
 
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.results.result import Result
 from fsi_sail.view.colours import ACCENT, MUTED
 from fsi_sail.view.formatting import Summary
 from fsi_sail.view.html import charts, tables
-from fsi_sail.view.html.blocks import Block, Listing, Section
-from fsi_sail.view.html.page import MOST_TRIANGLES, html_page
+from fsi_sail.view.html.blocks import Block, Listing, ReportSection
+from fsi_sail.view.html.page import MAX_TRIANGLES, html_page
 from fsi_sail.view.scene.staging import stage_result
 
 
 def report(result: Result) -> str:
-    """One page that needs no other file, and no network."""
+    """Return the HTML report of `result`, which needs no other file and no network."""
     summary = result._summary
     surfaces, upright = summary["surfaces"], summary["upright"]
     loads = charts.span_loads(surfaces, upright)
     for name, surface in surfaces.items():
         loads += charts.local_forces(name, surface, upright)
     sections = [
-        Section("Forces", _about(summary), [tables.forces(summary)]),
+        ReportSection("Forces", _about(summary), [tables.forces(summary)]),
         _stripes(result),
-        Section("Loads along the span", "", [loads]),
-        Section(
+        ReportSection("Loads along the span", "", [loads]),
+        ReportSection(
             "Separation and telltales",
             "Each side is laid flat, with its luff drawn straight.",
             [
@@ -29,15 +29,17 @@ def report(result: Result) -> str:
                 for n in surfaces
             ],
         ),
-        Section("Rig loads", "", [tables.rig_loads(summary)]),
-        Section("Drag", _drag_note(summary), [[block] for block in tables.drag_split(summary)]),
-        Section(
+        ReportSection("Rig loads", "", [tables.rig_loads(summary)]),
+        ReportSection(
+            "Drag", _drag_note(summary), [[block] for block in tables.drag_split(summary)]
+        ),
+        ReportSection(
             "Convergence", _progress(summary), [charts.convergence(summary, _tolerance(summary))]
         ),
-        Section("The case as it was run", "", [[_case_file(summary)]]),
+        ReportSection("The case as it was run", "", [[_case_file(summary)]]),
     ]
     versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
-    stage = stage_result(result, MOST_TRIANGLES)
+    stage = stage_result(result, MAX_TRIANGLES)
     return html_page(stage, sections, f"Computed with {versions}.")
 
 
@@ -48,7 +50,7 @@ def _about(summary: Summary) -> str:
     return f"The heeling moment is about the point x, y, z = {x:g}, {y:g}, {z:g} m."
 
 
-def _stripes(result: Result) -> Section:
+def _stripes(result: Result) -> ReportSection:
     summary, outlines = result._summary, result._scene.stripes
     surfaces = {name: part for name, part in summary["surfaces"].items() if name in outlines}
     flies, upright = bool(summary["max_deflection"]), summary["upright"]
@@ -56,13 +58,13 @@ def _stripes(result: Result) -> Section:
     for name, surface in surfaces.items():
         stripes, (drawn, flown) = surface["stripes"], outlines[name]
         design = [stripe["design"] for stripe in stripes]
-        shapes = [charts.Stripes(stripes, flown, "flying" * flies, ACCENT)]
-        shapes += [charts.Stripes(design, drawn, "design", MUTED, "dashed")] * flies
+        shapes = [charts.StripeShapes(stripes, flown, "flying" * flies, ACCENT)]
+        shapes += [charts.StripeShapes(design, drawn, "design", MUTED, "dashed")] * flies
         rows.append([charts.stripe_shapes(name, shapes), tables.stripes(name, surface, upright)])
     note = "Depth and draft position are shares of the chord."
     note += " The design shape is dashed, and its figures are grey." * flies
     rows.append(charts.stripes_by_height(surfaces, upright, flies))
-    return Section("Draft stripes", note, rows)
+    return ReportSection("Draft stripes", note, rows)
 
 
 def _drag_note(summary: Summary) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 from fsi_sail.case.overrides import join_key
 from fsi_sail.view.colours import series
-from fsi_sail.view.formatting import Figure, Summary, in_words, number, sides, typeset
-from fsi_sail.view.html.blocks import Bar, Block, Table
+from fsi_sail.view.formatting import Readout, Summary, in_words, number, sides, typeset
+from fsi_sail.view.html.blocks import Block, ReportTable, ShareBar
 
 STRIPE_COLUMNS = (
     ("chord", "Chord", "m", None),
@@ -23,7 +23,7 @@ _RIG_UNITS |= {"moment": "N m", "sag": "mm", "bend": "mm", "deflection": "mm", "
 
 
 def forces(summary: Summary) -> list[Block]:
-    """A row for each surface, and their total; in two tables, each narrow enough for a phone."""
+    """Tabulate each surface's forces and their total, in tables narrow enough for a phone."""
     surfaces, upright = summary["surfaces"], summary["upright"]
     on_wing = [("area", "Area", typeset("m2"))]
     if summary["wind"]["speed"]:
@@ -44,8 +44,11 @@ def forces(summary: Summary) -> list[Block]:
     return [_table("", parts, columns) for columns in groups]
 
 
-def stripes(name: str, surface: dict[str, Any], upright: bool) -> Table:
-    """Each stripe, highest first, with its design values if the surface has moved."""
+def stripes(name: str, surface: dict[str, Any], upright: bool) -> ReportTable:
+    """Tabulate the stripes of the surface `name`, with design values if it has moved.
+
+    An `upright` sail has its highest stripe first.
+    """
     rows: list[list[Any]] = []
     for n, stripe in enumerate(surface["stripes"]):
         path, cells = ["surfaces", name, "stripes", n], []
@@ -56,22 +59,22 @@ def stripes(name: str, surface: dict[str, Any], upright: bool) -> Table:
             cells.append((flying, design) if paired else flying)
         rows += [[f"{100 * stripe['height']:g}%", *cells]] * bool(stripe["chord"])
     header = [("Height" if upright else "Span", ""), *(column[1:3] for column in STRIPE_COLUMNS)]
-    return Table(header, rows[::-1] if upright else rows)
+    return ReportTable(header, rows[::-1] if upright else rows)
 
 
 def telltales(summary: Summary, name: str) -> list[Block]:
-    """A surface's telltales, if it has them."""
+    """Tabulate the telltales of the surface `name`, if it has any."""
     header = [("Height" if summary["upright"] else "Span", "")]
     header += [(in_words(side), "") for side in (*sides(summary).values(), "leech")]
     rows: list[list[Any]] = [
         [f"{100 * telltale['height']:g}%", *(telltale.get(place, "-") for place in _TELLTALES)]
         for telltale in summary["surfaces"][name].get("telltales") or ()
     ]
-    return [Table(header, rows[::-1], f"{name}, telltales")] if rows else []
+    return [ReportTable(header, rows[::-1], f"{name}, telltales")] if rows else []
 
 
 def rig_loads(summary: Summary) -> list[Block]:
-    """What each rope and spar carries, and the force of each support."""
+    """Tabulate the load in each rope and spar, and the reaction at each support."""
     members: dict[str, list[_Part]] = {"Ropes, stays and tapes": [], "Spars and battens": []}
     held = []
     for name, member in summary["rig"].items():
@@ -92,17 +95,17 @@ def rig_loads(summary: Summary) -> list[Block]:
     rows: list[list[Any]] = [
         [
             name,
-            *(Figure(join_key([*path, n]), name, force[n], "N") for n in range(3)),
+            *(Readout(join_key([*path, n]), name, force[n], "N") for n in range(3)),
             number(math.hypot(*force)),
         ]
         for name, path, force in held
     ]
     header = [("", ""), *((axis, "N") for axis in (*axes, "Up", "Load"))]
-    return [*tables, Table(header, rows, "Force of the supports")]
+    return [*tables, ReportTable(header, rows, "Force of the supports")]
 
 
 def drag_split(summary: Summary) -> list[Block]:
-    """The parts that the aero solver tells apart; the far field's figure checks the induced one."""
+    """Tabulate the components of drag, with the Trefftz drag as a check on the induced one."""
     aero, total = summary["aero"], summary["drag"]
     parts = [key[:-5] for key, value in aero.items() if key.endswith("_drag") and value is not None]
     parts = [part for part in parts if part != "trefftz"]
@@ -123,18 +126,18 @@ def drag_split(summary: Summary) -> list[Block]:
     )
     if aero.get("trefftz_drag") is not None:
         rows.append(row("Induced, from the far wake", "trefftz", share=False))
-    table = Table([("", ""), ("Drag", "N"), ("CD", ""), ("Share", "%")], rows)
+    table = ReportTable([("", ""), ("Drag", "N"), ("CD", ""), ("Share", "%")], rows)
     shares = [(in_words(p), series(n), aero[f"{p}_drag"] / total) for n, p in enumerate(parts)]
     shares = [share for share in shares if share[2] > 0]
-    return [Bar(shares), table] if len(shares) > 1 else [table]
+    return [ShareBar(shares), table] if len(shares) > 1 else [table]
 
 
-def _table(title: str, parts: list[_Part], columns: list[tuple[str, str, str]]) -> Table:
+def _table(title: str, parts: list[_Part], columns: list[tuple[str, str, str]]) -> ReportTable:
     rows: list[list[Any]] = [
         [name, *(figure(part, path, *column) if column[0] in part else "" for column in columns)]
         for name, path, part in parts
     ]
-    return Table([("", ""), *(column[1:] for column in columns)], rows, title)
+    return ReportTable([("", ""), *(column[1:] for column in columns)], rows, title)
 
 
 def figure(
@@ -144,11 +147,11 @@ def figure(
     label: str,
     unit: str,
     decimals: int | None = None,
-) -> Figure:
-    """The entry `key` of the `table` that lies at `path` in the results."""
-    return Figure(join_key([*path, key]), label, table.get(key), unit, decimals)
+) -> Readout:
+    """Make a readout of `table[key]`, where `table` lies at the key `path` in the results."""
+    return Readout(join_key([*path, key]), label, table.get(key), unit, decimals)
 
 
 def rig_unit(key: str) -> str:
-    """The unit in which a member's entry is shown; nothing if it is not a load or a movement."""
+    """Return the unit for a rig member's `key`, or "" if it is not a load or a movement."""
     return next((_RIG_UNITS[word] for word in key.split("_")[::-1] if word in _RIG_UNITS), "")

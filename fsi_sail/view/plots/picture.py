@@ -1,4 +1,4 @@
-"""Pictures to keep: views of a stage under a title, beside its figures and its scale."""
+"""Writes PNG pictures and GIF animations of a stage, with its title, figures and scale."""
 
 import io
 import itertools
@@ -8,18 +8,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically
 from fsi_sail.view.backends.rendering import rendering
-from fsi_sail.view.colours import ALARM, INK, MUTED, PAPER, RULE, blended
+from fsi_sail.view.colours import ALARM, INK, MUTED, PAPER, RULE, colours_at
 from fsi_sail.view.formatting import one_line
 from fsi_sail.view.scene.fields import Colouring
 from fsi_sail.view.scene.stage import Look, Shot, Stage
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+# Guessed: the layout in pixels, chosen by eye. The last three place one view, or two.
 _WIDTH, _HEIGHT = 1600, 1000
 _SIDE, _SIDE_WIDTH = 1270, 285
 _FADE = 26
@@ -28,27 +32,32 @@ _ALONE: _Box = (20, 50, 1220, 840)
 _BESIDE: tuple[_Box, _Box] = ((10, 10, 900, 880), (920, 50, 320, 830))
 _BELOW: tuple[_Box, _Box] = ((20, 290, 1220, 600), (20, 50, 1220, 230))
 
+_FRAME_MS, _LAST_FRAME_MS = 400, 2000  # Guessed: long enough to follow each iteration.
+
 
 def write_picture(stage: Stage, look: Look, path: str | os.PathLike[str]) -> Path:
-    """One picture, with a smaller second view if the first is the overview."""
+    """Draw `stage` with `look` into the PNG file `path`, and return that path.
+
+    The overview gets a second, smaller view beside it.
+    """
     if Path(path).suffix.lower() != ".png":
         raise InputError("a picture is a PNG file; end its name in .png", file=path)
     panels = {look.view: _ALONE}
     if look.view == "overview":
-        _, across, up = np.ptp(stage.pieces[0].design, axis=0)
+        _, across, up = np.ptp(stage.primitives[0].design, axis=0)
         second = "astern" if stage.upright or up > 0.15 * across else "above"
         panels = dict(zip((look.view, second), _BESIDE if stage.upright else _BELOW, strict=True))
     shots = [Shot(stage, replace(look, view=view), box[2:]) for view, box in panels.items()]
     shots[1:] = [replace(s, look=replace(s.look, hidden=look.hidden | {"sea"})) for s in shots[1:]]
     with rendering(shots) as images, _plain_style():
-        page = _Page(stage, look)
+        page = _PictureLayout(stage, look)
         for shot, box, image in zip(shots, panels.values(), images(), strict=True):
             page.place(shot, box, image)
         return _write(path, [page.image()])
 
 
 def write_animation(stages: Sequence[Stage], look: Look, path: str | os.PathLike[str]) -> Path:
-    """A GIF with a frame for each stage, which rests on the last."""
+    """Write a looping GIF to `path`, with a frame for each stage and a pause on the last."""
     from PIL.Image import Quantize
 
     # Its 256 colours are spread over the scale, which leaves too few for the sea.
@@ -56,23 +65,23 @@ def write_animation(stages: Sequence[Stage], look: Look, path: str | os.PathLike
     shots, frames = [Shot(stage, look, _ALONE[2:]) for stage in stages], []
     with rendering(shots) as images, _plain_style():
         for shot, image in zip(shots, images(), strict=True):
-            page = _Page(shot.stage, look)
+            page = _PictureLayout(shot.stage, look)
             page.place(shot, _ALONE, image)
             frame = page.image().resize((_WIDTH * 3 // 4, _HEIGHT * 3 // 4))
             frames.append(frame.quantize(method=Quantize.MAXCOVERAGE))
-    pauses = [400] * (len(frames) - 1) + [2000]
+    pauses = [_FRAME_MS] * (len(frames) - 1) + [_LAST_FRAME_MS]
     return _write(path, frames, save_all=True, append_images=frames[1:], duration=pauses, loop=0)
 
 
 def unused_path(path: str | os.PathLike[str]) -> Path:
-    """`path`, with a number added if that is what it takes to replace no file."""
+    """Return `path`, with a number added to its name if a file is already there."""
     path = Path(path)
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
     return next(free for free in itertools.chain([path], numbered) if not free.exists())
 
 
 def _faded(image: np.ndarray) -> np.ndarray:
-    """Fading to white at each edge that the sea or the cloth runs out of."""
+    """Fade the image to white at each edge that the sea or the cloth runs off."""
     ink = 255.0 - image
     for turns in range(4):
         if np.rot90(image, turns)[0].min() < 250:
@@ -80,7 +89,7 @@ def _faded(image: np.ndarray) -> np.ndarray:
     return (255 - ink).round().astype(np.uint8)
 
 
-def _write(path: str | os.PathLike[str], frames: list[Any], **options: Any) -> Path:
+def _write(path: str | os.PathLike[str], frames: list["Image"], **options: Any) -> Path:
     content = io.BytesIO()
     frames[0].save(content, "GIF" if options else "PNG", **options)
     return write_atomically(path, content.getvalue())
@@ -88,7 +97,7 @@ def _write(path: str | os.PathLike[str], frames: list[Any], **options: Any) -> P
 
 @contextmanager
 def _plain_style() -> Iterator[None]:
-    """Whatever the user's own style is, with a dollar in a name left as a dollar."""
+    """Use matplotlib's default style, and keep a dollar sign from starting mathematics."""
     import matplotlib.style
 
     with (
@@ -99,7 +108,7 @@ def _plain_style() -> Iterator[None]:
         yield
 
 
-class _Page:
+class _PictureLayout:
     """A figure that is drawn on in pixels, from the bottom left."""
 
     def __init__(self, stage: Stage, look: Look) -> None:
@@ -137,13 +146,13 @@ class _Page:
             taken.append((x, y))
             self._text(x, y, one_line(words, 30), 14, ha="center", va="center", bbox=plate)
 
-    def image(self) -> Any:
+    def image(self) -> "Image":
         from matplotlib.backends.backend_agg import FigureCanvasAgg
-        from PIL import Image
+        from PIL.Image import fromarray
 
         canvas = FigureCanvasAgg(self._figure)
         canvas.draw()
-        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        return fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def _key(self, stage: Stage, look: Look, y: int) -> None:
         if colouring := stage.colouring(look):
@@ -158,7 +167,7 @@ class _Page:
             y -= 27
 
     def _scale(self, colouring: Colouring, y: int) -> None:
-        bar = blended(colouring.stops, np.linspace(0, 1, _SIDE_WIDTH))
+        bar = colours_at(colouring.stops, np.linspace(0, 1, _SIDE_WIDTH))
         self._figure.figimage(np.tile(bar, (20, 1, 1)), _SIDE, y - 34)
         for place, label in colouring.ticks:
             x = _SIDE + place * (_SIDE_WIDTH - 1)

@@ -13,16 +13,17 @@ from fsi_sail.files import write_atomically
 from fsi_sail.sections.polars.files import read_polars
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from fsi_sail.sections import Polar
 
 _FORMATS = ("png", "svg", "pdf")
-_MOST_LAYER_CURVES = 6
+_MAX_LAYER_CURVES = 6  # Guessed: more curves cannot be told apart.
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:
-    """The format that a file's suffix asks for."""
+    """Return the format that the suffix of `path` asks for, or raise an `InputError`."""
     suffix = Path(path).suffix.lower().lstrip(".")
     if suffix not in _FORMATS:
         raise InputError("is not a picture's name; end it in .png, .svg or .pdf", file=path)
@@ -32,7 +33,10 @@ def picture_format(path: str | os.PathLike[str]) -> str:
 def draw_polar(
     polar: "Polar", path: str | os.PathLike[str], beside: Sequence[str | Path] = ()
 ) -> Path:
-    """Lift, drag, moment, transition and separation. Points that are estimates are hollow."""
+    """Plot lift, drag, moment, transition and separation into `path`, and return it.
+
+    Estimated points are hollow. `beside` names polar files that are drawn for comparison.
+    """
     figure, ((lift, drag), (moment, places)) = _figure(polar.name)
     for number, ((reynolds, flap), mine) in enumerate(polar.curves().items()):
         k = np.flatnonzero(mine)[np.argsort(polar.alpha_deg[mine])]
@@ -73,11 +77,14 @@ def draw_polar(
 
 
 def draw_layers(polar: "Polar", path: str | os.PathLike[str]) -> Path:
-    """The shape, pressure, friction and shape factor at up to six of the polar's points."""
-    figure, ((pressure, friction), (shape, fullness)) = _figure(
+    """Plot the shape, pressure, friction and shape factor into `path`, and return it.
+
+    At most six of the polar's points are drawn, evenly chosen.
+    """
+    figure, ((pressure, friction), (shape, shape_factor)) = _figure(
         f"{polar.name}: upper side solid, lower side dashed"
     )
-    chosen = np.unique(np.linspace(0, len(polar) - 1, _MOST_LAYER_CURVES).round().astype(int))
+    chosen = np.unique(np.linspace(0, len(polar) - 1, _MAX_LAYER_CURVES).round().astype(int))
     for number, k in enumerate(chosen):
         solution, colour = polar.solutions[k], f"C{number}"
         label = f"{polar.alpha_deg[k]:g}°"
@@ -88,7 +95,7 @@ def draw_layers(polar: "Polar", path: str | os.PathLike[str]) -> Path:
             line = {"color": colour, "linewidth": 1, "linestyle": "--" if side % 2 else "-"}
             pressure.plot(layer.x, layer.cp, label=None if side else label, **line)
             friction.plot(layer.x, layer.cf, **line)
-            fullness.plot(layer.x, layer.shape_factor, **line)
+            shape_factor.plot(layer.x, layer.shape_factor, **line)
             wall = layer.x + 1j * layer.y
             outwards = np.gradient(wall) * (-1j if side % 2 else 1j)
             edge = wall + outwards / np.abs(outwards) * layer.displacement_thickness
@@ -108,13 +115,13 @@ def draw_layers(polar: "Polar", path: str | os.PathLike[str]) -> Path:
     friction.axhline(0, color="grey", linewidth=0.8)
     pressure.set(xlabel="x / chord", ylabel="cp")
     friction.set(xlabel="x / chord", ylabel="cf")
-    fullness.set(xlabel="x / chord", ylabel="shape factor")
+    shape_factor.set(xlabel="x / chord", ylabel="shape factor")
     shape.set(xlabel="x / chord", ylabel="section and displacement surfaces")
     shape.set_aspect("equal", adjustable="datalim")
     return _save(figure, path)
 
 
-def _draw_file(file: str | Path, lift: Any, drag: Any, moment: Any) -> None:
+def _draw_file(file: str | Path, lift: "Axes", drag: "Axes", moment: "Axes") -> None:
     label: str | None = f" {Path(file).name}"
     for table in read_polars(file).values():
         curves = table.values.reshape(-1, len(table.alpha), 6)

@@ -3,22 +3,25 @@
 import io
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from fsi_sail.files import write_atomically
 from fsi_sail.numerics.arrays import Bools, Ints
-from fsi_sail.view.colours import ALARM, INK, MUTED, RULE, SEQUENTIAL, SERIES, blended, series
+from fsi_sail.view.colours import ALARM, INK, MUTED, RULE, SEQUENTIAL, SERIES, colours_at, series
 
-_MOST_CURVES = 12
-_MOST_DOTS = 3000
+# Guessed: more curves or dots than these cannot be told apart.
+_MAX_CURVES = 12
+_MAX_DOTS = 3000
+
 _STYLE: Any = {
     "text.parse_math": False,
     "font.size": 9,
@@ -31,7 +34,7 @@ _STYLE: Any = {
     "grid.color": RULE,
     "legend.frameon": False,
 }
-_UNSETTLED = {"marker": "x", "color": ALARM, "linestyle": "none", "markersize": 5}
+_UNCONVERGED = {"marker": "x", "color": ALARM, "linestyle": "none", "markersize": 5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +47,19 @@ class Column:
 
     @property
     def label(self) -> str:
+        """The text for an axis, with the unit."""
         words = short_name(self.key)
         return f"{words} ({self.unit})" if self.unit else words
 
 
 def short_name(key: str) -> str:
-    """A key path in few words: "main sheet angle"."""
+    """Shorten a key path to a few words, such as "main sheet angle"."""
     steps = [step for step in key.split(".") if step not in ("surfaces", "trim")]
     return " ".join(steps).replace("_", " ").replace("centre of effort 2", "centre of effort z")
 
 
 def save_figure(figure: Figure, path: Path) -> Path:
-    """Write a PNG whole. A letter that the font lacks is drawn as a box, without complaint."""
+    """Write `figure` to the PNG file `path`. A letter that the font lacks becomes a box."""
     picture = io.BytesIO()
     with warnings.catch_warnings(), matplotlib.rc_context(_STYLE):
         warnings.simplefilter("ignore", UserWarning)
@@ -73,14 +77,15 @@ def curves_figure(
     *,
     polar: bool = False,
 ) -> Figure:
-    """Each result against `x`, with a curve for each combination of the other settings.
+    """Plot each of `results` against `x`, with a curve for each combination of `others`.
 
-    With `polar`, the first result is drawn round the wind angle, with the wind from the top.
+    `good` marks the converged points. With `polar`, the first result is drawn round the wind angle,
+    with the wind from the top.
     """
     groups: dict[tuple[Any, ...], list[int]] = {}
     for row in range(len(good)):
         groups.setdefault(tuple(other.values[row] for other in others), []).append(row)
-    if len(groups) > _MOST_CURVES:
+    if len(groups) > _MAX_CURVES:
         return samples_figure(title, [x, *others], results, good)
     figure, panels = _panels(title, len(results), polar)
     for result, panel in zip(results, panels, strict=True):
@@ -91,16 +96,16 @@ def curves_figure(
             rows = rows if at.dtype == object else rows[np.argsort(at[rows])]
             label = ", ".join(map(_naming, others, values))
             style = {"color": _colour(number, len(groups)), "marker": "o" * (len(rows) < 60)}
-            settled = np.where(good[rows], result.values[rows], np.nan)
-            panel.plot(at[rows], settled, markersize=3, label=label, **style)
+            converged = np.where(good[rows], result.values[rows], np.nan)
+            panel.plot(at[rows], converged, markersize=3, label=label, **style)
         if is_polar:
-            _dress_polar(panel, x, result)
+            _format_polar_axes(panel, x, result)
             continue
         panel.set(xlabel=x.label, ylabel=result.label)
         low, high = panel.get_ylim()
         if high - low < 5e-3 * abs(high):  # A result that is held at a limit should look level.
             panel.set_ylim(sorted([0.95 * high, 1.05 * high]))
-        _mark_unsettled(panel, at[~good], result.values[~good])
+        _mark_unconverged(panel, at[~good], result.values[~good])
     _legend(figure, panels)
     return figure
 
@@ -109,18 +114,18 @@ def curves_figure(
 def samples_figure(
     title: str, settings: Sequence[Column], results: Sequence[Column], good: Bools
 ) -> Figure:
-    """Every result against every setting, a dot to a point."""
+    """Scatter each of `results` against each of `settings`. `good` marks converged points."""
     size = max(6, 0.8 + 2.7 * len(settings)), 0.9 + 1.7 * len(results)
     figure = Figure(size, layout="constrained")
     figure.suptitle(title, fontweight="bold")
     grid = figure.subplots(len(results), len(settings), sharex="col", sharey="row", squeeze=False)
     drawn = np.zeros(len(good), dtype=bool)
-    drawn[np.random.default_rng(0).permutation(len(good))[:_MOST_DOTS]] = True
+    drawn[np.random.default_rng(0).permutation(len(good))[:_MAX_DOTS]] = True
     dots, crosses = drawn & good, drawn & ~good
     for result, row in zip(results, grid, strict=True):
         for x, panel in zip(settings, row, strict=True):
             panel.plot(x.values[dots], result.values[dots], ".", color=SERIES[0], markersize=2.5)
-            _mark_unsettled(panel, x.values[crosses], result.values[crosses])
+            _mark_unconverged(panel, x.values[crosses], result.values[crosses])
             panel.set(xlabel=x.label, ylabel=result.label)
             panel.label_outer()
     _legend(figure, grid.flat)
@@ -136,14 +141,19 @@ def search_figure(
     winner: int | None,
     limits: Sequence[tuple[str, float]],
 ) -> Figure:
-    """`kinds` is 0 for a feasible trial, 1 for one beyond a limit, 2 for an unusable one."""
+    """Scatter the `objective` of a search's trials against each column in `against`.
+
+    - `kinds`: 0 for a feasible trial, 1 for one beyond a limit, and 2 for an unusable one.
+    - `winner`: the index of the best trial, if there is one.
+    - `limits`: the key and the bound of each constraint.
+    """
     figure, panels = _panels(title, len(against))
     y = objective.values
     for x, panel in zip(against, panels, strict=True):
         for kind, colour, label in ((1, "#b4bec8", "beyond a limit"), (0, SERIES[0], "feasible")):
             if (rows := kinds == kind).any():
                 panel.plot(x.values[rows], y[rows], ".", color=colour, label=label)
-        _mark_unsettled(panel, x.values[kinds == 2], y[kinds == 2], "unusable")
+        _mark_unconverged(panel, x.values[kinds == 2], y[kinds == 2], "unusable")
         if winner is not None:
             panel.plot(x.values[winner], y[winner], "*", color=SERIES[1], ms=13, label="best")
         for bound in (bound for key, bound in limits if key == x.key):
@@ -156,7 +166,7 @@ def search_figure(
 
 @matplotlib.rc_context(_STYLE)
 def surrogate_figure(data: Mapping[str, Any]) -> Figure:
-    """The error at each held-out point of a saved surrogate, and its learning curves."""
+    """Plot the held-out errors and the learning curves in a saved surrogate's `data`."""
     moving = {key: entry for key, entry in data["outputs"].items() if any(entry["weights"])}
     title = f"{data['name']}: {kernel_name(data['kernel'])}"
     figure, (*panels, last) = _panels(title, len(moving) + 1)
@@ -186,7 +196,7 @@ def surrogate_figure(data: Mapping[str, Any]) -> Figure:
 
 @matplotlib.rc_context(_STYLE)
 def vpp_figure(export: Mapping[str, Any]) -> Figure:
-    """Lift and parasitic drag against the apparent wind angle."""
+    """Plot the lift and parasitic drag of a VPP `export` against the apparent wind angle."""
     figure, (lift, drag) = _panels(f"{export['name']}: best trim, {export['area']:.1f} m2", 2)
     sails = export["sails"] if len(export["sails"]) > 1 else {}
     for number, (name, sail) in enumerate(sails.items()):
@@ -201,13 +211,14 @@ def vpp_figure(export: Mapping[str, Any]) -> Figure:
 
 
 def kernel_name(kernel: Mapping[str, Any]) -> str:
+    """Describe a surrogate's kernel for a title or a legend."""
     if kernel["name"] == "rbf":
         return f"RBF kernel, gamma {kernel['gamma']:.3g}"
     return f"polynomial of degree {kernel['degree']}"
 
 
 def _panels(title: str, count: int, polar: bool = False) -> tuple[Figure, list[Any]]:
-    """`count` panels in rows of up to three. A polar one comes first, at the full height."""
+    """Make a figure of `count` panels, three to a row. A polar one is first, at full height."""
     plain = count - polar
     across = max(
         1, 2 if polar and plain > 2 else 1 if polar else 2 if plain == 4 else min(plain, 3)
@@ -221,7 +232,7 @@ def _panels(title: str, count: int, polar: bool = False) -> tuple[Figure, list[A
     return figure, first + rest
 
 
-def _dress_polar(panel: Any, angle: Column, result: Column) -> None:
+def _format_polar_axes(panel: Any, angle: Column, result: Column) -> None:
     panel.set(theta_direction=-1, theta_zero_location="N", xlabel=f"\n{angle.label}")
     panel.set_thetalim(
         *np.radians(
@@ -235,17 +246,17 @@ def _dress_polar(panel: Any, angle: Column, result: Column) -> None:
     panel.set_title(result.label, fontsize=10)
 
 
-def _mark_unsettled(panel: Any, x: NDArray[Any], y: NDArray[Any], label: str = "") -> None:
-    """Crosses that do not stretch the scale: those beyond it, or with no value, lie on its edge."""
+def _mark_unconverged(panel: Axes, x: NDArray[Any], y: NDArray[Any], label: str = "") -> None:
+    """Draw crosses without stretching the scale. Those off it, or NaN, lie on its edge."""
     if not len(x):
         return
     low, high = panel.get_ylim()
     heights = np.clip(np.where(np.isnan(y), low, y), low, high)
-    panel.plot(x, heights, label=label or "not converged", clip_on=False, **_UNSETTLED)
+    panel.plot(x, heights, label=label or "not converged", clip_on=False, **_UNCONVERGED)
     panel.set_ylim(low, high)
 
 
-def _legend(figure: Figure, panels: Any) -> None:
+def _legend(figure: Figure, panels: Iterable[Axes]) -> None:
     pairs = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in panels)
     entries = {label: handle for pair in pairs for handle, label in pair}
     if entries:
@@ -258,7 +269,7 @@ def _naming(setting: Column, value: object) -> str:
     return f"{short_name(setting.key)} {shown}"
 
 
-def _colour(number: int, count: int) -> Any:
+def _colour(number: int, count: int) -> str | tuple[float, ...]:
     if count <= 4:
         return series(number)
-    return tuple(blended(SEQUENTIAL, np.array([0.9 * number / (count - 1)]))[0])
+    return tuple(colours_at(SEQUENTIAL, np.array([0.9 * number / (count - 1)]))[0])

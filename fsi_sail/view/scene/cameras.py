@@ -1,4 +1,4 @@
-"""The places from which sailmakers look at a sail."""
+"""Cameras at the places from which sailmakers look at a sail."""
 
 import math
 from dataclasses import dataclass
@@ -16,11 +16,13 @@ VIEWS = {
     "ahead": "From ahead",
 }
 _UP, _FORWARD = np.array([0.0, 0.0, 1.0]), np.array([-1.0, 0.0, 0.0])
-_MARGIN = 1.06
+_MARGIN = 1.06  # Guessed: the room round the subject. Like the bearings, it was chosen by eye.
 
 
 @dataclass(frozen=True, eq=False)
 class Camera:
+    """A perspective camera at `eye` that looks at `target`, both in m."""
+
     label: str
     eye: Floats
     target: Floats
@@ -32,17 +34,20 @@ class Camera:
 
     @property
     def axes(self) -> Floats:
-        """Rows: right, up and back."""
+        """The camera's right, up and backward unit vectors, as the rows of a (3, 3) array."""
         back = unit(self.eye - self.target)
         right = unit(cross(self.up, back))
         return np.array([right, cross(back, right), back])
 
     def focal_length(self, size: tuple[int, int]) -> float:
-        """In pixels, for the subject to fill a picture of `size`."""
+        """Return the focal length [pixels] at which the subject fills a picture of `size`."""
         return min(size[0] / self.reach[0], size[1] / self.reach[1]) / 2
 
     def project(self, points: Floats, size: tuple[int, int]) -> Floats:
-        """(n, 3) pixels from the left and from the bottom, and the distance ahead in m."""
+        """Project `points` (n, 3) into a picture of `size`.
+
+        The columns are pixels from the left, pixels from the bottom, and depth [m].
+        """
         seen = (points - self.eye) @ self.axes.T
         ahead = -seen[:, 2:]
         pixels = seen[:, :2] * self.focal_length(size) / np.maximum(ahead, 1e-12)
@@ -52,8 +57,14 @@ class Camera:
 def standard_views(
     subject: Floats, arrow: Floats, trail: Floats, upright: bool, lee: int
 ) -> dict[str, Camera]:
-    """Views of the points `subject`; some take in the wind's `arrow`, and the overview the `trail`
-    of wake and water too. `lee` is the sign of y to leeward."""
+    """Return the standard cameras by name, each fitted to its subject.
+
+    - `subject`: the points (n, 3) that every view must hold.
+    - `arrow`: the points of the wind arrow, which some views hold too.
+    - `trail`: points of the wake and the water, which only the overview holds.
+    - `upright`: whether the subject is a sail, and not a wing or a kite.
+    - `lee`: the sign of y to leeward.
+    """
 
     def bearing(from_astern: float, raised: float) -> Floats:
         turn, rise = math.radians(from_astern), math.radians(raised)
@@ -73,7 +84,11 @@ def standard_views(
 
 
 def from_the_foot(points: Floats, coordinates: Floats, lee: int, upright: bool) -> Camera:
-    """A stripe photograph: from beside the middle of the foot, on the lower side, looking up."""
+    """Return the camera of a stripe photograph: to windward of mid-foot, looking up.
+
+    `points` (n, 3) are a surface's nodes, and `coordinates` (n, 2) their chordwise and spanwise
+    fractions. `lee` and `upright` are as in `standard_views`.
+    """
 
     def at(u: float, v: float) -> Floats:
         return points[np.hypot(*(coordinates - (u, v)).T).argmin()]
@@ -86,22 +101,28 @@ def from_the_foot(points: Floats, coordinates: Floats, lee: int, upright: bool) 
     rays = unit(aloft - eye)
     target = eye + length(span) / 2 * unit(rays.min(axis=0) + rays.max(axis=0))
     label = VIEWS["boom"] if upright else "Along the span"
-    return _aimed(label, aloft, eye, target, lower if upright else _UP, ("wake", "wind", "hull"))
+    return _fitted_camera(
+        label, aloft, eye, target, lower if upright else _UP, ("wake", "wind", "hull")
+    )
 
 
 def _framing(
     name: str, points: Floats, back: Floats, up: Floats, away: float, hides: tuple[str, ...] = ()
 ) -> Camera:
+    """Return a camera that looks along -`back` from `away` times the size of `points`."""
     right = unit(cross(up, back))
     axes = np.array([right, cross(back, right), back])
     low, high = (points @ axes.T).min(axis=0), (points @ axes.T).max(axis=0)
     target = (low + high) / 2 @ axes
-    return _aimed(VIEWS[name], points, target + away * length(high - low) * back, target, up, hides)
+    return _fitted_camera(
+        VIEWS[name], points, target + away * length(high - low) * back, target, up, hides
+    )
 
 
-def _aimed(
+def _fitted_camera(
     label: str, points: Floats, eye: Floats, target: Floats, up: Floats, hides: tuple[str, ...]
 ) -> Camera:
+    """Return a camera whose field of view just holds `points`."""
     seen = (points - eye) @ Camera(label, eye, target, up, (1, 1)).axes.T
     slopes = np.abs(seen[:, :2]) / np.maximum(-seen[:, 2:], 1e-12)
     across, upward = np.clip(_MARGIN * slopes.max(axis=0), 1e-3, 1.5).tolist()

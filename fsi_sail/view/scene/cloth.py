@@ -12,10 +12,15 @@ from fsi_sail.numerics.arrays import Floats, Ints, cross, length
 if TYPE_CHECKING:
     import meshio
 
+_COARSENING = 1.25  # Guessed: each try at decimation leaves about a third fewer triangles.
+
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
-    """Triangles in two shapes, with arrays that are NaN on any surface that lacks them."""
+class ClothMesh:
+    """A triangle mesh in its design and flying shapes, each (n, 3) in m.
+
+    `on_points` and `on_triangles` hold its fields, which are NaN on a surface that lacks them.
+    """
 
     design: Floats
     flying: Floats
@@ -24,8 +29,8 @@ class Sheet:
     on_triangles: dict[str, Floats]
 
     @classmethod
-    def joining(cls, meshes: Mapping[str, "meshio.Mesh"]) -> Self:
-        """From a result's meshes, in their order."""
+    def from_meshes(cls, meshes: Mapping[str, "meshio.Mesh"]) -> Self:
+        """Join a result's `meshes` into one, in their order."""
         parts = list(meshes.values())
         cells = [mesh.get_cells_type("triangle") for mesh in parts]
         counts = [len(mesh.points) for mesh in parts]
@@ -43,38 +48,38 @@ class Sheet:
 
     @cached_property
     def areas(self) -> Floats:
-        """(m,) m2."""
+        """The area [m2] of each triangle (m,) in the flying shape."""
         a, b, c = self.flying[self.triangles.T]
         return length(cross(b - a, c - a)) / 2
 
     @cached_property
     def edges(self) -> tuple[Ints, Ints]:
-        """Every side (k, 2) of a triangle, and how many triangles have it."""
+        """The mesh's edges (k, 2), and the number of triangles (k,) that share each."""
         ends = np.sort(self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).astype(np.int64))
         codes, counts = np.unique(ends @ [len(self.flying), 1], return_counts=True)
         return np.column_stack(np.divmod(codes, len(self.flying))), counts
 
     @property
     def outline(self) -> Ints:
-        """(k, 2) the sides that only one triangle has."""
+        """The boundary edges (k, 2), which belong to only one triangle."""
         edges, counts = self.edges
         return edges[counts == 1]
 
     def to_points(self, values: Floats) -> Floats:
-        """The mean, by area, of the triangles' `values` round each point."""
+        """Average the triangles' `values` (m,) to the points (n,), weighted by area."""
         corners, count = self.triangles.ravel(), len(self.flying)
         weights = np.bincount(corners, np.repeat(self.areas, 3), count)
         sums = np.bincount(corners, np.repeat(self.areas * values, 3), count)
         return sums / np.maximum(weights, 1e-300)
 
-    def thinned(self, most: int) -> Self:
-        """With neighbouring points merged until about `most` triangles are left, or fewer."""
-        sheet, spacing = self, np.sqrt(2 * self.areas.sum() / most)
-        while len(sheet.triangles) > most:
-            kept, merged = one_in_each_cube(self.design, spacing)
+    def decimated(self, max_triangles: int) -> Self:
+        """Return the mesh with at most `max_triangles`, by clustering neighbouring vertices."""
+        cloth, spacing = self, np.sqrt(2 * self.areas.sum() / max_triangles)
+        while len(cloth.triangles) > max_triangles:
+            kept, merged = voxel_sample(self.design, spacing)
             corners = merged[self.triangles]
             whole = (corners != np.roll(corners, 1, axis=1)).all(axis=1)
-            sheet = replace(
+            cloth = replace(
                 self,
                 design=self.design[kept],
                 flying=self.flying[kept],
@@ -82,12 +87,16 @@ class Sheet:
                 on_points={name: data[kept] for name, data in self.on_points.items()},
                 on_triangles={name: data[whole] for name, data in self.on_triangles.items()},
             )
-            spacing *= 1.25
-        return sheet
+            spacing *= _COARSENING
+        return cloth
 
 
-def one_in_each_cube(points: Floats, side: float) -> tuple[Ints, Ints]:
-    """The first point in each cube of a grid, and for every point which of those it is with."""
+def voxel_sample(points: Floats, side: float) -> tuple[Ints, Ints]:
+    """Keep the first of the `points` in each cube of a grid whose spacing is `side`.
+
+    Return the indices of the kept points, and for every point the number of its cube's kept point
+    among them.
+    """
     cubes = ((points - points.min(axis=0)) / side).astype(np.int64)
     codes = np.ravel_multi_index(tuple(cubes.T), tuple(cubes.max(axis=0) + 1))
     _, first, which = np.unique(codes, return_index=True, return_inverse=True)
@@ -95,6 +104,7 @@ def one_in_each_cube(points: Floats, side: float) -> tuple[Ints, Ints]:
 
 
 def _joined(tables: list[dict[str, Floats]], counts: list[int]) -> dict[str, Floats]:
+    """Concatenate each array over `tables`, with `counts` rows of NaN where it is absent."""
     widths = {name: data.shape[1:] for table in tables for name, data in table.items()}
     return {
         name: np.concatenate(

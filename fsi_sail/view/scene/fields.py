@@ -8,100 +8,120 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.results.scene import Legend
-from fsi_sail.view.colours import CLOTH, DIVERGING, SEQUENTIAL, blended, rgb
+from fsi_sail.view.colours import CLOTH, DIVERGING, SEQUENTIAL, colours_at, rgb
 from fsi_sail.view.formatting import round_step, ticks, typeset
-from fsi_sail.view.scene.cloth import Sheet, one_in_each_cube
+from fsi_sail.view.scene.cloth import ClothMesh, voxel_sample
 
-_FIRST = ["deflection", "pressure", "tension_major", "tension_minor", "strain_warp", "strain_fill"]
-_FIRST += ["wrinkling", "separation"]
-_UNSHOWN = ("displacement", "force", "tension_direction")
+_FIELD_ORDER = [
+    "deflection",
+    "pressure",
+    "tension_major",
+    "tension_minor",
+    "strain_warp",
+    "strain_fill",
+]
+_FIELD_ORDER += ["wrinkling", "separation"]
+_HIDDEN_FIELDS = ("displacement", "force", "tension_direction")
 _WITH_DIRECTIONS = ("tension_major", "wrinkling")
-_SHARE_IN_SCALE = 0.985  # of the area: the peak at a luff or a corner would take all the colours
 _STATES = ("#dfe7ec", "#e69f00", "#0072b2", "#5b2a6e")
+
+# Guessed: a peak at a luff or a corner would take all the colours. So the scale covers only this
+# share of the area, wherever the peak is more than _PEAK_RATIO times the value that does so.
+_SHARE_IN_SCALE = 0.985
+_PEAK_RATIO = 1.5
+_SIGNED_SHARE = 0.02  # Guessed: negative values beyond this share of the scale centre it on zero.
 
 
 @dataclass(frozen=True, eq=False)
 class Colouring:
-    """One field, in the unit that it is shown in."""
+    """One field with its colour scale, in the unit that it is shown in."""
 
     label: str
     values: Floats
-    """At each point; or, for `states`, in each triangle. NaN on a surface without the field."""
+    """One value for each point, or for each triangle with `states`. NaN marks a missing one."""
     unit: str = ""
     limits: tuple[float, float] = (0.0, 1.0)
     stops: tuple[str, ...] = SEQUENTIAL
     states: tuple[str, ...] = ()
     """What the values 0, 1, ... mean, if it is not a quantity. Each has its own stop."""
     beyond: str = ""
-    """What lies off the scale, in words."""
+    """A remark that gives the full range, if the scale is clipped."""
     directions: bool = False
     """Whether the direction of tension is drawn over it."""
 
     @property
     def title(self) -> str:
+        """The label with its unit."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
-        """Places on the scale, in 0..1, and their labels."""
+        """The position of each tick on the scale, from 0 to 1, and its label."""
         low, high = self.limits
         return [((value - low) / (high - low), text) for value, text in ticks(low, high, 4)]
 
     @property
     def levels(self) -> Floats:
-        """Each value's place on the scale, in 0..1."""
+        """The position of each value on the scale, from 0 to 1."""
         low, high = self.limits
         return np.clip((self.values - low) / (high - low), 0, 1)
 
     @property
     def colours(self) -> Floats:
-        """(n, 3) for each value."""
+        """The colour (n, 3) of each value."""
         known = np.isfinite(self.values)[:, None]
-        return np.where(known, blended(self.stops, np.nan_to_num(self.levels)), rgb(CLOTH))
+        return np.where(known, colours_at(self.stops, np.nan_to_num(self.levels)), rgb(CLOTH))
 
 
 def colourings(
-    sheet: Sheet, legends: Mapping[str, Legend], sides: Mapping[str, str]
+    cloth: ClothMesh, legends: Mapping[str, Legend], sides: Mapping[str, str]
 ) -> dict[str, Colouring]:
-    """Every field that can be shown, the usual ones first. A vector is shown by its length."""
+    """Return a colouring for each field of `cloth`, the usual ones first.
+
+    `legends` gives the fields' labels and units, and `sides` the names of the upper and lower
+    sides. A vector is shown by its length.
+    """
     found = {}
-    has_directions = "tension_direction" in sheet.on_triangles | sheet.on_points
-    for name, data in (sheet.on_points | sheet.on_triangles).items():
-        if name in _UNSHOWN or name not in legends:
+    has_directions = "tension_direction" in cloth.on_triangles | cloth.on_points
+    for name, data in (cloth.on_points | cloth.on_triangles).items():
+        if name in _HIDDEN_FIELDS or name not in legends:
             continue
         directions = has_directions and name in _WITH_DIRECTIONS
         if name == "wrinkling":
             states = ("Taut", "Wrinkled", "Slack")
-            found[name] = _states("Wrinkles", _per_triangle(sheet, name), states, directions)
+            found[name] = _states("Wrinkles", _per_triangle(cloth, name), states, directions)
             continue
         values = data if data.ndim == 1 else np.linalg.norm(data, axis=1)
-        values = values if name in sheet.on_points else sheet.to_points(values)
-        found[name] = _quantity(name, legends[name], values, sheet, directions)
+        values = values if name in cloth.on_points else cloth.to_points(values)
+        found[name] = _quantity(name, legends[name], values, cloth, directions)
     if "separated_upper" in found and "separated_lower" in found:
-        upper, lower = (_per_triangle(sheet, f"separated_{side}") for side in sides)
+        upper, lower = (_per_triangle(cloth, f"separated_{side}") for side in sides)
         words = ("Attached", *(f"Separated, {side} side" for side in sides.values()), "Both sides")
         found["separation"] = _states("Separation", upper + 2 * lower, words, False)
         del found["separated_upper"], found["separated_lower"]
-    return {name: found[name] for name in (*_FIRST, *found) if name in found}
+    return {name: found[name] for name in (*_FIELD_ORDER, *found) if name in found}
 
 
-def most_telling(found: Mapping[str, Colouring]) -> str | None:
-    """The first field that is not zero everywhere: a rigid sail shows its pressure."""
+def default_field(found: Mapping[str, Colouring]) -> str | None:
+    """Name the first field that is not zero everywhere, so a rigid sail shows its pressure."""
     return next((name for name, field in found.items() if np.nan_to_num(field.values).any()), None)
 
 
-def directions(sheet: Sheet, count: int = 500) -> tuple[Floats, Floats] | None:
-    """The ends (2k, 3) of about `count` strokes along the major tension, in both shapes."""
-    along = sheet.on_triangles.get("tension_direction")
-    if along is None and "tension_direction" in sheet.on_points:
-        along = sheet.on_points["tension_direction"][sheet.triangles[:, 0]]
+def directions(cloth: ClothMesh, count: int = 500) -> tuple[Floats, Floats] | None:
+    """Return the ends (2k, 3) of about `count` strokes along the major principal tension.
+
+    They are given in the design and the flying shape. A mesh without that field gives None.
+    """
+    along = cloth.on_triangles.get("tension_direction")
+    if along is None and "tension_direction" in cloth.on_points:
+        along = cloth.on_points["tension_direction"][cloth.triangles[:, 0]]
     if along is None or along.shape[1:] != (3,):
         return None
-    spacing = math.sqrt(sheet.areas.sum() / count)
-    design, flying = (shape[sheet.triangles].mean(axis=1) for shape in (sheet.design, sheet.flying))
+    spacing = math.sqrt(cloth.areas.sum() / count)
+    design, flying = (shape[cloth.triangles].mean(axis=1) for shape in (cloth.design, cloth.flying))
     off_centre = length(((design - design.min(axis=0)) / spacing) % 1 - 0.5)
     order = np.argsort(off_centre)
-    chosen = order[one_in_each_cube(design[order], spacing)[0]]
+    chosen = order[voxel_sample(design[order], spacing)[0]]
     chosen = chosen[length(np.nan_to_num(along[chosen])) > 0]
     half = 0.3 * spacing * along[chosen] / length(along[chosen])[:, None]
     ends = np.stack([-half, half], axis=1)
@@ -110,10 +130,10 @@ def directions(sheet: Sheet, count: int = 500) -> tuple[Floats, Floats] | None:
     )
 
 
-def _per_triangle(sheet: Sheet, name: str) -> Floats:
-    if name in sheet.on_triangles:
-        return np.rint(sheet.on_triangles[name])
-    return np.rint(sheet.on_points[name][sheet.triangles].mean(axis=1))
+def _per_triangle(cloth: ClothMesh, name: str) -> Floats:
+    if name in cloth.on_triangles:
+        return np.rint(cloth.on_triangles[name])
+    return np.rint(cloth.on_points[name][cloth.triangles].mean(axis=1))
 
 
 def _states(label: str, values: Floats, states: tuple[str, ...], directions: bool) -> Colouring:
@@ -122,8 +142,9 @@ def _states(label: str, values: Floats, states: tuple[str, ...], directions: boo
 
 
 def _quantity(
-    name: str, legend: Legend, values: Floats, sheet: Sheet, directions: bool
+    name: str, legend: Legend, values: Floats, cloth: ClothMesh, directions: bool
 ) -> Colouring:
+    """Choose the unit and the scale of a continuous field."""
     known = np.isfinite(values)
     unit, peak = typeset(legend.unit), float(np.abs(values[known]).max(initial=0.0))
     if unit == "m" and peak < 1:
@@ -131,12 +152,12 @@ def _quantity(
     elif not unit and name.startswith("strain"):
         values, unit, peak = 1e2 * values, "%", 1e2 * peak
 
-    weights = np.bincount(sheet.triangles.ravel(), np.repeat(sheet.areas, 3), len(values))[known]
+    weights = np.bincount(cloth.triangles.ravel(), np.repeat(cloth.areas, 3), len(values))[known]
     sizes = np.abs(values[known])
     order = np.argsort(sizes)
     shares = np.cumsum(weights[order]) / weights.sum()
     most = float(sizes[order][np.searchsorted(shares, _SHARE_IN_SCALE)])
-    clipped = name != "deflection" and 0 < 1.5 * most < peak
+    clipped = name != "deflection" and 0 < _PEAK_RATIO * most < peak
     top = (most if clipped else peak) or 1.0
     step = round_step(top, 10)
     top = step * math.ceil(top / step - 1e-9)
@@ -144,7 +165,7 @@ def _quantity(
     least, greatest = values[known].min(), values[known].max()
     decimals = max(2 - math.floor(math.log10(top)), 0)
     ends = f"{least:z,.{decimals}f} to {greatest:z,.{decimals}f}"
-    signed = legend.signed or least < -0.02 * top
+    signed = legend.signed or least < -_SIGNED_SHARE * top
     return Colouring(
         legend.label,
         values,

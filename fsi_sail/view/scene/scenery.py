@@ -1,4 +1,8 @@
-"""What stands round the cloth: rig, wake, wind arrow, telltales, a token hull and the sea."""
+"""What is drawn round the cloth: rig, wake, wind arrow, telltales, a token hull and the sea.
+
+`size` is always the diagonal of the cloth's bounding box [m]. The proportions in this module are
+guessed: they were chosen by eye, and no solver sees them.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,55 +12,62 @@ import numpy as np
 from fsi_sail.numerics.arrays import Floats, cross, length, unit
 from fsi_sail.results.scene import Line
 from fsi_sail.view.colours import ALARM, GOOD, INK, PAPER, rgb
-from fsi_sail.view.scene.pieces import Piece, path, skin, still, tube
+from fsi_sail.view.scene.primitives import Primitive, grid_mesh, polyline, static, tube
 
 KEY = {
     "stripes": (INK, "Draft stripes"),
     "wake": ("#5b9bc8", "Wake"),
     "telltales": (GOOD, "Telltales, red if stalled"),
 }
-"""By layer: its colour, and what it is."""
+"""The legend's colour and text for each layer."""
 _SPAR, _ROPE, _WAKE, _WIND = map(rgb, ("#4a5560", "#39434d", KEY["wake"][0], "#2f8fd0"))
 _SEA, _TOPSIDES, _DECK = map(rgb, ("#b9d8ea", "#2b4a68", "#fffdf6"))
-_RADII = {"mast": 0.0045, "boom": 0.004, "beam": 0.004}  # of the scene's size
+
+# Guessed: chosen by eye. The radii and the length are shares of the scene's size.
+_RADII = {"mast": 0.0045, "boom": 0.004, "beam": 0.004}
 _WAKE_LINES, _WAKE_LENGTH = 11, 0.34
 
 
-def rig(lines: Iterable[Line], size: float) -> Iterator[Piece]:
-    """Spars as bars; ropes, battens and stripes as lines. Tapes lie on the cloth's own edges."""
+def rig(lines: Iterable[Line], size: float) -> Iterator[Primitive]:
+    """Draw spars as tubes, and ropes, battens and stripes as lines. Tapes are not drawn."""
     for line in lines:
         shapes = line.design, line.flying
         if line.role in _RADII:
             (design, cells), (flying, _) = (tube(x, _RADII[line.role] * size) for x in shapes)
-            yield Piece("rig", design, flying, cells, _SPAR)
+            yield Primitive("rig", design, flying, cells, _SPAR)
         elif line.role == "stripe":
-            yield Piece("stripes", *shapes, line.segments, rgb(INK), 2.0)
+            yield Primitive("stripes", *shapes, line.segments, rgb(INK), 2.0)
         elif line.role != "tape":
-            yield Piece("rig", *shapes, line.segments, _ROPE, 1.4)
+            yield Primitive("rig", *shapes, line.segments, _ROPE, 1.4)
 
 
-def wake(lines: Floats, size: float) -> Iterator[Piece]:
-    """Some of a surface's wake lines (lines, points, 3), as far as they are worth seeing."""
+def wake(lines: Floats, size: float) -> Iterator[Primitive]:
+    """Draw the start of a few of a surface's wake `lines` (lines, points, 3)."""
     for line in lines[np.unique(np.linspace(0, len(lines) - 1, _WAKE_LINES).round().astype(int))]:
         run = np.concatenate([[0], np.cumsum(length(np.diff(line, axis=0)))])
         at = np.linspace(0, min(run[-1], _WAKE_LENGTH * size), 13)
         points = np.column_stack([np.interp(at, run, x) for x in line.T])
-        yield still("wake", (points, path(len(at))), _WAKE, opacity=0.55)
+        yield static("wake", (points, polyline(len(at))), _WAKE, opacity=0.55)
 
 
-def wind_arrow(points: Floats, direction: Floats, size: float) -> Piece:
-    """Upwind of the middle of `points`, and pointing at it."""
+def wind_arrow(points: Floats, direction: Floats, size: float) -> Primitive:
+    """Draw an arrow along `direction`, upwind of the middle of `points`."""
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     level = np.abs(points[:, 2] - middle[2]) <= 0.15 * size
     ahead = ((points[level] if level.any() else points) - middle) @ direction
     tip = middle + (ahead.min() - 0.12 * size) * direction
     behind = np.array([0.18, 0.1799, 0.179, 0.051, 0.05, 0.0499, 0.049, 0.0])[:, None]
     radii = np.array([0.0, 0.004, 0.004, 0.004, 0.004, 0.013, 0.013, 0.0])
-    return still("wind", tube(tip - size * behind * direction, size * radii), _WIND)
+    return static("wind", tube(tip - size * behind * direction, size * radii), _WIND)
 
 
-def telltales(stripe: Line, leeward: Floats, states: dict[str, str], size: float) -> list[Piece]:
-    """A ribbon on each side of a stripe: green and streaming aft, or red and hanging."""
+def telltales(
+    stripe: Line, leeward: Floats, states: dict[str, str], size: float
+) -> list[Primitive]:
+    """Draw a ribbon on each side of `stripe`: green and streaming aft, or red and hanging.
+
+    `leeward` is a vector towards that side, and `states` says by side whether it is "flying".
+    """
     at, ribbons = len(stripe.flying) // 6, []
     aft = unit(stripe.flying[at + 1] - stripe.flying[at])
     off = unit(cross(aft, cross(leeward, aft)))
@@ -66,14 +77,14 @@ def telltales(stripe: Line, leeward: Floats, states: dict[str, str], size: float
         trail = t * aft if flying else 0.3 * np.sin(3 * t) * aft - t**2 * np.array([0, 0, 0.8])
         points, cells = tube(size * (0.04 * trail + sign * (0.004 + 0.008 * t) * off), size / 380)
         ends = points + stripe.design[at], points + stripe.flying[at]
-        ribbons.append(Piece("telltales", *ends, cells, rgb(GOOD if flying else ALARM)))
+        ribbons.append(Primitive("telltales", *ends, cells, rgb(GOOD if flying else ALARM)))
     return ribbons
 
 
-def hull(points: Floats, roll: float) -> list[Piece]:
-    """A token hull under the cloth's `points`, to tell bow from stern; none if there is no room.
+def hull(points: Floats, roll: float) -> list[Primitive]:
+    """Draw a token hull under the cloth's `points` if there is room, to tell bow from stern.
 
-    `roll` is the boat's heel, right-handed about x.
+    `roll` is the boat's heel [rad], right-handed about x.
     """
     cos, sin = math.cos(roll), math.sin(roll)
     heeling = np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
@@ -97,23 +108,23 @@ def hull(points: Floats, roll: float) -> list[Piece]:
     deck = np.stack([x, y, sheer + 0 * y], axis=2)
     rail = np.vstack([deck[:, 0], deck[::-1, -1]]) @ heeling.T
     rail[:, 2] = np.maximum(rail[:, 2], 0)
-    pieces = [still("hull", (rail, path(len(rail))), _TOPSIDES, width=1.6)]
+    primitives = [static("hull", (rail, polyline(len(rail))), _TOPSIDES, width=1.6)]
     for net, colour in ((shell, _TOPSIDES), ([shell[-1], deck[-1]], _TOPSIDES), (deck, _DECK)):
         heeled = np.array(net) @ heeling.T
         heeled[..., 2] = np.maximum(heeled[..., 2], 0)
-        pieces.append(still("hull", skin(heeled), colour))
-    return pieces
+        primitives.append(static("hull", grid_mesh(heeled), colour))
+    return primitives
 
 
-def sea(points: Floats, size: float) -> Piece:
-    """A disc of water under the lowest of `points`, which fades into the paper."""
+def sea(points: Floats, size: float) -> Primitive:
+    """Draw a disc of water under the lowest of `points`, fading into the background."""
     low = points[points[:, 2] <= points[:, 2].min() + 0.25 * size]
     middle = (low.min(axis=0) + low.max(axis=0)) / 2
     out, turn = np.linspace(0, 1, 11)[:, None], np.linspace(2 * np.pi, 0, 37)
     x, y = 0.48 * size * out * np.cos(turn), 0.48 * size * out * np.sin(turn)
     net = np.stack([middle[0] + x, middle[1] + y, 0 * x - 1e-3 * size], axis=2)
     wet = np.repeat(np.cos(np.pi / 2 * out**1.6) ** 2, len(turn))[:, None]
-    return still("sea", skin(net), wet * _SEA + (1 - wet) * rgb(PAPER))
+    return static("sea", grid_mesh(net), wet * _SEA + (1 - wet) * rgb(PAPER))
 
 
 def _extent(values: Floats) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""A scene ready to draw, and how it is to be looked at. No drawing library is needed for either."""
+"""A scene that is ready to draw, and the options to draw it with. Neither needs VTK."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.view.colours import CLOTH, rgb
-from fsi_sail.view.formatting import Figure
+from fsi_sail.view.formatting import Readout
 from fsi_sail.view.scene.cameras import Camera
-from fsi_sail.view.scene.fields import Colouring, most_telling
-from fsi_sail.view.scene.pieces import Piece
+from fsi_sail.view.scene.fields import Colouring, default_field
+from fsi_sail.view.scene.primitives import Primitive
 
 _SWITCHES = {
     "design": "Design shape",
@@ -23,7 +23,7 @@ _SHORT_NAMES = {"tension": "tension_major", "strain": "strain_warp", "wrinkles":
 
 @dataclass(frozen=True)
 class Look:
-    """What a viewer has chosen."""
+    """The user's display options: the field, the camera, the exaggeration and hidden layers."""
 
     field: str | None = None
     view: str = "overview"
@@ -33,41 +33,44 @@ class Look:
 
 @dataclass(eq=False)
 class Stage:
+    """Everything that a back end draws: geometry, cameras, colour scales and captions."""
+
     title: str
     subtitle: str
-    pieces: list[Piece]
+    primitives: list[Primitive]
     cameras: dict[str, Camera]
     upright: bool
     colourings: dict[str, Colouring] = field(default_factory=dict)
-    figures: list[Figure] = field(default_factory=list)
+    figures: list[Readout] = field(default_factory=list)
     alarm: str = ""
     """What is wrong with the result."""
     key: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """By layer: its colour, and what it is."""
+    """The legend's colour and text for each layer."""
     labels: list[tuple[str, Floats]] = field(default_factory=list)
-    """Words at points of the scene."""
+    """Text labels, each with its point in the scene."""
     warnings: list[str] = field(default_factory=list)
 
     @property
     def switches(self) -> dict[str, str]:
         """The layers that can be hidden, and their names."""
         named = {layer: words for layer, (_, words) in self.key.items()} | _SWITCHES
-        layers = {piece.layer for piece in self.pieces}
+        layers = {primitive.layer for primitive in self.primitives}
         return {layer: words for layer, words in named.items() if layer in layers}
 
     @property
     def deflects(self) -> bool:
-        return any((piece.design != piece.flying).any() for piece in self.pieces)
+        """Whether any flying shape differs from its design shape."""
+        return any((primitive.design != primitive.flying).any() for primitive in self.primitives)
 
     @property
-    def brief(self) -> list[Figure]:
-        """The figures, less those that a sailor reads from drive and side force."""
+    def brief(self) -> list[Readout]:
+        """The figures for a caption. Lift, drag and area are left out where there is a drive."""
         has_drive = any(figure.key == "drive" for figure in self.figures)
         return [f for f in self.figures if not (has_drive and f.key in ("lift", "drag", "area"))]
 
     def legend(self, look: Look) -> list[tuple[str, str]]:
-        """What stands under the scale: colours and their meanings, and remarks with no colour."""
-        shown = {piece.layer for piece in self.visible(look)}
+        """Return the legend's entries as (colour, text). A remark has an empty colour."""
+        shown = {primitive.layer for primitive in self.visible(look)}
         entries = [entry for layer, entry in self.key.items() if layer in shown]
         if colouring := self.colouring(look):
             entries[:0] = zip(colouring.stops, colouring.states, strict=False)
@@ -78,9 +81,13 @@ class Stage:
         return entries
 
     def look(self, field: str | None = None, view: str = "overview", exaggerate: float = 1) -> Look:
-        """A user's choices, checked. With no `field`, the one that says most."""
+        """Check a user's display options, and return them as a `Look`.
+
+        `field` names a colouring, by default the first that is not zero. `view` names a camera, and
+        `exaggerate` multiplies the deflection.
+        """
         if field is None:
-            field = most_telling(self.colourings)
+            field = default_field(self.colourings)
         elif field not in self.colourings:
             asked, field = field, _SHORT_NAMES.get(field.lower(), field.lower())
             if field not in self.colourings:
@@ -92,26 +99,27 @@ class Stage:
         return Look(field, view.lower(), exaggerate)
 
     def colouring(self, look: Look) -> Colouring | None:
+        """Return the colouring that `look` selects, or None for plain cloth."""
         return self.colourings.get(look.field or "")
 
-    def visible(self, look: Look) -> list[Piece]:
-        """The pieces to draw."""
+    def visible(self, look: Look) -> list[Primitive]:
+        """Return the primitives that neither `look` nor its camera hides."""
         hidden, colouring = {*look.hidden, *self.cameras[look.view].hides}, self.colouring(look)
         if not (colouring and colouring.directions):
             hidden.add("directions")
-        return [piece for piece in self.pieces if piece.layer not in hidden]
+        return [primitive for primitive in self.primitives if primitive.layer not in hidden]
 
-    def colour(self, piece: Piece, look: Look) -> Floats:
-        """(3,) for a whole piece, or one for each of its points or triangles."""
+    def colour(self, primitive: Primitive, look: Look) -> Floats:
+        """Return one colour (3,) for `primitive`, or one for each point or triangle."""
         colouring = self.colouring(look)
-        if piece.colour is not None:
-            return piece.colour
+        if primitive.colour is not None:
+            return primitive.colour
         return colouring.colours if colouring else rgb(CLOTH)
 
 
 @dataclass(frozen=True, eq=False)
 class Shot:
-    """One image to be made."""
+    """A request for one image of a stage. `size` is its width and height in pixels."""
 
     stage: Stage
     look: Look

@@ -13,57 +13,57 @@
     field.levels = unpack(field.levels);
     field.table = Uint8Array.of(...unpack(field.table), ...cloth);
   }
-  const pieces = scene.pieces.map((piece) => ({
-    ...piece,
-    design: unpack(piece.design, Float32Array),
-    move: unpack(piece.move, Float32Array),
-    cells: unpack(piece.cells, Uint32Array),
-    colour: unpack(piece.colour),
+  const primitives = scene.primitives.map((primitive) => ({
+    ...primitive,
+    design: unpack(primitive.design, Float32Array),
+    move: unpack(primitive.move, Float32Array),
+    cells: unpack(primitive.cells, Uint32Array),
+    colour: unpack(primitive.colour),
   }));
-  const turn = (piece) => (piece.layer === "sea" ? 0 : piece.opacity === 1 ? 1 : 2);
-  pieces.sort((a, b) => turn(a) - turn(b));
+  const turn = (primitive) => (primitive.layer === "sea" ? 0 : primitive.opacity === 1 ? 1 : 2);
+  primitives.sort((a, b) => turn(a) - turn(b));
 
   let camera, exaggerate, field, hidden, frame, settling;
 
-  function shape(piece) {
-    const { design, move, cells } = piece, points = [];
+  function shape(primitive) {
+    const { design, move, cells } = primitive, points = [];
     for (let n = 0; n < design.length; n += 3) {
       points.push([0, 1, 2].map((k) => design[n + k] + (move ? exaggerate * move[n + k] : 0)));
     }
-    piece.points = points;
-    if (piece.lines || piece.layer === "sea") return;
+    primitive.points = points;
+    if (primitive.lines || primitive.layer === "sea") return;
     const sums = points.map(() => [0, 0, 0]);
     for (let n = 0; n < cells.length; n += 3) {
       const a = points[cells[n]];
       const normal = cross(add(points[cells[n + 1]], a, -1), add(points[cells[n + 2]], a, -1));
       for (let k = 0; k < 3; k++) sums[cells[n + k]] = add(sums[cells[n + k]], normal, 1);
     }
-    piece.normals = sums.map((sum) => add([0, 0, 0], sum, 1 / (Math.hypot(...sum) || 1)));
+    primitive.normals = sums.map((sum) => add([0, 0, 0], sum, 1 / (Math.hypot(...sum) || 1)));
   }
 
-  function drawPiece(raster, piece, focal, pixel) {
+  function drawPiece(raster, primitive, focal, pixel) {
     const [right, up, back] = camera.axes, { ambient, diffuse, towards } = scene.light;
     const lamp = [0, 1, 2].map((k) => dot(towards, [right[k], up[k], back[k]]));
-    const eye = add(camera.target, back, camera.distance), cells = piece.cells;
-    const mapped = field && !piece.colour, backdrop = piece.layer === "sea";
-    const seen = piece.points.map((point, n) => {
+    const eye = add(camera.target, back, camera.distance), cells = primitive.cells;
+    const mapped = field && !primitive.colour, backdrop = primitive.layer === "sea";
+    const seen = primitive.points.map((point, n) => {
       const from = add(point, eye, -1), near = -1 / dot(from, back);
       return [
         raster.width / 2 + focal * near * dot(from, right),
         raster.height / 2 - focal * near * dot(from, up),
         near * camera.distance < 200 ? near : 0,
-        piece.normals ? ambient + diffuse * Math.abs(dot(piece.normals[n], lamp)) : 1,
-        mapped && !field.flat ? field.levels[n] : backdrop ? piece.wetness[n] : 0,
+        primitive.normals ? ambient + diffuse * Math.abs(dot(primitive.normals[n], lamp)) : 1,
+        mapped && !field.flat ? field.levels[n] : backdrop ? primitive.wetness[n] : 0,
       ];
     });
-    const ahead = piece.layer === "design" ? 2 : 4;
-    const lift = piece.lines ? 1 + ahead * pixel / focal : piece.ghost ? 0.985 : 1;
-    const table = piece.colour || (mapped ? field.table : cloth);
-    const paint = { table, opacity: piece.opacity, lift, backdrop };
-    for (let n = 0; n < cells.length; n += piece.lines ? 2 : 3) {
+    const ahead = primitive.layer === "design" ? 2 : 4;
+    const lift = primitive.lines ? 1 + ahead * pixel / focal : primitive.ghost ? 0.985 : 1;
+    const table = primitive.colour || (mapped ? field.table : cloth);
+    const paint = { table, opacity: primitive.opacity, lift, backdrop };
+    for (let n = 0; n < cells.length; n += primitive.lines ? 2 : 3) {
       const a = seen[cells[n]], b = seen[cells[n + 1]], c = seen[cells[n + 2]];
-      if (piece.lines) {
-        raster.line(a, b, piece.width * pixel, paint);
+      if (primitive.lines) {
+        raster.line(a, b, primitive.width * pixel, paint);
         continue;
       }
       if (mapped && field.flat) a[4] = b[4] = c[4] = field.levels[n / 3];
@@ -72,7 +72,7 @@
   }
 
   // The sea's own colours, from the deepest to the palest, make a table to blend through.
-  for (const sea of pieces.filter((piece) => piece.layer === "sea")) {
+  for (const sea of primitives.filter((primitive) => primitive.layer === "sea")) {
     const colours = sea.colour, deepest = colours.slice(0, 3);
     sea.wetness = colours.filter((_, n) => n % 3 === 0).map((red) => red - deepest[0]);
     const steps = 255 - deepest[0];
@@ -85,10 +85,10 @@
     const height = Math.round(canvas.clientHeight * pixel) || 1;
     const raster = new Raster(width, height);
     const focal = camera.zoom * Math.min(width / camera.reach[0], height / camera.reach[1]) / 2;
-    for (const piece of pieces) {
-      const off = hidden.includes(piece.layer) || camera.hides.includes(piece.layer);
-      if (off || (piece.layer === "directions" && !(field && field.directions))) continue;
-      drawPiece(raster, piece, focal, pixel);
+    for (const primitive of primitives) {
+      const off = hidden.includes(primitive.layer) || camera.hides.includes(primitive.layer);
+      if (off || (primitive.layer === "directions" && !(field && field.directions))) continue;
+      drawPiece(raster, primitive, focal, pixel);
     }
     Object.assign(canvas, { width, height });
     canvas.getContext("2d", { willReadFrequently: true }).putImageData(raster.image, 0, 0);
@@ -113,7 +113,7 @@
     if (slider) form.querySelector("output").value = factor;
     if (factor !== exaggerate) {
       exaggerate = factor;
-      pieces.forEach(shape);
+      primitives.forEach(shape);
     }
   }
 

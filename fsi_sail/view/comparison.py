@@ -181,7 +181,11 @@ def _loaded(source: object, number: int) -> Result:
         return source
     path = os.fspath(source) if isinstance(source, os.PathLike) else source
     if isinstance(path, str) and path and "\0" not in path:
-        return load_result(path)
+        try:
+            return load_result(path)
+        except OSError as error:
+            problem = f"cannot be read ({error.strerror}); give the folder of a saved result"
+            raise InputError(problem, file=path) from error
     found = repr(path) if isinstance(path, str | None) else f"of type {type(source).__name__}"
     raise InputError(
         f"item {number} of the comparison is {found}; "

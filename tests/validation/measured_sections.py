@@ -41,8 +41,8 @@ def tunnels(page):
     page.text("""Rigid circular arcs measured by Wallis (1946) and by Bot and others, and a
         parabolic mean line measured by Milgram (1971). The plates were 2 to 4% thick; we solve
         their camber lines as cloth, with the default options and nothing fitted to these tests.
-        The measurements are other people's readings of published figures, good to 0.02 to 0.05 in
-        cl. The errors are rms over the measured angles.""")
+        The measurements are other people's readings of published figures; Wallis's are good to
+        0.02 in cl, and Milgram's to 0.05. The errors are rms over the measured angles.""")
     figure, grid = plt.subplots(2, 2, figsize=(9, 6), layout="constrained")
     rows = []
     for axes, (name, line, measured) in zip(grid.flat, tests(page.reference), strict=True):

@@ -1,11 +1,13 @@
 """Section polars beside closed forms, XFOIL, AeroSandbox and wind tunnels."""
 
+import mast_fit
 import matplotlib.pyplot as plt
 import numpy as np
 import section_cases as cases
 from page import off
 
 import fsi_sail
+from fsi_sail.sections import CamberLine, MastAndSail
 
 LADSON = "experiment/ladson1988_naca0012_re6e6_tripped.csv"
 ABBOTT = [f"experiment/abbott1959_naca0012_re6e6_{name}.csv" for name in ("lift", "drag")]
@@ -19,8 +21,7 @@ def write(page):
     page.heading("A foil in wind tunnels", 3)
     page.outside(tunnel, *(f"sections/{file}" for file in (LADSON, *ABBOTT, SHELDAHL)))
     cloth(page)
-    page.heading("Mast and sail", 3)
-    page.outside(mast, "sections/experiment/wilkinson1984_mast_sail.csv")
+    mast(page)
 
 
 def inviscid(page):
@@ -135,12 +136,28 @@ def cloth(page):
 
 
 def mast(page):
+    page.heading("Mast and sail", 3)
+    measured = mast_fit.REATTACHMENT
+    predictions = {
+        "`fit`, each test left out of the fit": mast_fit.leave_one_out()[1],
+        "`fit`, each mast and sail left out of the fit": mast_fit.leave_one_rig_out()[1],
+        "`fit`, on the tests that it was fitted to": reattachments("fit"),
+        "`veiga`, whose constants come from these tests": reattachments("veiga"),
+    }
     rows = []
-    for method in ("fit", "veiga"):
-        measured, ours = cases.reattachments(page.reference, method)
+    for label, ours in predictions.items():
         errors = cases.rms(ours - measured), np.mean(ours - measured), np.abs(ours - measured).max()
-        rows.append([f"`{method}`", *(f"{error:.3f}" for error in errors)])
-    page.text(f"""The error in the place of reattachment, over the chord, on Wilkinson's
-        {len(measured)} tests. Both methods take their constants from these tests, so expect more on
-        another rig. The measured places themselves spread by {measured.std():.2f}.""")
+        rows.append([label, *(f"{error:z.3f}" for error in errors)])
+    page.text(f"""The error in the place of reattachment, over the chord, on Wilkinson's (1984)
+        {len(measured)} tests as Veiga (2006) lists them. The first row is leave-one-out
+        cross-validation. The second is the better guide for a new rig, since tests of one rig
+        resemble each other. The measured places themselves spread by {measured.std():.2f}.""")
     page.table(["Method", "Rms", "Mean", "Greatest"], rows)
+
+
+def reattachments(method):
+    bubbles = (
+        MastAndSail(CamberLine.a_series(0.8, camber), diameter).bubble(np.radians(alpha), method)
+        for diameter, alpha, camber in mast_fit.CONDITIONS
+    )
+    return np.array([bubble.reattachment for bubble in bubbles])

@@ -34,7 +34,7 @@ _STYLE: Any = {
     "grid.color": RULE,
     "legend.frameon": False,
 }
-_UNCONVERGED = {"marker": "x", "color": ALARM, "linestyle": "none", "markersize": 5}
+_UNCONVERGED: dict[str, Any] = {"marker": "x", "color": ALARM, "linestyle": "none", "markersize": 5}
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@
     primitive.normals = sums.map((sum) => add([0, 0, 0], sum, 1 / (Math.hypot(...sum) || 1)));
   }
 
-  function drawPiece(raster, primitive, focal, pixel) {
+  function drawPrimitive(raster, primitive, focal, pixel) {
     const [right, up, back] = camera.axes, { ambient, diffuse, towards } = scene.light;
     const lamp = [0, 1, 2].map((k) => dot(towards, [right[k], up[k], back[k]]));
     const eye = add(camera.target, back, camera.distance), cells = primitive.cells;
@@ -88,7 +88,7 @@
     for (const primitive of primitives) {
       const off = hidden.includes(primitive.layer) || camera.hides.includes(primitive.layer);
       if (off || (primitive.layer === "directions" && !(field && field.directions))) continue;
-      drawPiece(raster, primitive, focal, pixel);
+      drawPrimitive(raster, primitive, focal, pixel);
     }
     Object.assign(canvas, { width, height });
     canvas.getContext("2d", { willReadFrequently: true }).putImageData(raster.image, 0, 0);

@@ -2,7 +2,7 @@
 
 This is the study of Birch-Tomlinson, Turnock and Prince: 1,200 solves, a surrogate, and an
 exhaustive search of it. They give the boat's speed only at 60 deg, so the polar holds that speed
-at every angle. It needs scikit-learn: pip install "fsi-sail[surrogate]".
+at every angle.
 """
 
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""fsi-sail optimise"""
+"""The command `fsi-sail optimise`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any

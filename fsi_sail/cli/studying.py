@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,11 +12,13 @@ from fsi_sail.cli.common import console, print_table, print_warnings, shown
 from fsi_sail.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from fsi_sail import Sweep
 
-MAX_POINTS = 100_000
-_MOST_ROWS = 45
-_SECONDS_BETWEEN_LINES = 5
+MAX_POINTS = 100_000  # Exact: a copy of `studies.plan.MAX_POINTS`, which is slow to import.
+_MOST_ROWS = 45  # Guessed: about one screen.
+_SECONDS_BETWEEN_LINES = 5  # Guessed: shows that a study is alive, without flooding a log.
 
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Processes, of one core each.  [default: all cores]")
@@ -39,7 +41,10 @@ NoPictures = Annotated[bool, typer.Option("--no-pictures", help="Draw no picture
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int | None], None]]:
-    """A bar on a terminal, and a line every few seconds in a log. Ctrl-C says how to go on."""
+    """Show progress as a bar on a terminal, or as a line every few seconds in a log.
+
+    After Ctrl-C it says how to resume, and exits with 130.
+    """
     from rich import progress
 
     errors = console(stderr=True)
@@ -73,8 +78,11 @@ def progress_bar() -> Iterator[Callable[[int, int | None], None]]:
             bar.stop()
 
 
-def draw(figure: Callable[[], Any] | None, path: Path) -> list[str]:
-    """Save a picture, or remove an earlier one. A picture that fails does not cost the numbers."""
+def draw(figure: Callable[[], "Figure"] | None, path: Path) -> list[str]:
+    """Save the picture that `figure` makes at `path`, or remove an earlier one if it is None.
+
+    Return the names of the files written. A picture that fails draws only a warning.
+    """
     try:
         path.unlink(missing_ok=True)
         if figure is None:
@@ -88,13 +96,16 @@ def draw(figure: Callable[[], Any] | None, path: Path) -> list[str]:
 
 
 def _heading(key: str, unit: str) -> str:
-    """A column's title, a word to a line."""
+    """Make a column's heading, with one word on each line."""
     steps = [step for step in key.split(".") if step not in ("surfaces", "trim")]
     return "\n".join([*" ".join(steps).replace("_", " ").split(), unit])
 
 
 def report(table: "Sweep", results: Sequence[str], files: Sequence[str]) -> None:
-    """Print a short table whole, and say how every point fared. Exit 3 if none converged."""
+    """Print how the points of `table` fared, with its `results` if it is short, and its `files`.
+
+    Exit with 3 if no point converged.
+    """
     statuses = table.statuses()
     count, keys = sum(statuses.values()), list(dict.fromkeys([*table.varied, "status", *results]))
     counts = ", ".join(f"{n:,} {status.replace('_', ' ')}" for status, n in statuses.items())

@@ -1,4 +1,4 @@
-"""fsi-sail surrogate"""
+"""The command `fsi-sail surrogate`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +12,7 @@ from fsi_sail.errors import InputError
 if TYPE_CHECKING:
     from fsi_sail import Surrogate
 
-_TRUSTED_R2 = 0.99
+_TRUSTED_R2 = 0.99  # Guessed: below it, the RMS error passes a tenth of the result's spread.
 
 
 def surrogate(

@@ -1,4 +1,4 @@
-"""fsi-sail sweep"""
+"""The command `fsi-sail sweep`."""
 
 from pathlib import Path
 from typing import Annotated

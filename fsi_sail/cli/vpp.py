@@ -1,7 +1,7 @@
-"""fsi-sail vpp"""
+"""The command `fsi-sail vpp`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +15,9 @@ from fsi_sail.cli.common import (
     read_case,
     shown,
 )
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def vpp(
@@ -54,7 +57,7 @@ def vpp(
             progress=progress,
         )
 
-    def figure() -> Any:
+    def figure() -> "Figure":
         from fsi_sail.view.plots.studies import vpp_figure
 
         return vpp_figure(export)

@@ -13,10 +13,10 @@ from fsi_sail.case import Case, split_key
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.numerics.arrays import Floats, Ints
-from fsi_sail.studies.quantities import Setting, is_number, setting_of
-from fsi_sail.studies.ranges import Span, Steps, read_values
+from fsi_sail.studies.quantities import SettingType, is_number, setting_of
+from fsi_sail.studies.ranges import GridRange, SampleRange, read_values
 
-MAX_POINTS = 100_000
+MAX_POINTS = 100_000  # Guessed: more is likelier to be a mistyped step than a wish.
 Vary = Mapping[Any, Any] | Sequence[str] | str
 """``{"wind.angle": "0:40:2"}``, ``{"wind.angle": [20, 25]}`` or ``["wind.angle=0:40:2"]``."""
 Point = dict[str, Any]
@@ -27,17 +27,23 @@ _Axis = dict[str, Sequence[Any]]  # settings that move in step, and their values
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Points are numbered with the last axis moving fastest; the sampled settings are one axis."""
+    """The points of a study, numbered with the last axis moving fastest.
+
+    Settings that move in step form one axis, and so do all the sampled settings together.
+    """
 
     axes: list[_Axis]
     units: dict[str, str | None]
-    """Of each varied setting, in the order given; None for one that takes words or lists."""
+    """The unit of each varied setting, in the order given; None if it takes words or lists."""
     given_units: dict[str, str]
-    spans: dict[str, Span]
+    """The unit in which the user wrote each setting's values, for showing them."""
+    spans: dict[str, SampleRange]
+    """The ranges that a Latin hypercube samples."""
     seed: int
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of values along each axis."""
         return tuple(len(next(iter(axis.values()))) for axis in self.axes)
 
     def __len__(self) -> int:
@@ -49,22 +55,24 @@ class Plan:
         return {key: point[key] for key in self.units}
 
     def words(self) -> Iterator[tuple[str, str]]:
-        """Every value that is text, with its key: it may name a file."""
+        """Yield every value that is text, with its key, since it may name a file."""
         for key, values in (item for axis in self.axes for item in axis.items()):
             yield from ((key, value) for value in values if isinstance(value, str))
 
-    def route(self) -> Ints:
-        """The points' numbers in an order that goes from neighbour to neighbour, for warm starts.
+    def visiting_order(self) -> Ints:
+        """Order the points' numbers from neighbour to neighbour, for warm starts.
 
-        A change of word (a solver, a cloth) spoils a warm start, so those change most seldom.
+        A change of word (a solver, a cloth) spoils a warm start, so those change least often.
         """
         places = np.unravel_index(np.arange(len(self)), self.shape)
         has_words = [any(self.units[key] is None for key in axis) for axis in self.axes]
         slowest_first = sorted(range(len(self.axes)), key=lambda n: not has_words[n])
-        return winding([places[n] for n in slowest_first], [self.shape[n] for n in slowest_first])
+        return serpentine_order(
+            [places[n] for n in slowest_first], [self.shape[n] for n in slowest_first]
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        """What tells this plan from any other."""
+        """Describe the plan in enough detail to tell it from any other."""
         lists = [
             {key: list(values) for key, values in axis.items()}
             for axis in self.axes
@@ -79,8 +87,11 @@ class Plan:
 def make_plan(
     case: Case, vary: Vary, samples: int | None = None, seed: int = 0, max_points: int = MAX_POINTS
 ) -> Plan:
-    """Read and check what is to be varied. Nothing large is made until the count is known."""
-    settings: dict[str, Setting] = {}
+    """Read and check what is to be varied, with the arguments that `sweep` documents.
+
+    Nothing large is allocated until the number of points is known to be acceptable.
+    """
+    settings: dict[str, SettingType] = {}
     given_units, spans, lists = {}, {}, []
     for group in _groups(vary):
         axis: dict[str, Any] = {}
@@ -91,7 +102,7 @@ def make_plan(
             settings[key] = setting_of(case, key)
             with located(key):
                 values, given_units[key] = read_values(given, settings[key])
-            if isinstance(values, Span):
+            if isinstance(values, SampleRange):
                 spans[key] = values
             else:
                 axis[key] = values
@@ -110,17 +121,23 @@ def make_plan(
 
 
 def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
-    """(count, dimensions) in 0..1, one point in each slice of each axis, neighbours together."""
+    """Draw a Latin hypercube (`count`, `dimensions`) in the unit cube from `seed`.
+
+    Each of the `count` slices of each axis holds one point, and neighbours come together.
+    """
     random = np.random.RandomState(seed)  # Its stream is frozen, so later versions can resume.
     slices = np.array([random.permutation(count) for _ in range(dimensions)])
     points = (slices + random.random_sample(slices.shape)) / count
     side = max(1, round(count ** (1 / dimensions) / 2))
     places = [*(points[:-1] * side).astype(np.int64), slices[-1]]
-    return points.T[winding(places, [side] * (dimensions - 1) + [count])]
+    return points.T[serpentine_order(places, [side] * (dimensions - 1) + [count])]
 
 
-def winding(places: Sequence[Ints], sizes: Sequence[int]) -> Ints:
-    """The order in which a plough would pass points at `places` on each axis of a grid."""
+def serpentine_order(places: Sequence[Ints], sizes: Sequence[int]) -> Ints:
+    """Order points of a grid back and forth, so that each is next to the one before.
+
+    `places` holds the points' indices along each axis, and `sizes` the length of each axis.
+    """
     rank = np.zeros(len(places[0]), dtype=np.int64)
     for place, size in zip(places, sizes, strict=True):
         rank = rank * size + np.where(rank % 2, size - 1 - place, place)
@@ -128,7 +145,7 @@ def winding(places: Sequence[Ints], sizes: Sequence[int]) -> Ints:
 
 
 def _groups(vary: Vary) -> Iterator[list[tuple[str, Any]]]:
-    """Each axis's keys, with their values as given."""
+    """Yield each axis's keys, with their values as given."""
     example = "such as wind.angle=0:40:2"
     if not vary:
         raise InputError(f"nothing is varied; give a setting and its values, {example}")
@@ -149,12 +166,16 @@ def _groups(vary: Vary) -> Iterator[list[tuple[str, Any]]]:
         yield [(key.strip(), given) for key, _, given in parts]
 
 
-def _count(values: Steps | list[Any]) -> int:
-    return values.count if isinstance(values, Steps) else len(values)
+def _count(values: GridRange | list[Any]) -> int:
+    return values.count if isinstance(values, GridRange) else len(values)
 
 
 def _check_size(
-    lists: list[dict[str, Any]], spans: dict[str, Span], samples: int | None, seed: int, most: int
+    lists: list[dict[str, Any]],
+    spans: dict[str, SampleRange],
+    samples: int | None,
+    seed: int,
+    most: int,
 ) -> None:
     if spans and samples is None:
         problem = "has no step; write FIRST:LAST:STEP, or add --samples for a Latin hypercube"
@@ -174,13 +195,15 @@ def _check_size(
         )
 
 
-def _sampled(spans: dict[str, Span], settings: dict[str, Setting], count: int, seed: int) -> _Axis:
+def _sampled(
+    spans: dict[str, SampleRange], settings: dict[str, SettingType], count: int, seed: int
+) -> _Axis:
     axis: _Axis = {}
-    shares = latin_hypercube(count, len(spans), seed).T
-    for (key, span), share in zip(spans.items(), shares, strict=True):
+    fractions = latin_hypercube(count, len(spans), seed).T
+    for (key, span), fraction in zip(spans.items(), fractions, strict=True):
         if settings[key].whole:
             low, high = math.ceil(span.low), math.floor(span.high)
-            axis[key] = [low + int(part * (high + 1 - low)) for part in share]
+            axis[key] = [low + int(part * (high + 1 - low)) for part in fraction]
         else:
-            axis[key] = (span.low + share * (span.high - span.low)).tolist()
+            axis[key] = (span.low + fraction * (span.high - span.low)).tolist()
     return axis

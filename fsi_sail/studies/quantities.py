@@ -5,7 +5,7 @@ import types
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, TypeGuard, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -29,17 +29,19 @@ _RESULT_UNITS = {
 
 
 @dataclass(frozen=True)
-class Setting:
-    """What a setting takes."""
+class SettingType:
+    """The kind of value that a setting takes."""
 
     unit: str | None = None
-    """Of a bare number; None if it takes no number."""
+    """The unit of a bare number; None if it takes no number."""
     whole: bool = False
+    """Whether its numbers are integers."""
     only_numbers: bool = False
+    """Whether it takes no word, such as "auto", in place of a number."""
 
 
-def setting_of(case: Case, key: str) -> Setting:
-    """Look a key path up. One that is no setting raises the case reader's own error."""
+def setting_of(case: Case, key: str) -> SettingType:
+    """Find what `key` takes in `case`. A key that is no setting raises the case reader's error."""
     table, *steps = split_key(key)
     leaves = [leaf for root in _roots(case, table.lower(), steps) for leaf in _leaves(*root)]
     if not leaves:
@@ -50,19 +52,19 @@ def setting_of(case: Case, key: str) -> Setting:
                 raise
     numbers = [(kind, unit) for kind, unit in leaves if kind in (int, float)]
     if not numbers:
-        return Setting()
+        return SettingType()
     words = [kind for kind, _ in leaves if kind in (str, bool) or _is_choice(kind)]
-    return Setting(numbers[0][1], all(kind is int for kind, _ in numbers), not words)
+    return SettingType(numbers[0][1], all(kind is int for kind, _ in numbers), not words)
 
 
-def bare(value: object, unit: str) -> float:
-    """A number, or a string with a unit, as the bare number that a case file would hold."""
+def bare_number(value: object, unit: str) -> float:
+    """Convert `value`, a number or a string with a unit, to a plain number in `unit`."""
     number = to_si(value, unit) / size_of(unit)
     return float(value) if isinstance(value, int | float) else float(f"{number:.15g}")
 
 
 def result_unit(key: str) -> str:
-    """The unit of a result, from the last word of its name; "" for a pure or unknown one."""
+    """Infer the unit of the result `key` from its last word; "" is a pure or unknown one."""
     name = next((step for step in split_key(key)[::-1] if not step.isdecimal()), "")
     if name.startswith(("CL", "CD")):
         return ""
@@ -71,20 +73,22 @@ def result_unit(key: str) -> str:
 
 
 def result_value(value: object, key: str) -> float:
-    """A limit on a result. Where the result's unit is not known, any unit is converted to SI."""
+    """Read `value` as a limit on the result `key`, in SI if that result's unit is not known."""
     unit = result_unit(key)
     if not unit and isinstance(value, str) and not key.startswith(("CL", "CD")):
         for other in (*_RESULT_UNITS, "N/m", "Pa"):
             with suppress(ValueError):
-                return bare(value, other)
-    return bare(value, unit)
+                return bare_number(value, other)
+    return bare_number(value, unit)
 
 
-def is_number(value: object) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
+    """Say whether `value` is a finite number, and not a truth value."""
     return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def _roots(case: Case, table: str, steps: list[str]) -> Iterator[tuple[Any, Sequence[str]]]:
+    """Yield the annotations that may describe `table`, each with the steps that remain below it."""
     plain = {"wind": WindTable, "boat": Boat, "kite": KiteMotion}
     plain |= {"reference": Reference, "coupling": Coupling}
     if table in plain:
@@ -106,7 +110,7 @@ def _roots(case: Case, table: str, steps: list[str]) -> Iterator[tuple[Any, Sequ
 
 
 def _leaves(kind: Any, steps: Sequence[str], unit: str = "") -> Iterator[tuple[Any, str]]:
-    """Every type that may stand at `steps` below the annotation `kind`, with its unit."""
+    """Yield every type that may stand at `steps` below the annotation `kind`, with its unit."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is Annotated:
         units = [item.name for item in arguments[1:] if isinstance(item, Unit)]

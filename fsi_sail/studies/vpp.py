@@ -16,16 +16,18 @@ from fsi_sail.case import Case
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import write_atomically, write_table
-from fsi_sail.studies.execution.runner import Job, Row, Runner
+from fsi_sail.studies.execution.runner import Job, PointResult, Runner
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.optimisation.optimise import checked_goal, trim_study
 from fsi_sail.studies.plan import Point, make_plan
-from fsi_sail.studies.sweeps.tabulate import Folder, Progress, Where, check_case, tabulate
+from fsi_sail.studies.sweeps.tabulate import Execution, Folder, Progress, check_case, tabulate
 
-FORMAT = 1
+FORMAT = 1  # Exact: the version of vpp.json's layout.
 ANGLES = "15:60:5"
 _INDUCED = "aero.induced_drag"
 _TRUE_WIND = ("wind.true_speed", "wind.true_angle")
+_LEAST_REYNOLDS = 1e4  # Guessed: it keeps the turbulent friction line finite in a near calm.
+_INVISCID = 0.01  # Guessed: less than this part of a flat plate's friction is only round-off.
 
 
 def export_vpp(
@@ -40,10 +42,21 @@ def export_vpp(
     restart: bool = False,
     progress: Progress = None,
 ) -> dict[str, Any]:
-    """Find the best trim at each apparent wind angle, and return what vpp.json holds.
+    """Find the best trim at each apparent wind angle, and return what `vpp.json` holds.
 
-    The boat is upright, in the case's apparent wind speed. A limit on the heeling moment is left
-    to the VPP, unless `limit_heeling` is set. Into `out` go vpp.csv, vpp.json and the trim table.
+    The boat is upright, in the case's apparent wind speed.
+
+    - `case`: a case of sails with an `[optimise]` table.
+    - `angles`: the apparent wind angles in degrees, as a list or as text such as "15:60:5".
+    - `out`: the folder for `vpp.csv`, `vpp.json` and the trim table; by default none is written.
+    - `limit_heeling`: whether to keep a limit on the heeling moment, which is otherwise left to the
+      VPP.
+    - `workers`: the number of local processes, of one core each; by default one for each core.
+    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
+    - `wait`: the seconds for which that cluster may be without workers.
+    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
+      them.
+    - `progress`: a function that is called with the number of points finished and their total.
     """
     check_case(case)
     with located(file=case.path):
@@ -65,9 +78,9 @@ def export_vpp(
 
     lifts = {name: join_key(["surfaces", name, "CL"]) for name in case.surfaces}
     areas = {name: join_key(["surfaces", name, "area"]) for name in case.surfaces}
-    study = trim_study(case, goal, plan, [_INDUCED, *lifts.values(), *areas.values()])
-    study = replace(study, job=_Quietly(study.job))
-    table = tabulate(case, plan, study, out, Where(workers, scheduler, wait), restart, progress)
+    study = trim_study(case, goal, [_INDUCED, *lifts.values(), *areas.values()])
+    study = replace(study, job=_IgnoringMissing(study.job))
+    table = tabulate(case, plan, study, out, Execution(workers, scheduler, wait), restart, progress)
     rows = sorted(table, key=lambda row: row["wind.angle"])
     found = [row for row in rows if row["status"] == "converged"]
     warnings = [
@@ -114,22 +127,22 @@ def export_vpp(
 
 
 @dataclass(frozen=True)
-class _Quietly:
-    """A solver need not report its induced drag; `_split_drag` says what is done then."""
+class _IgnoringMissing:
+    """A job that draws no warning for missing results, since induced drag is optional."""
 
     job: Job
 
-    def __call__(self, runner: Runner, point: Point) -> Row:
-        return self.job(runner, point) | {"missing": {}}
+    def __call__(self, runner: Runner, point: Point) -> PointResult:
+        return replace(self.job(runner, point), missing={})
 
 
 def _plate_drag(case: Case, chord: float) -> float:
-    """Both sides of a turbulent flat plate, by the Prandtl-Schlichting line."""
-    reynolds = max(case.wind.speed * chord / case.wind.viscosity, 1e4)
+    """Return a turbulent flat plate's drag coefficient, both sides, by Prandtl-Schlichting."""
+    reynolds = max(case.wind.speed * chord / case.wind.viscosity, _LEAST_REYNOLDS)
     return float(2 * 0.455 / math.log10(reynolds) ** 2.58)
 
 
-def _split_drag(rows: list[Row], case: Case, area: float, friction: float) -> list[str]:
+def _split_drag(rows: list[dict[str, Any]], case: Case, area: float, friction: float) -> list[str]:
     """Add each row's induced and parasitic drag coefficients, and return any warnings."""
     for row in rows:
         induced = row[_INDUCED]
@@ -138,7 +151,7 @@ def _split_drag(rows: list[Row], case: Case, area: float, friction: float) -> li
     solver = case.aero.solver.name
     if any(row["CD_induced"] is None for row in rows):
         return [f"{solver} reports no induced drag, so all its drag is taken as parasitic."]
-    if rows and all(row["CD_parasitic"] < 0.01 * friction for row in rows):
+    if rows and all(row["CD_parasitic"] < _INVISCID * friction for row in rows):
         for row in rows:
             row["CD_parasitic"] = friction
         return [
@@ -149,7 +162,7 @@ def _split_drag(rows: list[Row], case: Case, area: float, friction: float) -> li
 
 
 def _write(
-    folder: Path, export: dict[str, Any], rows: list[Row], goal: Goal, lifts: list[str]
+    folder: Path, export: dict[str, Any], rows: list[dict[str, Any]], goal: Goal, lifts: list[str]
 ) -> None:
     keys = ["CL", "CD_parasitic", "CD_induced", "area", "centre_of_effort.2", *lifts]
     keys += [variable.key for variable in goal.variables]

@@ -13,7 +13,8 @@ LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_lo
 
 
 @pytest.mark.skipif(os.name != "posix", reason="kills a process by a signal")
-def test_killing_one_of_two_workers_loses_nothing_and_files_travel(toy, tmp_path):
+def test_killing_one_of_two_workers_loses_nothing_and_files_and_logs_travel(toy, tmp_path, caplog):
+    caplog.set_level("INFO", "fsi_sail.studies")
     log, killed = tmp_path / "log", []
     case = toy.with_overrides({"aero.pause": 0.03, "aero.log": str(log)})
 
@@ -30,6 +31,9 @@ def test_killing_one_of_two_workers_loses_nothing_and_files_travel(toy, tmp_path
         table = fsi_sail.sweep(case, "aero.a=0:39:1", scheduler=address, progress=interfere)
     assert killed
     assert table.converged.all()
+    starts = [record for record in caplog.records if " starts: " in record.getMessage()]
+    assert len(starts) == 40
+    assert os.getpid() not in {record.process for record in starts}
     assert table["side"] == pytest.approx(100 * np.arange(40))
 
 

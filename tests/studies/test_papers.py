@@ -37,7 +37,6 @@ def test_the_soft_sailed_yacht_is_trimmed_to_its_limit(example, configs, tmp_pat
 
 
 def test_the_f50_twists_more_in_more_wind(example, configs, tmp_path):
-    pytest.importorskip("sklearn")
     coarse = {"surfaces.wing.polar": "thin", "surfaces.wing.panels": [4, 16]}
     case = fsi_sail.load_case(configs / "f50.toml", coarse | {"surfaces.wing.cells": [4, 12]})
     (light, fresh), table = example("f50_trim")(case, tmp_path, samples=60, angles=[60])

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fsi_sail
-from fsi_sail.studies.execution.schedule import Route
+from fsi_sail.studies.execution.schedule import Schedule
 from fsi_sail.studies.plan import make_plan
 
 KNOT = 1852 / 3600
@@ -98,16 +98,16 @@ def test_a_hypercube_has_one_point_in_every_slice_of_every_range(yacht, count, s
 
 
 @given(st.lists(st.integers(1, 4), min_size=3, max_size=3))
-def test_the_route_takes_one_step_at_a_time_through_every_point(yacht, sizes):
+def test_the_visiting_order_takes_one_step_at_a_time_through_every_point(yacht, sizes):
     keys = "wind.angle", "wind.speed", "wind.alpha"
     plan = make_plan(yacht, {key: range(size) for key, size in zip(keys, sizes, strict=True)})
-    route = plan.route()
-    assert sorted(route) == list(range(len(plan)))
-    places = np.array([list(plan[number].values()) for number in route])
+    order = plan.visiting_order()
+    assert sorted(order) == list(range(len(plan)))
+    places = np.array([list(plan[number].values()) for number in order])
     assert (np.abs(np.diff(places, axis=0)).sum(axis=1) == 1).all()
 
 
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(1, 5)), min_size=30, max_size=30))
-def test_workers_share_the_route_without_gap_or_overlap(requests):
-    route = Route(np.arange(30))
-    assert sorted(n for request in requests for n in route.take(*request)) == list(range(30))
+def test_workers_share_the_schedule_without_gap_or_overlap(requests):
+    schedule = Schedule(np.arange(30))
+    assert sorted(n for request in requests for n in schedule.take(*request)) == list(range(30))

@@ -12,7 +12,6 @@ import fsi_sail
 from fsi_sail.studies.plan import latin_hypercube
 from fsi_sail.studies.surrogates import fit as fitting
 
-KernelRidge = pytest.importorskip("sklearn.kernel_ridge").KernelRidge
 X, Y = latin_hypercube(120, 2, 1).T
 
 
@@ -51,10 +50,22 @@ def test_predictions_equal_scikit_learns_and_a_quarter_is_held_out(kernel):
     assert (len(centres), len(output["held_out"]["solved"])) == (90, 30)
     assert np.abs(np.subtract.outer(values, output["held_out"]["solved"])).min() > 1e-9
     options = {key: value for key, value in model.kernel.items() if key != "name"}
-    peer = KernelRidge(output["ridge"], kernel=kernel, **options)
+    peers = pytest.importorskip("sklearn.kernel_ridge")
+    peer = peers.KernelRidge(output["ridge"], kernel=kernel, **options)
     peer.fit(centres, values - output["offset"])
     wanted = peer.predict(2 * np.column_stack([X, Y]) - 1) + output["offset"]
     assert model.predict({"x": X, "y": Y})["f"] == pytest.approx(wanted, abs=1e-5)
+
+
+def test_the_leave_one_out_formula_equals_refitting_without_each_row():
+    x, y = np.column_stack([X, Y])[::6], np.sin(9 * X[::6, None])
+    kernel = {"name": "rbf", "gamma": 4.0}
+    score, _, (ridge,) = fitting._cross_validate(kernel, x, y, np.array([True]))
+    matrix, errors = np.exp(-4 * ((x[:, None] - x) ** 2).sum(axis=2)), []
+    for row, others in enumerate(~np.eye(20, dtype=bool)):
+        weights = np.linalg.solve(matrix[others][:, others] + ridge * np.eye(19), y[others])
+        errors.append(y[row] - matrix[row, others] @ weights)
+    assert np.exp(score) == pytest.approx(np.mean(np.square(errors)), rel=1e-4)
 
 
 def test_it_warns_outside_its_training_range(cubic):

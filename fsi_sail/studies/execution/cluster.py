@@ -1,41 +1,38 @@
 """Workers on a Dask cluster. They need fsi-sail, and none of the user's files."""
 
 import logging
+import math
 import os
-import threading
 import time
-from collections.abc import Generator, Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Generator, Hashable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from importlib.metadata import version
-from typing import Any
-from uuid import uuid4
+from typing import TYPE_CHECKING
 
-from fsi_sail.errors import InputError, located
-from fsi_sail.studies.execution.bundle import Parcel
-from fsi_sail.studies.execution.processes import DIED
-from fsi_sail.studies.execution.runner import Job, Row, Runner, failure
-from fsi_sail.studies.execution.schedule import Route
-from fsi_sail.studies.plan import Plan, Point
+from fsi_sail.errors import InputError
+from fsi_sail.studies.execution.bundle import CaseBundle
+from fsi_sail.studies.execution.dispatch import WorkerDied, dispatch
+from fsi_sail.studies.execution.runner import Job, PointResult
+from fsi_sail.studies.execution.schedule import Schedule
+from fsi_sail.studies.execution.worker import Batch, BatchResult, WorkerSetup, run_batch
+from fsi_sail.studies.plan import Plan
 
-_CONNECT_SECONDS = 4
-_BATCH_SECONDS = 0.25  # Quick points travel together, or the scheduler would set the pace.
+if TYPE_CHECKING:
+    from distributed import Client
+
+_CONNECT_SECONDS = 4  # Guessed: enough for a slow network, and soon enough for a mistyped address.
+_CLOSE_SECONDS = 2  # Guessed: a scheduler that is lost must not delay the error for long.
+_BATCH_SECONDS = 0.25  # Guessed: long beside the scheduler's round trip, and little to lose.
+_RECOUNT_SECONDS = 1  # Guessed: asking who is present costs a round trip.
 _KEPT = "Finished points are kept"
-_mine = threading.local()
+_REINSTALL = "install the same fsi-sail and Dask on its scheduler and workers"
 
-
-@dataclass(frozen=True)
-class _Setup:
-    study: str
-    version: str
-    parcel: Parcel
-    job: Job
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """A client of the scheduler at `address`, which may also be Dask's scheduler file."""
+def connected(address: str) -> Iterator["Client"]:
+    """Connect to the scheduler at `address`, which may also be Dask's scheduler file."""
     try:
         from distributed import Client
     except ImportError:
@@ -57,111 +54,78 @@ def connected(address: str) -> Iterator[Any]:
         yield client
     finally:
         with suppress(Exception):
-            client.close(timeout=2)
+            client.close(timeout=_CLOSE_SECONDS)
 
 
 def on_cluster(
-    parcel: Parcel, job: Job, plan: Plan, route: Route, client: Any, wait: float
-) -> Generator[tuple[int, Row], None, None]:
-    """Each point's number and row. Workers may come and go, but not be absent for `wait` s."""
-    from distributed import KilledWorker
+    bundle: CaseBundle, job: Job, plan: Plan, schedule: Schedule, client: "Client", wait: float
+) -> Generator[tuple[int, PointResult], None, None]:
+    """Do `job` at each scheduled point through `client`, and yield it with its number.
 
+    Workers may come and go, but `wait` seconds without any is an error.
+    """
     address = client.scheduler.address
     try:
-        yield from _gathered(parcel, job, plan, route, client, wait)
+        yield from dispatch(DaskPool(client, WorkerSetup(bundle, job), wait), plan, schedule)
     except InputError:
         raise
     except (Exception, CancelledError) as error:
         if client.status != "running" or isinstance(error, OSError | CancelledError):
             problem = f"the scheduler at {address} was lost. {_KEPT}; start it, and run this again"
         else:
-            cause = "its workers die" if isinstance(error, KilledWorker) else repr(error)[:200]
-            problem = (
-                f"the cluster at {address} cannot run the study ({cause}); install the same "
-                "fsi-sail and Dask on its scheduler and workers"
-            )
+            cause = repr(error)[:200]
+            problem = f"the cluster at {address} cannot run the study ({cause}); {_REINSTALL}"
         raise InputError(problem) from error
 
 
-def _gathered(
-    parcel: Parcel, job: Job, plan: Plan, route: Route, client: Any, wait: float
-) -> Iterator[tuple[int, Row]]:
-    from distributed import KilledWorker
+class DaskPool:
+    """A `WorkerPool` with one worker for each thread of each of Dask's."""
 
-    # The result of a task can be made again when its worker dies; scattered data cannot.
-    setup = client.submit(_same, _Setup(uuid4().hex, version("fsi-sail"), parcel, job), pure=False)
-    running: dict[Any, tuple[tuple[str, int], list[int]]] = {}
-    again: list[int] = []
-    fatal: set[int] = set()
-    lanes: list[tuple[str, int]] = []
-    news = threading.Event()
-    batch, counted, last_seen, told = 1, -1e9, time.monotonic(), False
-    while running or again or len(route):
-        if (now := time.monotonic()) > counted + 1:
-            counted, lanes = now, _lanes(client)
-            if lanes:
-                last_seen, told = now, False
-            elif now > last_seen + wait:
+    batch_seconds = _BATCH_SECONDS
+
+    def __init__(self, client: "Client", setup: WorkerSetup, wait: float) -> None:
+        self._client, self._wait, self._address = client, wait, client.scheduler.address
+        self.start_failure = (
+            f"the cluster at {self._address} cannot run the study (its workers die); {_REINSTALL}"
+        )
+        # The result of a task can be made again when its worker dies; scattered data cannot.
+        self._setup = client.submit(_identity, setup, pure=False)
+        self._hosts: dict[Hashable, str] = {}
+        self._counted, self._last_seen = -math.inf, time.monotonic()
+
+    def workers(self) -> list[Hashable]:
+        if (now := time.monotonic()) > self._counted + _RECOUNT_SECONDS:
+            is_news = bool(self._hosts) or self._counted == -math.inf
+            threads = self._client.nthreads().items()
+            self._hosts = {f"{host}/{n}": host for host, count in threads for n in range(count)}
+            self._counted = now
+            if self._hosts:
+                self._last_seen = now
+            elif now > self._last_seen + self._wait:
                 raise InputError(
-                    f"the scheduler has had no workers for {wait:g} s. {_KEPT}; start some with "
-                    f"`dask worker {client.scheduler.address}`, or raise --wait"
+                    f"the scheduler has had no workers for {self._wait:g} s. {_KEPT}; start some "
+                    f"with `dask worker {self._address}`, or raise --wait"
                 )
-            elif not told:
-                told = True
-                logging.getLogger(__name__).warning("Waiting for Dask workers to join.")
-        busy = {lane for lane, _ in running.values()}
-        for lane in lanes:
-            if lane not in busy and (taken := [again.pop()] if again else route.take(lane, batch)):
-                points = _Points([plan[number] for number in taken])
-                near = {"workers": [lane[0]], "allow_other_workers": True}
-                future = client.submit(_work, setup, points, pure=False, **near)
-                future.add_done_callback(lambda _: news.set())
-                running[future] = lane, taken
-        news.wait(0.3)
-        news.clear()
-        for future in [future for future in running if future.done()]:
-            try:
-                rows, seconds = future.result(timeout=_CONNECT_SECONDS)
-            except TimeoutError:  # Its worker died before handing it over, so Dask runs it again.
-                continue
-            except KilledWorker:
-                if setup.status == "error":
-                    raise
-                _, taken = running.pop(future)
-                yield from ((number, failure(DIED)) for number in taken if number in fatal)
-                again += [number for number in taken if number not in fatal]
-                fatal.update(taken)
-                continue
-            yield from zip(running.pop(future)[1], rows, strict=True)
-            batch = max(1, min(2 * batch, int(_BATCH_SECONDS * len(rows) / max(seconds, 1e-6))))
+            elif is_news:
+                _log.warning("Waiting for Dask workers to join.")
+        return list(self._hosts)
+
+    def submit(self, worker: Hashable, batch: Batch) -> Future[BatchResult]:
+        preferred = {"workers": [self._hosts[worker]], "allow_other_workers": True}
+        return self._client.submit(run_batch, self._setup, batch, pure=False, **preferred)
+
+    def result(self, worker: Hashable, future: Future[BatchResult]) -> BatchResult | None:
+        from distributed import KilledWorker
+
+        try:
+            return future.result(timeout=_CONNECT_SECONDS)
+        except TimeoutError:  # Its worker died before handing it over, so Dask runs it again.
+            return None
+        except KilledWorker:
+            if self._setup.status == "error":
+                raise InputError(self.start_failure) from None
+            raise WorkerDied from None
 
 
-def _lanes(client: Any) -> list[tuple[str, int]]:
-    """One for each thread of each worker."""
-    return [(worker, n) for worker, count in client.nthreads().items() for n in range(count)]
-
-
-@dataclass(frozen=True)
-class _Points:
-    """Dask would search a bare list for keys of its own."""
-
-    points: list[Point]
-
-
-def _same(setup: _Setup) -> _Setup:
+def _identity(setup: WorkerSetup) -> WorkerSetup:
     return setup
-
-
-def _work(setup: _Setup, batch: _Points) -> tuple[list[Row], float]:
-    """Run on a worker, each of whose threads keeps a runner for its warm starts."""
-    if getattr(_mine, "study", None) != setup.study:
-        if (own := version("fsi-sail")) != setup.version:
-            raise InputError(f"a worker has fsi-sail {own}; install {setup.version} on them all")
-        os.environ.setdefault("FSI_SAIL_THREADS", "1")
-        if hasattr(_mine, "runner"):
-            _mine.runner.close()
-        with located(file="on a Dask worker"):
-            _mine.runner, _mine.study = Runner(setup.parcel), setup.study
-    began = time.perf_counter()
-    rows = [setup.job(_mine.runner, point) for point in batch.points]
-    return rows, time.perf_counter() - began

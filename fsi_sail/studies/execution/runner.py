@@ -1,34 +1,59 @@
-"""Runs of one case at point after point, each reduced to a row."""
+"""Running one case at point after point, and reducing each run to a few numbers."""
 
+import logging
 import os
 import tempfile
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fsi_sail.case import load_case, split_key
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
-from fsi_sail.studies.execution.bundle import Parcel
+from fsi_sail.studies.execution.bundle import CaseBundle
 from fsi_sail.studies.plan import Point
 from fsi_sail.studies.quantities import is_number
 
 if TYPE_CHECKING:
     from fsi_sail.results.result import Result
 
-Row = dict[str, Any]
-"""Results by key path, with `status` and `message`."""
-Job = Callable[["Runner", Point], Row]
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class PointResult:
+    """What one point of a study gave: the makings of one row of its table."""
+
+    status: str
+    """A run's status, "failed" if there was no result, or "infeasible" after a search."""
+    values: dict[str, float | None] = field(default_factory=dict)
+    """Numbers by key path; None for one that is undefined or missing."""
+    message: str = ""
+    """Why the point failed, or else its warnings and its missing keys in one text."""
+    warnings: list[str] = field(default_factory=list)
+    missing: dict[str, str] = field(default_factory=dict)
+    """For each key that was asked for and is not a number in the results, the reason."""
+    warm: bool = False
+    """Whether the run started from the shape of another."""
+
+
+Job = Callable[["Runner", Point], PointResult]
 """What is done at each point. It is pickled for the workers."""
 
 
 class Runner:
-    """It keeps the last converged result, and starts the next run from it."""
+    """Runs the case in `bundle` at point after point, each from the last converged shape.
 
-    def __init__(self, parcel: Parcel) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="fsi-sail-") if parcel.contents else None
-        tables, self._copies = parcel.unpack(Path(self._folder.name if self._folder else ""))
-        self._choices = {choice: self._copies[path] for choice, path in parcel.choices.items()}
+    The case's files are copied into a temporary folder, which is made in `scratch` if given.
+    """
+
+    def __init__(self, bundle: CaseBundle, scratch: str | None = None) -> None:
+        self._folder = None
+        if bundle.contents:
+            self._folder = tempfile.TemporaryDirectory(prefix="fsi-sail-", dir=scratch)
+        tables, self._copies = bundle.unpack(Path(self._folder.name if self._folder else ""))
+        self._choices = {choice: self._copies[path] for choice, path in bundle.choices.items()}
         self._last: Result | None = None
         self.case = load_case(tables)
 
@@ -41,11 +66,10 @@ class Runner:
         """Start the next run cold, so that what follows does not depend on what went before."""
         self._last = None
 
-    def row(self, point: Point, keys: Iterable[str], *, warm: bool = True) -> Row:
-        """The results named by `keys`. Whatever goes wrong is told in the row, and not raised.
+    def run(self, point: Point, keys: Iterable[str], *, warm: bool = True) -> PointResult:
+        """Run the case at `point`, from a warm start if `warm`, and keep the results in `keys`.
 
-        `warnings` lists the run's own, `missing` says why each absent key is absent, and `warm`
-        whether the run started from another.
+        An error in the run is reported in the result, and not raised.
         """
         from fsi_sail.analysis.steady import run
 
@@ -62,23 +86,25 @@ class Runner:
         except Exception as error:
             if os.environ.get("FSI_SAIL_DEBUG") and not isinstance(error, InputError):
                 raise
-            return failure(self._with_true_paths(_reason(error)))
+            _log.debug("The run at %s raised an error.", point, exc_info=True)
+            return PointResult("failed", message=self._with_true_paths(_reason(error)))
         if result.converged and flexible:
             self._last = result
-        row: Row = {"missing": {}}
+        values: dict[str, float | None] = {}
+        missing = {}
         for key in keys:
             try:
-                row[key] = _looked_up(result, key)
+                value = _looked_up(result, key)
             except KeyError as error:
                 why = error.args[0]
-                row[key], row["missing"][key] = None, why + "." * (why[-1] not in ".?")
-            if not (row[key] is None or is_number(row[key])):
-                advice = f"; pick one item, as in {key}.0" if isinstance(row[key], list) else ""
-                row[key], row["missing"][key] = None, f"{key} is not one number{advice}."
+                value, missing[key] = None, why + "." * (why[-1] not in ".?")
+            values[key] = value if is_number(value) else None
+            if value is not None and values[key] is None:
+                advice = f"; pick one item, as in {key}.0" if isinstance(value, list) else ""
+                missing[key] = f"{key} is not one number{advice}."
         warnings = [self._with_true_paths(warning) for warning in result.warnings]
-        message = " ".join([*warnings, *row["missing"].values()])
-        told = {"status": result.status, "message": message, "warnings": warnings}
-        return row | told | {"warm": start is not None}
+        message = " ".join([*warnings, *missing.values()])
+        return PointResult(result.status, values, message, warnings, missing, start is not None)
 
     def _with_true_paths(self, text: str) -> str:
         for path, copy in self._copies.items():
@@ -86,13 +112,8 @@ class Runner:
         return text
 
 
-def failure(reason: str) -> Row:
-    """The row of a point that gave no result."""
-    return {"status": "failed", "message": reason, "warnings": [], "missing": {}, "warm": False}
-
-
-def _looked_up(result: "Result", key: str) -> Any:
-    """A part of something undefined, such as the centre of no effort, is undefined too."""
+def _looked_up(result: "Result", key: str) -> object:
+    """Look `key` up. A component of an undefined result, as of a centre of effort, is None."""
     try:
         return result[key]
     except KeyError:

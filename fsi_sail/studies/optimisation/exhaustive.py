@@ -1,5 +1,6 @@
-"""The search of a surrogate: a fine grid over the bounds, and the real solvers to confirm."""
+"""The surrogate search: a fine grid and SLSQP on the surrogate, then real runs to confirm."""
 
+import logging
 import warnings
 from collections.abc import Callable
 
@@ -14,25 +15,35 @@ from fsi_sail.studies.plan import Point, latin_hypercube
 from fsi_sail.studies.surrogates.fit import FEWEST_ROWS, fit
 from fsi_sail.studies.surrogates.surrogate import Surrogate
 
-_GRID_POINTS = 30_000
-_ROUNDS = 8
-_ACCURATE = 0.005  # the surrogate's error in the objective, up to which its optimum stands
+_GRID_POINTS = 30_000  # Guessed: 31 values of each of three variables, in a fraction of a second.
+_MOST_PER_SIDE = 1001  # Guessed: one variable needs no finer start for SLSQP.
+_FEWEST_PER_SIDE = 4  # Guessed: a coarser grid is mostly corners, and a hypercube covers more.
+_ROUNDS = 8  # Guessed: corrections that have not converged by then are oscillating.
+_ACCURATE = 0.005  # Guessed: up to this relative error in the objective, the optimum stands.
+_REFINING_RADIUS = 0.1  # Guessed: how far off, in scaled variables, a poor surrogate may be.
+_DIFFERENCE_STEP = 1e-4  # Guessed: above the round-off that large weights leave in a prediction.
+_SLSQP_TOLERANCE = 1e-7  # Guessed: far below MARGIN.
+
+_log = logging.getLogger(__name__)
 
 
 def fitted(trials: Trials) -> Surrogate | None:
-    """A surrogate of the usable trials, if there are enough of them."""
+    """Fit a surrogate to the usable `trials`, or return None if there are too few."""
     goal, usable = trials.goal, trials.usable
     if len(usable) < FEWEST_ROWS:
         return None
     inputs = {v.key: np.array([t.trim[v.key] for t in usable], float) for v in goal.variables}
-    outputs = {key: np.array([t.row[key] for t in usable], float) for key in goal.results}
+    outputs = {key: np.array([t.value(key) for t in usable], float) for key in goal.results}
     units = {variable.key: variable.unit for variable in goal.variables}
     ranges = {variable.key: (variable.low, variable.high) for variable in goal.variables}
     return fit(inputs, outputs, units, ranges, name=trials.runner.case.name)
 
 
 def check_suits(model: Surrogate, goal: Goal, varied: list[str]) -> None:
-    """A saved surrogate must take the variables, and give every result that the goal names."""
+    """Check that `model` takes the variables of `goal` and gives every result that it names.
+
+    Its other inputs must be among the `varied` settings.
+    """
     wanted = [variable.key for variable in goal.variables]
     if lacking := [key for key in wanted if key not in model.inputs]:
         raise InputError(f"the surrogate does not take {lacking[0]}; vary it in its sweep")
@@ -43,11 +54,11 @@ def check_suits(model: Surrogate, goal: Goal, varied: list[str]) -> None:
 
 
 def search(trials: Trials, model: Surrogate) -> Trial | None:
-    """The best trim, confirmed by a run on its own; None if none was found within the limits.
+    """Search `model`, and return the best of `trials` as confirmed from a cold start, or None.
 
-    After each run the surrogate is shifted by its error there and searched again, so the search
-    ends on the real limit and not on the surrogate's. Where that does not settle, or the error is
-    large, the solvers refine the trim themselves.
+    After each run the surrogate gets an additive correction, its error there, and is searched
+    again, so the search ends on the real limit and not on the surrogate's. Where that does not
+    converge, or the error is large, the solvers refine the trim themselves.
     """
     from scipy.spatial import KDTree
 
@@ -60,49 +71,55 @@ def search(trials: Trials, model: Surrogate) -> Trial | None:
     shift = np.zeros(len(sizes))
     margin = MARGIN * sizes[1:]
 
-    def is_sound(shares: Floats) -> Bools:
-        """Where the nearest run was flawed, the surrogate has had nothing to learn from."""
-        flawless = np.array([not trial.flaw for trial in trials.all])
-        if flawless.all() or not flawless.any():
-            return np.ones(len(shares), dtype=bool)
-        return np.asarray(flawless[KDTree([t.shares for t in trials.all]).query(shares)[1]])
+    def is_supported(scaled: Floats) -> Bools:
+        """Mark the points whose nearest run was usable: elsewhere the surrogate had no data."""
+        usable = np.array([not trial.rejection for trial in trials.all])
+        if usable.all() or not usable.any():
+            return np.ones(len(scaled), dtype=bool)
+        return np.asarray(usable[KDTree([t.scaled for t in trials.all]).query(scaled)[1]])
 
     for _ in range(_ROUNDS):
-        figures = on_grid + shift
-        beyond = ((figures[:, 1:] + margin) / sizes[1:]).max(axis=1, initial=0.0)
-        best = grid[np.lexsort((-figures[:, 0], beyond, ~is_sound(grid)))[0]]
+        corrected = on_grid + shift
+        beyond = ((corrected[:, 1:] + margin) / sizes[1:]).max(axis=1, initial=0.0)
+        best = grid[np.lexsort((-corrected[:, 0], beyond, ~is_supported(grid)))[0]]
         polished = _polished(predict, (shift + np.r_[0, margin]), sizes, best)
-        trial = trials.at(polished if is_sound(polished[None])[0] else best, warm=False)
-        if trial.flaw:
+        trial = trials.at(polished if is_supported(polished[None])[0] else best, warm=False)
+        if trial.rejection:
             continue
-        error = np.r_[trial.merit, trial.excess] - predict(trial.shares[None])[0]
-        settled = (np.abs(error - shift)[1:] < 2 * margin).all()
+        error = np.r_[trial.merit, trial.violation] - predict(trial.scaled[None])[0]
+        has_converged = (np.abs(error - shift)[1:] < 2 * margin).all()
         shift = error
-        if settled and trial.feasible:
+        _log.info("The surrogate's errors in the merit and the violations are %s.", error)
+        if has_converged and trial.feasible:
             if abs(error[0]) <= _ACCURATE * abs(trial.merit):
                 return trials.confirmed(len(trials.all))
             break
-    return (finish(trials, 0.1) if trials.usable else None) or trials.confirmed(len(trials.all))
+    _log.info("The surrogate's optimum is not confirmed, so the solvers refine it.")
+    refined = finish(trials, _REFINING_RADIUS) if trials.usable else None
+    return refined or trials.confirmed(len(trials.all))
 
 
 def predictor(model: Surrogate, goal: Goal, wind: Point) -> Callable[[Floats], Floats]:
-    """From shares of the bounds (n, variables) to the merit and each limit's excess."""
+    """Make a function from scaled trims (n, variables) to the merit and each violation.
 
-    def predict(shares: Floats) -> Floats:
+    It evaluates `model` for `goal`, with its other inputs taken from `wind`.
+    """
+
+    def predict(scaled: Floats) -> Floats:
         values = {key: wind[key] for key in model.inputs if key in wind}
-        for variable, share in zip(goal.variables, shares.T, strict=True):
-            value = variable.low + share * (variable.high - variable.low)
+        for variable, fraction in zip(goal.variables, scaled.T, strict=True):
+            value = variable.low + fraction * (variable.high - variable.low)
             values[variable.key] = np.round(value) if variable.whole else value
         found = model.predict(values, warn=False)
-        excess = (limit.sign * (found[limit.key] - limit.bound) for limit in goal.limits)
-        return np.column_stack([goal.sign * found[goal.objective], *excess])
+        violation = (limit.sign * (found[limit.key] - limit.bound) for limit in goal.limits)
+        return np.column_stack([goal.sign * found[goal.objective], *violation])
 
     return predict
 
 
 def _grid(dimensions: int) -> Floats:
-    side = min(int(_GRID_POINTS ** (1 / dimensions)), 1001)
-    if side < 4:
+    side = min(int(_GRID_POINTS ** (1 / dimensions)), _MOST_PER_SIDE)
+    if side < _FEWEST_PER_SIDE:
         return latin_hypercube(_GRID_POINTS, dimensions, 0)
     axes = np.meshgrid(*[np.linspace(0, 1, side)] * dimensions, indexing="ij")
     return np.stack(axes, axis=-1).reshape(-1, dimensions)
@@ -111,21 +128,21 @@ def _grid(dimensions: int) -> Floats:
 def _polished(
     predict: Callable[[Floats], Floats], shift: Floats, sizes: Floats, start: Floats
 ) -> Floats:
-    """The surrogate's optimum between the grid's points."""
+    """Find the surrogate's optimum between the grid's points by SLSQP, or else keep `start`."""
     from scipy.optimize import minimize
 
-    def figures(shares: Floats) -> Floats:
-        return np.asarray((predict(shares[None])[0] + shift) / sizes)
+    def evaluate(scaled: Floats) -> Floats:
+        return np.asarray((predict(scaled[None])[0] + shift) / sizes)
 
-    limits = [{"type": "ineq", "fun": lambda x: -figures(x)[1:]}] if len(sizes) > 1 else []
+    limits = [{"type": "ineq", "fun": lambda x: -evaluate(x)[1:]}] if len(sizes) > 1 else []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         found = minimize(
-            lambda x: -figures(x)[0],
+            lambda x: -evaluate(x)[0],
             start,
             method="SLSQP",
             bounds=[(0, 1)] * len(start),
             constraints=limits,
-            options={"eps": 1e-4, "ftol": 1e-7},
+            options={"eps": _DIFFERENCE_STEP, "ftol": _SLSQP_TOLERANCE},
         )
-    return np.asarray(found.x) if (figures(found.x)[1:] < MARGIN / 2).all() else start
+    return np.asarray(found.x) if (evaluate(found.x)[1:] < MARGIN / 2).all() else start

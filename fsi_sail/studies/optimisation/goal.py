@@ -13,9 +13,11 @@ from fsi_sail.case.overrides import join_key
 from fsi_sail.case.validation import checked
 from fsi_sail.errors import InputError, located
 from fsi_sail.settings.schema import AnyCase, Count, Settings
-from fsi_sail.studies.quantities import bare, result_unit, result_value, setting_of
+from fsi_sail.studies.quantities import bare_number, result_unit, result_value, setting_of
 
 _EXAMPLE = '{"surfaces.main.trim.sheet_angle" = [0, 20]}'
+DIRECT_SAMPLES = 6  # Guessed: for each variable, enough to find the basin of a smooth optimum.
+_SURROGATE_SAMPLES = 100  # Guessed: for each variable, enough to fit and still hold a quarter out.
 
 
 class Optimise(Settings):
@@ -53,21 +55,23 @@ class Optimise(Settings):
 
 @dataclass(frozen=True)
 class Variable:
+    """A design variable: the setting `key` between its bounds, an integer if `whole`."""
+
     key: str
     low: float
     high: float
     unit: str
     whole: bool
 
-    def at(self, share: float) -> float:
-        """The value a share of the way from `low` to `high`."""
-        value = min(max(self.low + float(share) * (self.high - self.low), self.low), self.high)
+    def at(self, fraction: float) -> float:
+        """Return the value that lies `fraction` of the way from `low` to `high`."""
+        value = min(max(self.low + float(fraction) * (self.high - self.low), self.low), self.high)
         return round(value) if self.whole else min(max(float(f"{value:.12g}"), self.low), self.high)
 
 
 @dataclass(frozen=True)
 class Limit:
-    """sign * (result - bound) may not be positive."""
+    """An inequality constraint on the result `key`: sign * (result - bound) <= 0."""
 
     key: str
     bound: float
@@ -97,6 +101,7 @@ class Goal:
         return tuple(dict.fromkeys([self.objective, *(limit.key for limit in self.limits)]))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the goal as an [optimise] table, with every default filled in."""
         limits: dict[str, dict[str, float]] = {}
         for limit in self.limits:
             limits.setdefault(limit.key, {})["max" if limit.sign > 0 else "min"] = limit.bound
@@ -110,7 +115,7 @@ class Goal:
 
 
 def read_goal(case: Case) -> Goal:
-    """Check the case's [optimise] table."""
+    """Read and check the [optimise] table of `case`."""
     with located(file=case.path):
         given = case.to_dict().get("optimise")
         if not given:
@@ -130,13 +135,14 @@ def read_goal(case: Case) -> Goal:
         if words := {objective, *(limit.key for limit in limits)} & {"status", "warnings"}:
             problem = f"{min(words)} is not one number; name a result such as drive"
             raise InputError(problem, key="optimise")
-    samples = table.samples or len(variables) * (6 if table.method == "direct" else 100)
+    per_variable = DIRECT_SAMPLES if table.method == "direct" else _SURROGATE_SAMPLES
+    samples = table.samples or len(variables) * per_variable
     sign = -1 if table.minimise else 1
     return Goal(objective, sign, variables, limits, table.method, samples, tuple(table.table))
 
 
 def _entries(table: Mapping[str, Any], above: tuple[str, ...] = ()) -> dict[str, Any]:
-    """By key path, whether that was written in quotes or, without them, as nested tables."""
+    """Flatten a table by key path, whether paths were quoted or written as nested tables."""
     found: dict[str, Any] = {}
     for key, value in table.items():
         steps = (*above, *split_key(key))
@@ -148,7 +154,7 @@ def _entries(table: Mapping[str, Any], above: tuple[str, ...] = ()) -> dict[str,
 
 
 def _ends(given: Any) -> list[Any]:
-    """[least, largest], with None for an end that is not given."""
+    """Read bounds as [least, largest], with None for an end that is not given."""
     if isinstance(given, dict):
         named = {name.lower(): value for name, value in given.items()}
         given = [named.get("min"), named.get("max")]
@@ -165,7 +171,7 @@ def _variable(case: Case, key: str, given: Any) -> Variable:
             raise ValueError("does not take a number; compare its choices with a sweep")
         if None in (ends := _ends(given)):
             raise ValueError(f"found {given!r}; give both bounds, as [least, largest]")
-        low, high = (bare(end, setting.unit) for end in ends)
+        low, high = (bare_number(end, setting.unit) for end in ends)
         if setting.whole:
             low, high = math.ceil(low), math.floor(high)
         if low >= high:

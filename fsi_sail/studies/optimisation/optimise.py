@@ -1,5 +1,6 @@
 """The best trim in one wind, or in a table of winds."""
 
+import logging
 import time
 from collections.abc import Iterable
 from contextlib import closing
@@ -9,21 +10,34 @@ from typing import Any
 
 from fsi_sail.case import Case
 from fsi_sail.errors import InputError, located
-from fsi_sail.studies.execution.bundle import pack
-from fsi_sail.studies.execution.runner import Row, Runner
+from fsi_sail.studies.execution.bundle import bundle_case
+from fsi_sail.studies.execution.runner import PointResult, Runner
 from fsi_sail.studies.optimisation import direct, exhaustive
-from fsi_sail.studies.optimisation.goal import Goal, read_goal
-from fsi_sail.studies.optimisation.optimum import FORMAT, Optimum, remove_earlier_trim, verdict
+from fsi_sail.studies.optimisation.goal import DIRECT_SAMPLES, Goal, read_goal
+from fsi_sail.studies.optimisation.optimum import (
+    FORMAT,
+    Optimum,
+    explain_outcome,
+    remove_earlier_trim,
+)
 from fsi_sail.studies.optimisation.trials import Trial, Trials
-from fsi_sail.studies.plan import MAX_POINTS, Plan, Point, Vary, latin_hypercube, make_plan
+from fsi_sail.studies.plan import MAX_POINTS, Point, Vary, latin_hypercube, make_plan
 from fsi_sail.studies.quantities import result_unit
-from fsi_sail.studies.surrogates.fit import require_scikit_learn
 from fsi_sail.studies.surrogates.surrogate import Surrogate
 from fsi_sail.studies.sweeps.sweep import result_columns, sweep
 from fsi_sail.studies.sweeps.table import Sweep
-from fsi_sail.studies.sweeps.tabulate import Folder, Progress, Study, Where, check_case, tabulate
+from fsi_sail.studies.sweeps.tabulate import (
+    Execution,
+    Folder,
+    Progress,
+    Study,
+    check_case,
+    tabulate,
+)
 
-_TRUSTED = 0.02  # the surrogate's error at the winner, beyond which it draws a warning
+_TRUSTED = 0.02  # Guessed: a larger relative error at the winner may hide a better trim.
+
+_log = logging.getLogger(__name__)
 
 
 def optimise(
@@ -38,26 +52,39 @@ def optimise(
     restart: bool = False,
     progress: Progress = None,
 ) -> Optimum:
-    """Find the best trim as the case's [optimise] table asks, and write it to `out` if given.
+    """Find the best trim as the case's `[optimise]` table asks.
 
-    A `surrogate` is searched in place of one fitted here. The workers, and `restart`, are for
-    the samples of the method "surrogate"; a direct search is one run after another.
+    - `case`: the case, from `load_case`.
+    - `out`: the folder for `optimum.json`, `optimum.toml` and `trials.csv`; by default none is
+      written.
+    - `surrogate`: a fitted surrogate to search, in place of the table's method.
+    - `results`: the key paths of results to keep besides the standard ones.
+    - `workers`: the number of local processes, of one core each; by default one for each core.
+    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
+    - `wait`: the seconds for which that cluster may be without workers.
+    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
+      them.
+    - `progress`: a function that is called with the number of runs so far, and with their total or
+      None.
+
+    `workers`, `scheduler`, `wait` and `restart` apply to the samples of the method "surrogate". A
+    direct search is one run after another.
     """
     began = time.perf_counter()
     goal = checked_goal(case, surrogate, [])
-    where = Where(workers, scheduler, wait)
+    execution = Execution(workers, scheduler, wait)
     if scheduler is not None and (goal.method == "direct" or surrogate):
         raise InputError(
             "one search is one run after another, so it has no use for a cluster; leave out "
             "--scheduler, or add --vary or --method surrogate"
         )
     keys = result_columns(case, [*goal.results, *results])
-    with closing(Runner(pack(case))) as runner, located(file=case.path):
-        tick = None if progress is None else lambda count: progress(count, None)
-        trials = Trials(runner, goal, {}, keys, tick)
+    with closing(Runner(bundle_case(case))) as runner, located(file=case.path):
+        on_run = None if progress is None else lambda count: progress(count, None)
+        trials = Trials(runner, goal, {}, keys, on_run)
         if goal.method == "surrogate" and not surrogate:
             folder = None if out is None else Path(out, "samples")
-            _sample(case, trials, keys, folder, where, restart, progress)
+            _sample(case, trials, keys, folder, execution, restart, progress)
         winner, model = _search(trials, surrogate)
 
     trimmed = case.with_overrides(winner.trim) if winner else None
@@ -66,10 +93,10 @@ def optimise(
         "name": case.name,
         "status": "converged" if winner else "infeasible",
         "variables": winner.trim if winner else None,
-        **{key: winner.row[key] if winner else None for key in keys},
-        "warnings": _notes(trials, winner, model),
+        **{key: winner.result.values[key] if winner else None for key in keys},
+        "warnings": _warnings(trials, winner, model),
         "nearest": None if winner else _nearest(trials),
-        "surrogate": _record(trials, winner, model) if model else None,
+        "surrogate": _surrogate_summary(trials, winner, model) if model else None,
         "runs": len(trials.all),
         "optimise": goal.to_dict(),
         "case": (trimmed or case).to_dict(),
@@ -96,10 +123,20 @@ def trim_table(
     max_points: int = MAX_POINTS,
     progress: Progress = None,
 ) -> Sweep:
-    """The best trim at every combination of the values in `vary`, into `out`/trim_table.csv.
+    """Find the best trim at every combination of the values in `vary`, and return the table.
 
-    `vary` is written as for `sweep`; by default it is the case's `optimise.table`. The table is
-    shared among workers, and resumed, as a sweep is.
+    - `case`: a case with an `[optimise]` table.
+    - `vary`: written as for `sweep`; by default the case's `optimise.table`.
+    - `out`: the folder for `trim_table.csv` and `trim_table.json`; by default a temporary one.
+    - `surrogate`: a fitted surrogate to search, in place of the table's method.
+    - `results`: the key paths of results to keep besides the standard columns.
+    - `workers`: the number of local processes, of one core each; by default one for each core.
+    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
+    - `wait`: the seconds for which that cluster may be without workers.
+    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
+      them.
+    - `max_points`: the largest number of points that is accepted.
+    - `progress`: a function that is called with the number of points finished and their total.
     """
     check_case(case)
     if not vary:
@@ -108,12 +145,12 @@ def trim_table(
     else:
         plan = make_plan(case, vary, max_points=max_points)
     goal = checked_goal(case, surrogate, list(plan.units))
-    study = trim_study(case, goal, plan, results, surrogate)
-    return tabulate(case, plan, study, out, Where(workers, scheduler, wait), restart, progress)
+    study = trim_study(case, goal, results, surrogate)
+    return tabulate(case, plan, study, out, Execution(workers, scheduler, wait), restart, progress)
 
 
 def checked_goal(case: Case, surrogate: Surrogate | None, varied: list[str]) -> Goal:
-    """The case's goal, once it is known that it can be searched for."""
+    """Read the goal of `case`, and check it against `surrogate` and the `varied` settings."""
     check_case(case)
     goal = read_goal(case)
     if both := [v.key for v in goal.variables if v.key.lower() in map(str.lower, varied)]:
@@ -121,15 +158,13 @@ def checked_goal(case: Case, surrogate: Surrogate | None, varied: list[str]) -> 
     if surrogate:
         exhaustive.check_suits(surrogate, goal, varied)
         return replace(goal, method="surrogate")
-    if goal.method == "surrogate":
-        require_scikit_learn()
     return goal
 
 
 def trim_study(
-    case: Case, goal: Goal, plan: Plan, results: Iterable[str], surrogate: Surrogate | None = None
+    case: Case, goal: Goal, results: Iterable[str], surrogate: Surrogate | None = None
 ) -> Study:
-    """A search at each point."""
+    """Make the study that searches `case` for `goal` at each point, and also keeps `results`."""
     keys = result_columns(case, [*goal.results, "wind.angle", "wind.speed", "area", *results])
     units: dict[str, str | None] = {variable.key: variable.unit for variable in goal.variables}
     units |= {"status": None} | {key: result_unit(key) for key in keys} | {"runs": ""}
@@ -138,22 +173,24 @@ def trim_study(
 
 @dataclass(frozen=True)
 class _OneSearch:
+    """The job of a trim table: a whole search, independent of the points before it."""
+
     goal: Goal
     keys: tuple[str, ...]
     surrogate: Surrogate | None
 
-    def __call__(self, runner: Runner, point: Point) -> Row:
+    def __call__(self, runner: Runner, point: Point) -> PointResult:
         runner.forget()
         goal = self.goal
         trials = Trials(runner, goal, point, self.keys)
         if goal.method == "surrogate" and not self.surrogate:
-            for shares in latin_hypercube(goal.samples, len(goal.variables), 0):
-                trials.at(shares)
+            for scaled in latin_hypercube(goal.samples, len(goal.variables), 0):
+                trials.at(scaled)
         winner, model = _search(trials, self.surrogate)
-        failed = all(trial.flaw == "failed" for trial in trials.all)
-        row: Row = {"status": "failed" if failed else "infeasible", "missing": {}}
-        told = {"message": " ".join(_notes(trials, winner, model)), "runs": len(trials.all)}
-        return (winner.row | winner.trim if winner else row) | told
+        failed = all(trial.rejection == "failed" for trial in trials.all)
+        result = winner.result if winner else PointResult("failed" if failed else "infeasible")
+        values = result.values | (winner.trim if winner else {}) | {"runs": len(trials.all)}
+        return replace(result, values=values, message=" ".join(_warnings(trials, winner, model)))
 
 
 def _sample(
@@ -161,52 +198,57 @@ def _sample(
     trials: Trials,
     keys: tuple[str, ...],
     folder: Path | None,
-    where: Where,
+    execution: Execution,
     restart: bool,
     progress: Progress,
 ) -> None:
-    """Fill `trials` from a sweep, which the workers share and which can be resumed."""
+    """Fill `trials` from a sweep, which the workers fraction and which can be resumed."""
     variables = trials.goal.variables
     vary = {variable.key: f"{variable.low!r}:{variable.high!r}" for variable in variables}
-    how: dict[str, Any] = {**vars(where), "restart": restart, "progress": progress}
+    how: dict[str, Any] = {**vars(execution), "restart": restart, "progress": progress}
     table = sweep(case, vary, folder, samples=trials.goal.samples, results=keys, **how)
     for row in table:
         trim = {v.key: round(row[v.key]) if v.whole else row[v.key] for v in variables}
-        trials.add(trim, row | {"missing": {}, "warnings": [], "warm": True})
+        values = {key: row[key] for key in keys}
+        trials.add(trim, PointResult(row["status"], values, row["message"], warm=True))
 
 
 def _search(trials: Trials, model: Surrogate | None) -> tuple[Trial | None, Surrogate | None]:
-    """The direct search takes over where too few samples converge, or a surrogate finds nothing."""
+    """Search by the goal's method, and return the winner and the surrogate that found it.
+
+    The direct search takes over if too few samples converge, or the surrogate finds nothing.
+    """
     goal = trials.goal
     if goal.method == "surrogate":
         model = model or exhaustive.fitted(trials)
         if model and (winner := exhaustive.search(trials, model)):
             return winner, model
-        trials.goal = replace(goal, samples=min(goal.samples, 6 * len(goal.variables)))
+        _log.info("The surrogate gave no trim, so the direct search takes over.")
+        trials.goal = replace(goal, samples=min(goal.samples, DIRECT_SAMPLES * len(goal.variables)))
     winner = direct.search(trials)
-    if all(trial.flaw == "failed" for trial in trials.all) and not trials.wind:
-        raise InputError(f"every run failed. {trials.all[0].row['message']}")
+    if all(trial.rejection == "failed" for trial in trials.all) and not trials.wind:
+        raise InputError(f"every run failed. {trials.all[0].result.message}")
     return winner, None
 
 
-def _notes(trials: Trials, winner: Trial | None, model: Surrogate | None) -> list[str]:
-    notes = verdict(trials, winner)
+def _warnings(trials: Trials, winner: Trial | None, model: Surrogate | None) -> list[str]:
+    warnings = explain_outcome(trials, winner)
     if winner and trials.goal.method == "surrogate" and not model:
-        notes.insert(0, "The surrogate found no trim, so this one is from a direct search.")
+        warnings.insert(0, "The surrogate found no trim, so this one is from a direct search.")
     if winner and model:
         values = {key: (trials.wind | winner.trim)[key] for key in model.inputs}
         found = model.predict(values, warn=False)
-        notes += model.outside(values)
-        notes += [
+        warnings += model.outside(values)
+        warnings += [
             f"The surrogate gives {key} {found[key]:.5g} here, and the solvers "
-            f"{winner.row[key]:.5g}, so a better trim may exist; take more samples."
+            f"{winner.value(key):.5g}, so a better trim may exist; take more samples."
             for key in trials.goal.results
-            if abs(found[key] - winner.row[key]) > _TRUSTED * abs(winner.row[key])
+            if abs(found[key] - winner.value(key)) > _TRUSTED * abs(winner.value(key))
         ]
-    return notes
+    return warnings
 
 
-def _record(trials: Trials, winner: Trial | None, model: Surrogate) -> dict[str, Any]:
+def _surrogate_summary(trials: Trials, winner: Trial | None, model: Surrogate) -> dict[str, Any]:
     predicted = model.predict(winner.trim, warn=False) if winner else {}
     results = trials.goal.results
     return {
@@ -218,5 +260,5 @@ def _record(trials: Trials, winner: Trial | None, model: Surrogate) -> dict[str,
 
 def _nearest(trials: Trials) -> dict[str, Any] | None:
     for trial in trials.ranked()[:1]:
-        return {"variables": trial.trim} | {key: trial.row[key] for key in trials.goal.results}
+        return {"variables": trial.trim} | {key: trial.value(key) for key in trials.goal.results}
     return None

@@ -20,13 +20,18 @@ from fsi_sail.studies.sweeps.checkpoint import writing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
-_NEAR = 2e-3  # of the bounds, or of a limit, to count as being on it
+FORMAT = 1  # Exact: the version of optimum.json's layout.
+_ON_BOUND = 2e-3  # Guessed: a scaled distance of the order of the search's last radius.
+_CLOSE_BY = 0.02  # Guessed: a scaled distance that a crew would cross without meaning to.
 
 
 @dataclass(eq=False, repr=False)
 class Optimum:
-    """What `optimise` returns. Every key of optimum.json is an attribute: ``optimum.drive``."""
+    """The outcome of a search, as `optimise` returns it.
+
+    Every key of `optimum.json` is an attribute and an item: `optimum.drive`, `optimum.variables`,
+    `optimum["centre_of_effort.2"]`.
+    """
 
     _summary: dict[str, Any]
     case: Case | None
@@ -40,7 +45,7 @@ class Optimum:
         return self.case is not None
 
     def to_dict(self) -> dict[str, Any]:
-        """What optimum.json holds."""
+        """Return a copy of what `optimum.json` holds."""
         return copy.deepcopy(self._summary)
 
     def plot(self) -> "Figure":
@@ -50,25 +55,34 @@ class Optimum:
         goal, trials = self._goal, self._trials
 
         def result(key: str) -> Column:
-            return Column(key, result_unit(key), np.array([t.row.get(key) for t in trials], float))
+            return Column(key, result_unit(key), np.array([t.value(key) for t in trials], float))
 
         against = [
             Column(v.key, v.unit, np.array([t.trim[v.key] for t in trials], float))
             for v in goal.variables
         ]
         against += [result(key) for key in dict.fromkeys(limit.key for limit in goal.limits)]
-        kinds = np.array([2 if trial.flaw else 0 if trial.feasible else 1 for trial in trials])
+        kinds = np.array([2 if trial.rejection else 0 if trial.feasible else 1 for trial in trials])
         best = self._summary["variables"]
         winner = max((n for n, trial in enumerate(trials) if trial.trim == best), default=None)
         limits = [(limit.key, limit.bound) for limit in goal.limits]
         return search_figure(self.name, result(goal.objective), against, kinds, winner, limits)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write optimum.json, the case at that trim, and a table of every trim that was run."""
+        """Write `optimum.json`, `optimum.toml` and `trials.csv`, and return their paths.
+
+        - `folder`: where they go. `optimum.toml` is written only if a trim is feasible.
+        """
         folder, results = Path(folder), self._goal.results
         header = [*(variable.key for variable in self._goal.variables), "status", "feasible"]
         rows = (
-            [*t.trim.values(), t.row["status"], t.feasible, *map(t.row.get, (*results, "message"))]
+            [
+                *t.trim.values(),
+                t.result.status,
+                t.feasible,
+                *map(t.result.values.get, results),
+                t.result.message,
+            ]
             for t in self._trials
         )
         files = [write_table(folder / "trials.csv", [*header, *results, "message"], rows)]
@@ -95,33 +109,39 @@ class Optimum:
 
 
 def remove_earlier_trim(folder: Path, case: Case) -> None:
-    """A trim that an earlier search left must not pass for this one's, unless it is the input."""
+    """Remove an earlier search's optimum.toml from `folder`, unless `case` was read from it."""
     trimmed = folder / "optimum.toml"
     with writing(trimmed):
         if trimmed.is_file() and not (case.path and trimmed.samefile(case.path)):
             trimmed.unlink()
 
 
-def verdict(trials: Trials, winner: Trial | None) -> list[str]:
-    """Why there is no winner, or what the user should know about it."""
+def explain_outcome(trials: Trials, winner: Trial | None) -> list[str]:
+    """Return the warnings about `winner`, or say why none of `trials` is feasible."""
     goal = trials.goal
     if winner:
         ends = [
-            f"{variable.key} is at its {'upper' if share > 0.5 else 'lower'} bound."
-            for variable, share in zip(goal.variables, winner.shares, strict=True)
-            if min(share, 1 - share) < _NEAR
+            f"{variable.key} is at its {'upper' if fraction > 0.5 else 'lower'} bound."
+            for variable, fraction in zip(goal.variables, winner.scaled, strict=True)
+            if min(fraction, 1 - fraction) < _ON_BOUND
         ]
-        flawed = [t for t in trials.all if t.flaw and abs(t.shares - winner.shares).max() < 0.02]
-        edge = [f"A trim close by is unusable ({t.flaw.replace('_', ' ')})." for t in flawed[:1]]
-        return [*ends, *edge, *winner.row["warnings"], *winner.row["missing"].values()]
+        rejected = [
+            t for t in trials.all if t.rejection and abs(t.scaled - winner.scaled).max() < _CLOSE_BY
+        ]
+        edge = [
+            f"A trim close by is unusable ({t.rejection.replace('_', ' ')})." for t in rejected[:1]
+        ]
+        return [*ends, *edge, *winner.result.warnings, *winner.result.missing.values()]
     if not trials.usable:
-        first = trials.all[0].row["message"]
-        return [f"No trim is feasible: none of the runs can be used ({trials.flaws()}). {first}"]
+        first = trials.all[0].result.message
+        return [
+            f"No trim is feasible: none of the runs can be used ({trials.rejections()}). {first}"
+        ]
     nearest = trials.ranked()[0]
     broken = [
-        f"{nearest.row[limit.key]:,.6g} {result_unit(limit.key)}".strip() + f" against {limit}"
-        for limit, excess in zip(goal.limits, nearest.excess, strict=True)
-        if excess > 0
+        f"{nearest.value(limit.key):,.6g} {result_unit(limit.key)}".strip() + f" against {limit}"
+        for limit, violation in zip(goal.limits, nearest.violation, strict=True)
+        if violation > 0
     ]
     return [
         f"No trim is feasible: the nearest of {len(trials.all)} runs has {' and '.join(broken)}. "

@@ -1,4 +1,4 @@
-"""Fitting a surrogate by kernel ridge regression, after Birch-Tomlinson and Turnock (2022).
+"""Fitting a surrogate by kernel ridge regression, after Birch-Tomlinson et al. (2022).
 
 A quarter of the points is held out, and serves only to measure the errors. The kernel and the
 ridge are chosen on the rest by leave-one-out cross-validation.
@@ -6,29 +6,41 @@ ridge are chosen on the rest by leave-one-out cross-validation.
 
 import logging
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fsi_sail.errors import InputError, located, suggest
-from fsi_sail.numerics.arrays import Floats
+from fsi_sail.numerics.arrays import Bools, Floats, Ints
 from fsi_sail.studies.quantities import result_unit
-from fsi_sail.studies.surrogates.surrogate import FORMAT, Surrogate, kernel_matrix
-from fsi_sail.studies.sweeps.sweep import HEADLINES
+from fsi_sail.studies.surrogates.surrogate import FORMAT, KernelParameters, Surrogate, kernel_matrix
+from fsi_sail.studies.sweeps.sweep import MAIN_RESULTS
 from fsi_sail.studies.sweeps.table import Sweep, load_sweep
 
-FEWEST_ROWS = 8
 KERNELS = ("auto", "polynomial", "rbf")
-_MOST_ROWS = 4000  # The fit costs the cube of this, and each prediction in proportion.
-_MOST_TO_CHOOSE_ON = 900
-_RIDGES = 10.0 ** np.arange(-11, 1)  # of the kernel's mean diagonal
-_DEGREES = (1, 2, 3, 5, 7)
-_WIDTHS = (0.1, 0.5, 1.5, 4, 12, 40)  # gamma times the number of inputs
+FEWEST_ROWS = 8  # Guessed: it leaves two rows to test on and six to train on.
+_MOST_ROWS = 4000  # Guessed: the fit costs the cube of this, and a prediction is in proportion.
+_MOST_TO_CHOOSE_ON = 900  # Guessed: it keeps the eigendecomposition of each kernel under a second.
+_RIDGES = 10.0 ** np.arange(-11, 1)  # Guessed: from round-off to the kernel's mean diagonal.
+_DEGREES = (1, 2, 3, 5, 7)  # Guessed: a spread round the cubic of Birch-Tomlinson et al.
+_HIGHEST_DEGREE = 12  # Guessed: higher powers lose the low-order terms to round-off.
+_PLOTTED_DEGREE = 3  # Guessed: learning curves up to the cubic show what a richer kernel gains.
+_WIDTHS = (0.1, 0.5, 1.5, 4, 12, 40)  # Guessed: gamma times the inputs, from flat to local.
+_CONSTANT = 1e-9  # Guessed: an output whose relative spread is below this varies by round-off.
+_SAMPLE_GAPS = 3  # Guessed: samples this many mean spacings from a bound still stand for it.
+_CURVE_POINTS = 6  # Guessed: enough sizes to show a learning curve's trend.
+_CURVE_SPAN = 30  # Guessed: the ratio of its largest training set to its smallest.
 
 _log = logging.getLogger(__name__)
+
+
+class _Candidate(NamedTuple):
+    """A kernel, its cross-validation score (lower is better) and each output's best ridge."""
+
+    score: float
+    kernel: KernelParameters
+    ridges: Floats
 
 
 def fit_surrogate(
@@ -39,11 +51,13 @@ def fit_surrogate(
     degree: int | None = None,
     seed: int = 0,
 ) -> Surrogate:
-    """Learn results from the converged rows of a sweep, or of the folder that holds one.
+    """Fit a surrogate to the converged rows of a sweep.
 
-    `results` names columns; by default they are the forces and the largest deflection. `kernel` is
-    "polynomial", "rbf" or "auto" for either; a `degree` fixes the polynomial's. `seed` picks the
-    held-out quarter.
+    - `sweep`: the table, or the folder that holds it.
+    - `results`: the columns to learn; by default the forces and the largest deflection.
+    - `kernel`: "polynomial", "rbf", or "auto" for whichever cross-validates better.
+    - `degree`: fixes the kernel as the polynomial of this degree, from 1 to 12.
+    - `seed`: picks the quarter of the rows that is held out to measure the errors.
     """
     table = sweep if isinstance(sweep, Sweep) else load_sweep(sweep)
     asked = [results] if isinstance(results, str) else list(results)
@@ -52,9 +66,9 @@ def fit_surrogate(
         for key in set(asked).difference(numeric).union(set(asked) & set(table.varied)):
             choices = [name for name in numeric if name not in table.varied]
             raise InputError(f"is not a column of results. {suggest(key, choices)}", key=key)
-        columns = table.to_dict(["status", *table.varied, *(asked or HEADLINES)])
+        columns = table.to_dict(["status", *table.varied, *(asked or MAIN_RESULTS)])
         keep = columns.pop("status") == "converged"
-        names = asked or [key for key in HEADLINES if np.isfinite(columns[key][keep]).any()]
+        names = asked or [key for key in MAIN_RESULTS if np.isfinite(columns[key][keep]).any()]
         for key in set(columns).intersection([*names, *table.varied], numeric):
             keep &= np.isfinite(columns[key])
         if keep.sum() < FEWEST_ROWS:
@@ -70,17 +84,10 @@ def fit_surrogate(
     if not keep.all():
         _log.warning("warning: %d of %d rows are left out as unusable.", (~keep).sum(), len(keep))
     sampled = table._about["vary"].get("ranges", {})
-    ranges = {key: _range(values, sampled.get(key)) for key, values in inputs.items()}
+    ranges = {key: _training_range(values, sampled.get(key)) for key, values in inputs.items()}
     outputs = {key: columns[key][keep] for key in names}
     units = {key: table.units[key] or "" for key in (*inputs, *outputs)}
     return fit(inputs, outputs, units, ranges, table.name, kernel, degree, seed)
-
-
-def require_scikit_learn() -> None:
-    if not find_spec("sklearn"):
-        raise InputError(
-            'fitting a surrogate needs scikit-learn: pip install "fsi-sail[surrogate]"'
-        )
 
 
 def fit(
@@ -93,8 +100,11 @@ def fit(
     degree: int | None = None,
     seed: int = 0,
 ) -> Surrogate:
-    """The same from columns of numbers."""
-    require_scikit_learn()
+    """Fit a surrogate called `name` to columns of numbers, `inputs` and `outputs`, by key path.
+
+    `units` gives the columns' units, and `ranges` each input's training range. `kernel`, `degree`
+    and `seed` are as for `fit_surrogate`.
+    """
     if not (isinstance(seed, int) and 0 <= seed < 2**32):
         raise InputError(f"found {seed!r}; give a whole number from 0 to 4294967295", key="seed")
     low, high = np.array([ranges[key] for key in inputs], dtype=float).T
@@ -105,16 +115,21 @@ def fit(
         _log.warning("warning: %d of the %d rows, taken at random, are used.", len(order), len(x))
     test, train = np.split(order, [len(order) // 4])
     mean, spread = values[train].mean(axis=0), values[train].std(axis=0)
-    moves = spread > 1e-9 * np.abs(mean)
-    spread = np.where(moves, spread, 1.0)
-    y = (values - mean) / spread * moves
+    varies = spread > _CONSTANT * np.abs(mean)
+    spread = np.where(varies, spread, 1.0)
+    y = (values - mean) / spread * varies
 
     few = train[:_MOST_TO_CHOOSE_ON]
-    tried = [_scored(each, x[few], y[few], moves) for each in _kernels(kernel, degree, len(low))]
-    _, chosen, ridges = min(tried, key=lambda entry: entry[0])
-    weights = _weights(chosen, ridges, x[train], y[train]) * spread
+    tried = [
+        _cross_validate(each, x[few], y[few], varies) for each in _kernels(kernel, degree, len(low))
+    ]
+    _, chosen, ridges = min(tried, key=lambda candidate: candidate.score)
+    _log.info("Fitting %s with the ridges %s to %d rows.", chosen, ridges, len(train))
+    weights = _solve_weights(chosen, ridges, x[train], y[train]) * spread
     predicted = kernel_matrix(chosen, x[test], x[train]) @ weights + mean
-    rivals = [entry for entry in tried if entry[1].get("degree", 9) <= 3 or entry[1] is chosen]
+    rivals = [
+        c for c in tried if c.kernel.get("degree", np.inf) <= _PLOTTED_DEGREE or c.kernel is chosen
+    ]
     data = {
         "format": FORMAT,
         "name": name,
@@ -143,38 +158,38 @@ def fit(
     return Surrogate(data)
 
 
-def _range(values: Floats, sampled: list[float] | None) -> tuple[float, float]:
-    """What the values cover. Samples never quite reach their bounds, but stand for them."""
+def _training_range(values: Floats, sampled: list[float] | None) -> tuple[float, float]:
+    """Return the range that `values` cover, widened to `sampled` bounds that they nearly reach."""
     low, high = float(values.min()), float(values.max())
     if not sampled:
         return low, high
-    gap = 3 * (sampled[1] - sampled[0]) / len(set(values))
+    gap = _SAMPLE_GAPS * (sampled[1] - sampled[0]) / len(set(values))
     return (
         min(low, sampled[0]) if low - sampled[0] < gap else low,
         max(high, sampled[1]) if sampled[1] - high < gap else high,
     )
 
 
-def _kernels(kernel: str, degree: int | None, dimensions: int) -> Iterator[dict[str, Any]]:
+def _kernels(kernel: str, degree: int | None, dimensions: int) -> Iterator[KernelParameters]:
+    """Yield the candidate kernels that the user's choices leave."""
     kernel = str(kernel).lower()
     if kernel not in KERNELS:
         raise InputError(f"found {kernel!r}. {suggest(kernel, KERNELS)}", key="kernel")
-    if degree is not None and (kernel == "rbf" or degree not in range(1, 13)):
-        raise InputError("is for the polynomial kernel, from 1 to 12", key="degree")
+    if degree is not None and (kernel == "rbf" or degree not in range(1, _HIGHEST_DEGREE + 1)):
+        raise InputError(f"is for the polynomial kernel, from 1 to {_HIGHEST_DEGREE}", key="degree")
     if kernel != "rbf":
         for each in [int(degree)] if degree else _DEGREES:
             yield {"name": "polynomial", "degree": each, "gamma": 1 / dimensions}
     if kernel != "polynomial" and degree is None:
-        yield from ({"name": "rbf", "gamma": width / dimensions} for width in _WIDTHS)
+        for width in _WIDTHS:
+            yield {"name": "rbf", "gamma": width / dimensions}
 
 
-def _scored(
-    kernel: dict[str, Any], x: Floats, y: Floats, moves: Any
-) -> tuple[float, dict[str, Any], Floats]:
-    """The kernel's score, and each output's best ridge.
+def _cross_validate(kernel: KernelParameters, x: Floats, y: Floats, varies: Bools) -> _Candidate:
+    """Score a kernel by leave-one-out cross-validation, and find each output's best ridge.
 
-    With G the inverse of K + ridge I, the error at point i of the fit without it is
-    (G y)[i] / G[i, i] (Rifkin and Lippert 2007), so one eigendecomposition serves every ridge.
+    With G the inverse of K + ridge I, the error at point i of the fit without it is (G y)[i] / G[i,
+    i] (Rifkin and Lippert 2007), so one eigendecomposition serves every ridge.
     """
     matrix = kernel_matrix(kernel, x, x)
     eigenvalues, vectors = np.linalg.eigh(matrix)
@@ -185,23 +200,29 @@ def _scored(
         left_out = vectors @ (inverse[:, None] * projected) / (squares @ inverse)[:, None]
         errors.append((left_out**2).mean(axis=0))
     least = np.min(errors, axis=0)
-    return float(np.log(least + 1e-14) @ moves), kernel, ridges[np.argmin(errors, axis=0)]
+    score = float(np.log(least + 1e-14) @ varies)
+    _log.debug("The kernel %s has leave-one-out errors %s, and scores %.4g.", kernel, least, score)
+    return _Candidate(score, kernel, ridges[np.argmin(errors, axis=0)])
 
 
-def _weights(kernel: Mapping[str, Any], ridges: Floats, x: Floats, y: Floats) -> Floats:
-    from scipy.linalg import LinAlgWarning
-    from sklearn.kernel_ridge import KernelRidge
+def _solve_weights(kernel: KernelParameters, ridges: Floats, x: Floats, y: Floats) -> Floats:
+    """Solve (K + ridge I) w = y for each output, with one Cholesky factorisation for each ridge."""
+    from scipy.linalg import LinAlgError, cho_factor, cho_solve, lstsq
 
     matrix, weights = kernel_matrix(kernel, x, x), np.empty_like(y)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", LinAlgWarning)  # The held-out errors judge the fit.
-        for ridge in set(ridges):
-            model = KernelRidge(alpha=ridge, kernel="precomputed")
-            weights[:, ridges == ridge] = model.fit(matrix, y[:, ridges == ridge]).dual_coef_
+    diagonal = matrix.diagonal().copy()
+    for ridge in set(ridges):
+        np.fill_diagonal(matrix, diagonal + ridge)
+        outputs = ridges == ridge
+        try:
+            weights[:, outputs] = cho_solve(cho_factor(matrix), y[:, outputs])
+        except LinAlgError:  # Round-off outweighs the ridge. The held-out errors judge the fit.
+            weights[:, outputs] = lstsq(matrix, y[:, outputs])[0]
     return weights
 
 
 def _errors(solved: Floats, predicted: Floats) -> dict[str, float]:
+    """Return R^2, and the root-mean-square and largest errors, of one output."""
     error = predicted - solved
     floor = (1e-6 * np.abs(solved).max()) ** 2 + 1e-300  # A constant is not all noise.
     return {
@@ -212,14 +233,15 @@ def _errors(solved: Floats, predicted: Floats) -> dict[str, float]:
 
 
 def _learning_curve(
-    kernel: dict[str, Any], ridges: Floats, x: Floats, y: Floats, train: Any, test: Any
+    kernel: KernelParameters, ridges: Floats, x: Floats, y: Floats, train: Ints, test: Ints
 ) -> dict[str, Any]:
-    """The worst output's R^2, on its own points and on the held-out ones, as training grows."""
-    sizes = np.unique(np.geomspace(max(4, len(train) / 30), len(train), 6).round().astype(int))
+    """Follow the worst output's R^2, on training and held-out points, as the training set grows."""
+    smallest = max(4, len(train) / _CURVE_SPAN)
+    sizes = np.unique(np.geomspace(smallest, len(train), _CURVE_POINTS).round().astype(int))
     curve: dict[str, Any] = {"kernel": kernel, "points": sizes.tolist()}
     for size in sizes:
         rows = train[:size]
-        weights = _weights(kernel, ridges, x[rows], y[rows])
+        weights = _solve_weights(kernel, ridges, x[rows], y[rows])
         for name, these in (("training", rows), ("held_out", test)):
             predicted = kernel_matrix(kernel, x[these], x[rows]) @ weights
             scores = [_errors(*pair)["r2"] for pair in zip(y[these].T, predicted.T, strict=True)]

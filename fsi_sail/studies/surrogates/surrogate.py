@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NotRequired, TypedDict
 
 import numpy as np
 
@@ -18,16 +18,27 @@ from fsi_sail.settings.units import size_of, to_si
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
-_BLOCK = 60_000  # kernel values at a time, which stay in the processor's cache
+FORMAT = 1  # Exact: the version of surrogate.json's layout.
+_BLOCK = 60_000  # Guessed: this many kernel values, half a megabyte, stay in the processor's cache.
+
+
+class KernelParameters(TypedDict):
+    """A kernel as it is stored. Only a polynomial has a degree."""
+
+    name: Literal["polynomial", "rbf"]
+    gamma: float
+    degree: NotRequired[int]
 
 
 class ExtrapolationWarning(UserWarning):
     """A surrogate was asked for a point outside the range that it was trained on."""
 
 
-def kernel_matrix(kernel: Mapping[str, Any], a: Floats, b: Floats) -> Floats:
-    """(len(a), len(b)): (gamma a.b + 1)^degree, or exp(-gamma |a - b|^2)."""
+def kernel_matrix(kernel: KernelParameters, a: Floats, b: Floats) -> Floats:
+    """Evaluate `kernel` between each row of `a` (n, d) and each row of `b` (m, d), giving (n, m).
+
+    The polynomial is (gamma a.b + 1)^degree, and the RBF is exp(-gamma |a - b|^2).
+    """
     gamma, ones_a, ones_b = kernel["gamma"], np.ones(len(a)), np.ones(len(b))
     if kernel["name"] == "rbf":
         left = np.column_stack([2 * a, -(a**2).sum(axis=1), -ones_a])
@@ -43,39 +54,46 @@ def kernel_matrix(kernel: Mapping[str, Any], a: Floats, b: Floats) -> Floats:
 
 
 class Surrogate:
-    """What `fit_surrogate` returns and `load_surrogate` reads.
+    """A kernel ridge regression, as `fit_surrogate` returns it and `load_surrogate` reads it.
 
-    With each input scaled to -1..1 over its range, an output is
-    offset + sum of weight[i] * kernel(input, centre[i]).
+    With the inputs scaled to -1..1 over their ranges as `x`, each output is `offset +
+    sum(weights[i] * kernel(x, centres[i]))`.
+
+    - `data`: the content of `surrogate.json`.
     """
 
     def __init__(self, data: dict[str, Any]) -> None:
         self.name: str = data["name"]
+        """The name of the case."""
         self.inputs: dict[str, tuple[float, float]] = {
             key: (float(entry["low"]), float(entry["high"]))
             for key, entry in data["inputs"].items()
         }
         """The range that each setting was trained on."""
         self.outputs: list[str] = list(data["outputs"])
+        """The key paths of the results that it predicts."""
         self.units: dict[str, str] = {
             key: entry["unit"] for key, entry in (data["inputs"] | data["outputs"]).items()
         }
-        self.kernel: dict[str, Any] = data["kernel"]
+        """The unit of each input and output."""
+        self.kernel: KernelParameters = data["kernel"]
+        """The kernel's `name`, its `gamma` and, for a polynomial, its `degree`."""
         self.errors: dict[str, dict[str, float]] = {
             key: {name: float(entry["errors"][name]) for name in ("r2", "rms", "max")}
             for key, entry in data["outputs"].items()
         }
-        """On the held-out points: R^2, and the RMS and largest errors in the output's unit."""
+        """Each output's `r2` on the held-out points, and its `rms` and `max` errors there."""
         self._data = data
         self._centres = np.array(data["centres"], dtype=float)
         self._weights = np.array([o["weights"] for o in data["outputs"].values()], dtype=float).T
         self._offsets = np.array([o["offset"] for o in data["outputs"].values()], dtype=float)
 
     def predict(self, settings: Mapping[str, Any], *, warn: bool = True) -> dict[str, Any]:
-        """Every output, by key path, at settings given as in a case file or as arrays.
+        """Predict every output, and return them by key path.
 
-        Arrays are broadcast together. A point outside the training range draws an
-        `ExtrapolationWarning`, unless `warn` is off.
+        - `settings`: every input by key path, as in a case file or as arrays, which are broadcast
+          together.
+        - `warn`: whether a point outside the training range draws an `ExtrapolationWarning`.
         """
         columns = np.broadcast_arrays(*self._read(settings).values())
         for sentence in self.outside(settings) if warn else ():
@@ -94,7 +112,10 @@ class Surrogate:
         }
 
     def outside(self, settings: Mapping[str, Any]) -> list[str]:
-        """A sentence for each setting that leaves its training range."""
+        """Return a sentence for each input that leaves its training range.
+
+        - `settings`: the inputs, as `predict` takes them.
+        """
         sentences = []
         for key, values in self._read(settings).items():
             low, high = self.inputs[key]
@@ -108,15 +129,18 @@ class Surrogate:
         return sentences
 
     def to_dict(self) -> dict[str, Any]:
-        """What the saved file holds."""
+        """Return a copy of what the saved file holds."""
         return copy.deepcopy(self._data)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a .json file, or surrogate.json in a folder."""
+        """Write the surrogate, and return the file's path.
+
+        - `path`: a `.json` file, or a folder to hold `surrogate.json`.
+        """
         return write_atomically(_file(Path(path)), json.dumps(self._data, allow_nan=False) + "\n")
 
     def plot(self) -> "Figure":
-        """The errors on the held-out points, and the learning curves."""
+        """Draw the errors on the held-out points, and the learning curves."""
         from fsi_sail.view.plots.studies import surrogate_figure
 
         return surrogate_figure(self._data)
@@ -148,7 +172,10 @@ class Surrogate:
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
-    """Read a saved surrogate from its .json file, or from the folder that has surrogate.json."""
+    """Read a saved surrogate.
+
+    - `path`: its `.json` file, or the folder that holds `surrogate.json`.
+    """
     file = _file(Path(path))
     text = read_text(file)
     try:
@@ -165,6 +192,7 @@ def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
 
 
 def _check(model: Surrogate) -> None:
+    """Raise a `ValueError` if the stored numbers cannot be those of a surrogate."""
     kernel, count = model.kernel, len(model._weights)
     arrays = model._centres, model._weights, model._offsets, list(model.inputs.values())
     is_polynomial = kernel["name"] == "polynomial" and kernel["degree"] in range(1, 100)

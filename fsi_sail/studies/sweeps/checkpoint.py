@@ -1,6 +1,6 @@
-"""A study's table on disk, which grows a row at a time and may be cut off at any instant.
+"""A study's checkpoint: its table on disk, which may be cut off at any instant and resumed.
 
-The CSV file is the only record of what is finished. The JSON file beside it says what it is of.
+The CSV file is the only record of what is finished. The JSON file beside it describes the study.
 """
 
 import csv
@@ -20,18 +20,21 @@ from fsi_sail.errors import InputError
 from fsi_sail.files import read_table, table_text
 from fsi_sail.numerics.arrays import Bools
 
-_MARK = "\ufeff".encode()
+_BYTE_ORDER_MARK = "\ufeff".encode()
 
 
-class Ledger:
-    """Rows in any order, each with its `point` number. `units` has None for a column of text."""
+class Checkpoint:
+    """The CSV file at `path`, whose rows come in any order, each with its `point` number.
+
+    `units` gives each column's unit, or None for text, and `count` is the number of points.
+    """
 
     def __init__(self, path: Path, units: Mapping[str, str | None], count: int) -> None:
         self.path, self.units, self.count = path, units, count
         self._header = _line(list(units))
 
     def lines(self) -> Iterator[tuple[int, bytes, list[str]]]:
-        """The number, text and cells of each point's first whole row."""
+        """Yield the number, text and cells of each point's first complete row."""
         place, seen = list(self.units).index("point"), np.zeros(self.count, dtype=bool)
         for line in self._lines():
             with suppress(csv.Error, ValueError, OverflowError):
@@ -42,8 +45,8 @@ class Ledger:
                         seen[number] = True
                         yield number, line, cells
 
-    def tidy(self) -> Bools:
-        """Put the rows in order, less a torn one. Returns which points are finished."""
+    def compact(self) -> Bools:
+        """Sort the rows, drop a partly written one, and return which points are finished."""
         starts = np.full(self.count, -1, dtype=np.int64)
         is_ascii = self._header.isascii()
         draft = self.path.with_name(f".{self.path.name}.part")
@@ -52,7 +55,7 @@ class Ledger:
                 starts[number], is_ascii = spool.tell(), is_ascii and line.isascii()
                 spool.write(line)
             with draft.open("wb") as file:
-                file.write(self._header if is_ascii else _MARK + self._header)
+                file.write(self._header if is_ascii else _BYTE_ORDER_MARK + self._header)
                 for start in starts[starts >= 0]:
                     spool.seek(start)
                     file.write(spool.readline())
@@ -65,7 +68,7 @@ class Ledger:
 
     @contextmanager
     def appending(self) -> Iterator[Callable[[Mapping[str, Any]], None]]:
-        """A function that hands a row to the operating system at once."""
+        """Provide a function that appends a row, unbuffered so that a kill does not lose it."""
 
         def append(row: Mapping[str, Any]) -> None:
             cells = (row.get(name) for name in self.units)
@@ -80,11 +83,11 @@ class Ledger:
             yield append
 
     def _is_edited(self) -> bool:
-        """Whether a spreadsheet has saved it in a layout of its own."""
+        """Say whether a spreadsheet has saved the file in a layout of its own."""
         if not self.path.is_file():
             return False
         with self.path.open("rb") as file:
-            first = file.readline(1_000_000).removeprefix(_MARK)
+            first = file.readline(1_000_000).removeprefix(_BYTE_ORDER_MARK)
         return not self._header.startswith(first.rstrip(b"\r\n")) or first in (b"\n", b"\r\n")
 
     def _lines(self) -> Iterator[bytes]:
@@ -110,6 +113,7 @@ def _line(cells: Sequence[Any]) -> bytes:
 
 @contextmanager
 def writing(path: Path, verb: str = "written") -> Iterator[None]:
+    """Turn an operating-system error into an `InputError` that `path` cannot be `verb`."""
     try:
         yield
     except OSError as error:
@@ -118,8 +122,8 @@ def writing(path: Path, verb: str = "written") -> Iterator[None]:
 
 
 @contextmanager
-def held(folder: Path) -> Iterator[None]:
-    """Make a folder, and keep other studies out of it where the system can lock one."""
+def locked(folder: Path) -> Iterator[None]:
+    """Make `folder`, and keep other studies out of it where the system can lock one."""
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     if os.name != "posix":

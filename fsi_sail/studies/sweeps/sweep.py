@@ -5,23 +5,32 @@ from dataclasses import dataclass
 
 from fsi_sail.case import Case, split_key
 from fsi_sail.case.overrides import join_key
-from fsi_sail.studies.execution.runner import Row, Runner
+from fsi_sail.studies.execution.runner import PointResult, Runner
 from fsi_sail.studies.plan import MAX_POINTS, Point, Vary, make_plan
 from fsi_sail.studies.quantities import result_unit
 from fsi_sail.studies.sweeps.table import Sweep
-from fsi_sail.studies.sweeps.tabulate import Folder, Progress, Study, Where, check_case, tabulate
+from fsi_sail.studies.sweeps.tabulate import (
+    Execution,
+    Folder,
+    Progress,
+    Study,
+    check_case,
+    tabulate,
+)
 
-HEADLINES = ("CL", "CD", "drive", "side", "heeling_moment", "max_deflection")
+MAIN_RESULTS = ("CL", "CD", "drive", "side", "heeling_moment", "max_deflection")
 HEIGHT = "centre_of_effort.2"
 
 
 @dataclass(frozen=True)
 class _OneRun:
+    """The job of a sweep: one run, of which the results in `keys` are kept."""
+
     keys: tuple[str, ...]
     warm: bool
 
-    def __call__(self, runner: Runner, point: Point) -> Row:
-        return runner.row(point, self.keys, warm=self.warm)
+    def __call__(self, runner: Runner, point: Point) -> PointResult:
+        return runner.run(point, self.keys, warm=self.warm)
 
 
 def sweep(
@@ -40,24 +49,36 @@ def sweep(
     max_points: int = MAX_POINTS,
     progress: Progress = None,
 ) -> Sweep:
-    """Run a case at every combination of the values in `vary`, into `out`/sweep.csv.
+    """Run a case at every combination of the values in `vary`, and return the table.
 
-    `vary` maps key paths to lists, or to text as `--vary` takes it: ``{"wind.angle": "0:40:2"}``.
-    A tuple of keys, with a list of tuples, moves in step. Ranges without a step are sampled by a
-    Latin hypercube of `samples` points. `results` adds columns by key path. Rows that `out` holds
-    already are kept, unless `restart` is set. `progress` gets the points done and their total.
+    - `case`: the case, from `load_case`.
+    - `vary`: maps key paths to lists, or to text as `--vary` takes it: `{"wind.angle": "0:40:2"}`.
+      A tuple of keys, with a list of tuples, moves in step.
+    - `out`: the folder for `sweep.csv` and `sweep.json`. Without one, the table lasts as long as
+      the object that is returned.
+    - `samples`: the number of points of a Latin hypercube over the ranges that have no step.
+    - `seed`: picks that hypercube.
+    - `results`: the key paths of results to keep besides the standard columns.
+    - `warm`: whether a flexible run starts from the shape of a neighbouring point.
+    - `workers`: the number of local processes, of one core each; by default one for each core.
+    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
+    - `wait`: the seconds for which that cluster may be without workers.
+    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
+      them.
+    - `max_points`: the largest number of points that is accepted.
+    - `progress`: a function that is called with the number of points finished and their total.
     """
     check_case(case)
-    where = Where(workers, scheduler, wait)
+    execution = Execution(workers, scheduler, wait)
     plan = make_plan(case, vary, samples, seed, max_points)
     keys = result_columns(case, [results] if isinstance(results, str) else results)
     units = {"status": None} | {key: result_unit(key) for key in keys}
     study = Study("sweep", _OneRun(keys, warm), units, {})
-    return tabulate(case, plan, study, out, where, restart, progress)
+    return tabulate(case, plan, study, out, execution, restart, progress)
 
 
 def result_columns(case: Case, more: Iterable[str]) -> tuple[str, ...]:
-    """The results that every table has, then `more`."""
+    """List the results that every table of `case` has, followed by those in `more`."""
     deflections = [
         join_key(["surfaces", name, deflection])
         for name in case.surfaces
@@ -65,5 +86,5 @@ def result_columns(case: Case, more: Iterable[str]) -> tuple[str, ...]:
     ]
     asked = [join_key(split_key(key)) for key in more]
     asked = [key for key in asked if key not in ("status", "warnings")]
-    keys = [*HEADLINES, *deflections, "lift", "drag", HEIGHT, "iterations", *asked]
+    keys = [*MAIN_RESULTS, *deflections, "lift", "drag", HEIGHT, "iterations", *asked]
     return tuple(dict.fromkeys(keys))

@@ -1,4 +1,4 @@
-"""A sweep or a trim table, as it lies in its folder."""
+"""Reading and drawing the table of a sweep, or a trim table, from its folder."""
 
 import json
 import math
@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,48 +17,55 @@ from fsi_sail.errors import InputError, suggest
 from fsi_sail.files import read_text
 from fsi_sail.numerics.arrays import Bools
 from fsi_sail.settings.units import size_of, to_si
-from fsi_sail.studies.sweeps.checkpoint import Ledger
+from fsi_sail.studies.sweeps.checkpoint import Checkpoint
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
+FORMAT = 1  # Exact: the version of the JSON file's layout.
 KINDS = ("sweep", "trim_table")
 _POLAR_ANGLES = ("wind.true_angle", "wind.angle")
 _GUARD = re.compile(r"\A'(?=\s*[-=+@])")  # what keeps text from acting as a formula
 
 
 class Sweep:
-    """What `sweep` and `trim_table` return and `load_sweep` reads.
+    """A study's table, as `sweep` and `trim_table` return it and `load_sweep` reads it.
 
-    ``sweep["CL"]`` is a column as an array, with NaN for an empty cell. Iterating gives each row
-    as a dict. Rows stay on disk until they are asked for.
+    `sweep["CL"]` is a column as an array, with NaN for an empty cell. Iterating gives each row as a
+    dict, and `len` counts the finished rows. Rows stay on disk until they are asked for.
+
+    - `path`: the CSV file.
+    - `about`: the content of the JSON file beside it, which describes the study.
     """
 
     def __init__(self, path: Path, about: dict[str, Any]) -> None:
         self.path = path
         """The CSV file."""
         self.name: str = about["name"]
+        """The name of the case."""
         self.varied: list[str] = list(about["varied"])
         """The key paths of the settings that were varied."""
         self.units: dict[str, str | None] = dict(about["units"])
         """Each column's unit; None for text."""
         self._about = about
-        self._ledger = Ledger(path, self.units, int(about["points"]))
-        self._temporary: object = None
+        self._checkpoint = Checkpoint(path, self.units, int(about["points"]))
+        self._temporary: TemporaryDirectory[str] | None = None
 
     @property
     def converged(self) -> Bools:
-        """Which rows have the status "converged"."""
+        """A mask of the rows whose status is "converged"."""
         return np.asarray(self["status"] == "converged")
 
     def statuses(self) -> dict[str, int]:
-        """How many rows have each status."""
+        """Count the rows that have each status."""
         place = list(self.units).index("status")
-        return dict(Counter(cells[place] for _, _, cells in self._ledger.lines()))
+        return dict(Counter(cells[place] for _, _, cells in self._checkpoint.lines()))
 
     def to_dict(self, columns: Iterable[str] | None = None) -> dict[str, NDArray[Any]]:
-        """Columns as arrays, all of them by default: ``pandas.DataFrame(sweep.to_dict())``."""
+        """Return columns as arrays by name, ready for `pandas.DataFrame`.
+
+        - `columns`: the names of those to read; by default, all.
+        """
         names = list(self.units if columns is None else columns)
         if unknown := [name for name in names if name not in self.units]:
             raise KeyError(f"{unknown[0]} is not a column. {suggest(unknown[0], self.units)}")
@@ -104,11 +112,11 @@ class Sweep:
         return sum(self.statuses().values())
 
     def __repr__(self) -> str:
-        done = f"{len(self)} of {self._ledger.count} points"
+        done = f"{len(self)} of {self._checkpoint.count} points"
         return f"<Sweep of {self.name!r} over {', '.join(self.varied)}: {done}>"
 
     def _shown(self) -> list[str]:
-        """The columns that a summary or a plot shows, besides the varied settings."""
+        """List the columns that a summary or a plot shows, besides the varied settings."""
         if goal := self._about.get("details", {}).get("goal"):
             return [goal.get("maximise") or goal["minimise"], *goal["variables"], *goal["limits"]]
         names = list(self.units)
@@ -118,7 +126,7 @@ class Sweep:
         return ["CL", "CD", *forces, "max_deflection", *asked]
 
     def _as_given(self, key: str) -> tuple[str, float]:
-        """The unit in which a column is shown, which is the user's own, and its size."""
+        """Return the unit that the user gave a column in, and its size in the stored unit."""
         unit, given = self.units[key], self._about.get("given_units", {}).get(key)
         if given and unit is not None:
             return given, to_si(f"1 {given}", unit) / size_of(unit)
@@ -126,7 +134,7 @@ class Sweep:
 
     def _rows(self, names: Iterable[str]) -> Iterator[dict[str, Any]]:
         places = {name: list(self.units).index(name) for name in names}
-        for number, _, cells in self._ledger.lines():
+        for number, _, cells in self._checkpoint.lines():
             yield {name: self._value(name, cells[k], number) for name, k in places.items()}
 
     def _value(self, name: str, cell: str, point: int) -> str | float | None:
@@ -140,7 +148,10 @@ class Sweep:
 
 
 def load_sweep(path: str | os.PathLike[str]) -> Sweep:
-    """Read a sweep or a trim table, finished or not, from its folder or one of its two files."""
+    """Read a sweep or a trim table, finished or not.
+
+    - `path`: its folder, or its CSV or JSON file.
+    """
     path = Path(path)
     files = [path / f"{kind}.json" for kind in KINDS] if path.is_dir() else [path]
     file = next((f for f in files if f.is_file()), files[0])

@@ -1,1 +1,1 @@
-"""One run: build the model, couple the solvers and post-process the answer."""
+"""A run: build the model, couple the solvers, and post-process what they found."""

@@ -1,5 +1,6 @@
 """From a case to its surfaces in the design shape."""
 
+import logging
 import math
 import os
 from collections.abc import Sequence
@@ -19,7 +20,14 @@ from fsi_sail.interface.solvers import Size
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
 
-_BYTES_PER_CELL = 2000  # the mesh, its cloth, the transfer and the results
+_log = logging.getLogger(__name__)
+
+_BYTES_PER_CELL = 2000  # Guessed: a few hundred numbers for mesh, cloth, transfer and results.
+_USUAL_MEMORY = 16e9  # Guessed: the bytes of a laptop, for where the real figure cannot be read.
+_LEAST_DIP = 1e-6  # Guessed: metres; a smaller dip into the sea is round-off.
+_LARGEST_SIZE = 1e9  # Guessed: metres; a larger coordinate can only be a mistake.
+# Guessed: an area under this share of the size squared is round-off, the size being at least 1 cm.
+_LEAST_AREA, _LEAST_SIZE = 1e-14, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +36,7 @@ class Design:
 
     surfaces: tuple[Surface, ...]
     areas: dict[str, float]
-    """Planforms, taken before heeling."""
+    """Each surface's planform area (m2), taken before heeling."""
     heeling: Floats
     """(3, 3) the rotation from the boat's axes to the frame."""
     memory: float
@@ -42,7 +50,7 @@ class Design:
 
 
 def build(case: Case) -> Design:
-    """Build every surface. A mesh too large for this machine is refused before it is made."""
+    """Build every surface of `case`. A mesh too large for the memory is refused beforehand."""
     _check_memory(case, [kind.size for kind in case.surfaces.values()])
     surfaces = [_surface(case, name) for name in case.surfaces]
     memory = _check_memory(case, [_size(surface) for surface in surfaces])
@@ -56,11 +64,17 @@ def build(case: Case) -> Design:
         points = np.concatenate([surface.points for surface in surfaces])
         dip = -float((points @ heeling[2]).min()) if points[:, 2].min() >= 0 else 0.0
         surfaces = [surface.moved(heeling, np.array([0, 0, max(dip, 0)])) for surface in surfaces]
-        if dip > 1e-6:
+        if dip > _LEAST_DIP:
             warnings.append(
                 f"At this heel a surface would dip {dip:.2f} m into the sea, so the whole rig is "
                 "raised by that much."
             )
+    _log.info(
+        "The apparent wind is %.4g m/s at %.4g deg, with alpha %.4g deg and heel %.4g deg",
+        case.wind.speed,
+        *map(math.degrees, (case.wind.angle, case.wind.alpha, case.heel)),
+    )
+    _log.info("The run is expected to need %.0f MB", memory / 1e6)
     return Design(tuple(surfaces), areas, heeling, memory, tuple(dict.fromkeys(warnings)))
 
 
@@ -71,8 +85,17 @@ def _surface(case: Case, name: str) -> Surface:
     with located(join_key(["surfaces", name])), blamed_on(f"the kind {kind.kind!r}"):
         surface = kind.build(site)
         size = float(np.abs(surface.points).max(initial=0.0))
-        if not size < 1e9 or not surface.point_areas.sum() > 1e-14 * (1e-4 + size**2):
+        least_area = _LEAST_AREA * (_LEAST_SIZE**2 + size**2)
+        if not size < _LARGEST_SIZE or not surface.point_areas.sum() > least_area:
             raise InputError("has no finite area; check its dimensions and their units")
+    _log.info(
+        "Built %s, a %s: %d points, %d triangles, %d x %d panels",
+        name,
+        kind.kind,
+        len(surface.points),
+        len(surface.triangles),
+        *surface.panels,
+    )
     return surface
 
 
@@ -85,6 +108,7 @@ def _size(surface: Surface) -> Size:
 
 
 def _check_memory(case: Case, sizes: Sequence[Size]) -> float:
+    """Return the bytes that a run would need, or raise `InputError` if there are not so many."""
     with blamed_on(f"the aero solver {case.aero.solver.name!r}"):
         aero = float(case.aero.solver.memory(sizes, case.aero.options))
     with blamed_on(f"the structure solver {case.structure.solver.name!r}"):
@@ -106,11 +130,11 @@ def _check_memory(case: Case, sizes: Sequence[Size]) -> float:
 
 @cache
 def _installed_memory() -> float:
-    """Bytes: the machine's memory, or its container's limit; 16 GB where neither can be read."""
+    """Return the machine's memory in bytes, or its container's limit if that is less."""
     limits = []
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
         with suppress(ValueError, OSError):
             limits.append(int(Path(limit).read_text()))
-    return min(limits, default=16e9)
+    return min(limits, default=_USUAL_MEMORY)

@@ -5,9 +5,13 @@ import numpy as np
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.compiled import kernel
 
+# Guessed: an edge that pierces a plane by less than this share of its length only touches it.
+_TOUCHING = 1e-6
+_PARALLEL = 1e-12  # Exact: a guard against 0/0, in m3, for an edge that lies along the plane.
+
 
 def crossing(first: Floats, second: Floats) -> Floats | None:
-    """A point at which two sets of triangles, each (m, 3 corners, 3), cross; None if they do not.
+    """Return a point at which two sets of triangles (m, 3 corners, 3) cross, or else None.
 
     Surfaces that only touch or share an edge do not cross.
     """
@@ -22,6 +26,7 @@ def crossing(first: Floats, second: Floats) -> Floats | None:
 
 @kernel
 def _search(first: Floats, second: Floats, boxes: Floats, others: Floats, found: Floats) -> bool:
+    """Seek an edge of `first` that pierces a triangle of `second`; put the point in `found`."""
     for m in range(len(first)):
         for n in range(len(second)):
             apart = False
@@ -34,7 +39,9 @@ def _search(first: Floats, second: Floats, boxes: Floats, others: Floats, found:
             for corner in range(3):
                 p, q = first[m, corner], first[m, (corner + 1) % 3]
                 above, below = _volume(a, b, c, p), _volume(a, b, c, q)
-                if above * below >= -1e-6 * (above - below) ** 2 or abs(above - below) < 1e-12:
+                if above * below >= -_TOUCHING * (above - below) ** 2:
+                    continue
+                if abs(above - below) < _PARALLEL:
                     continue
                 r, s, t = _volume(p, q, a, b), _volume(p, q, b, c), _volume(p, q, c, a)
                 if min(r, s, t) >= 0 or max(r, s, t) <= 0:
@@ -46,7 +53,7 @@ def _search(first: Floats, second: Floats, boxes: Floats, others: Floats, found:
 
 @kernel
 def _volume(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
-    """Six times the signed volume of a tetrahedron."""
+    """Return six times the signed volume of a tetrahedron."""
     total = 0.0
     for i in range(3):
         j, k = (i + 1) % 3, (i + 2) % 3

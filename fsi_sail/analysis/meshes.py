@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def flying_mesh(
     surface: Surface, displacement: Floats, forces: Floats, legends: dict[str, Legend]
 ) -> "meshio.Mesh":
-    """The mesh with the arrays that every run gives."""
+    """Return the flying mesh with the arrays that every run gives, and add their `legends`."""
     import meshio
 
     mesh = meshio.Mesh(surface.points + displacement, [("triangle", surface.triangles)])
@@ -67,7 +67,7 @@ def add_fields(
 
 
 def _resampled(values: Floats, chordwise: Floats, spanwise: Floats, at: Floats) -> Floats:
-    """Bilinear, and level beyond the outermost samples."""
+    """Interpolate bilinearly to the coordinates `at`, holding the outermost samples' values."""
     left, right, s = _bracket(chordwise, at[:, 0])
     below, above, t = _bracket(spanwise, at[:, 1])
     lower = (1 - s) * values[below, left] + s * values[below, right]
@@ -75,6 +75,7 @@ def _resampled(values: Floats, chordwise: Floats, spanwise: Floats, at: Floats) 
 
 
 def _bracket(knots: Floats, at: Floats) -> tuple[Ints, Ints, Floats]:
+    """Return the knots on either side of each of `at`, and the weight of the second."""
     place = np.interp(at, knots, np.arange(len(knots)))
     first = place.astype(int)
     return first, np.minimum(first + 1, len(knots) - 1), place - first

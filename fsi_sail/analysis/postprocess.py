@@ -4,7 +4,7 @@ import math
 import platform
 import sys
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -22,47 +22,55 @@ from fsi_sail.model.assembly import Part
 from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.results.result import FORMAT, Result
 from fsi_sail.results.scene import Scene, polyline, rig_lines
+from fsi_sail.results.summary import LuffingSummary, ShapeSummary, Summary, SurfaceSummary
+
+if TYPE_CHECKING:
+    import meshio
 
 
 def gather(
     case: Case,
     design: Design,
-    air: AeroParticipant,
+    aero: AeroParticipant,
     structure: StructureParticipant,
     outcome: Outcome,
 ) -> Result:
     """Sum the forces, measure the shapes, and collect what the solvers have to say."""
     assembly, wind, load, shape = structure.solver.assembly, case.wind, outcome.load, outcome.shape
-    of_air, of_structure = air.report(load), structure.report(shape)
-    reports = {air.label: of_air, structure.label: of_structure}
-    verdict = judge(outcome, air, assembly, case.coupling, structure.solver.flexible)
+    of_aero, of_structure = aero.report(load), structure.report(shape)
+    reports = {aero.label: of_aero, structure.label: of_structure}
+    verdict = judge(outcome, aero, assembly, case.coupling, structure.solver.flexible)
     about = np.array(case.reference.point)
-    scene = Scene(rig_lines(assembly, shape.displacement), wakes=dict(of_air.wakes))
+    scene = Scene(rig_lines(assembly, shape.displacement), wakes=dict(of_aero.wakes))
 
-    surfaces, meshes, force, moment = {}, {}, np.zeros(3), np.zeros(3)
+    surfaces: dict[str, SurfaceSummary] = {}
+    meshes, force, moment = {}, np.zeros(3), np.zeros(3)
     for number, (name, part) in enumerate(assembly.parts.items()):
         totals = resultant(load.shapes[number].points, load.solution.forces[number], about)
         force, moment = force + totals[0], moment + totals[1]
-        surfaces[name] = {
-            **_plain({**of_air.surfaces.get(name, {}), **of_structure.surfaces.get(name, {})}),
+        luffing = verdict.luffing.get(name)
+        own: SurfaceSummary = {
             "kind": case.surfaces[name].kind,
             **resolved(*totals, wind, design.upright, design.areas[name]),
             "weight": assembly.weight[part.nodes].sum(axis=0).tolist(),
             "reaction": shape.reactions[part.nodes].sum(axis=0).tolist(),
             **_shape(part, shape.displacement[part.points], design.heeling[:, 2], scene),
-            "span": _plain(of_air.spans.get(name, {})),
-            "luffing": vars(verdict.luffing[name]) if name in verdict.luffing else None,
+            "span": _plain(of_aero.spans.get(name, {})),
+            "luffing": cast(LuffingSummary, vars(luffing)) if luffing else None,
         }
+        added = {**of_aero.surfaces.get(name, {}), **of_structure.surfaces.get(name, {})}
+        surfaces[name] = _plain(added) | own
         meshes[name] = _mesh(part, outcome, reports, scene)
 
     area = case.reference.area or sum(design.areas.values())
-    aero = _plain(of_air.totals)
-    drags = {
-        key: value for key, value in aero.items() if key.endswith("_drag") and value is not None
+    aero_totals = _plain(of_aero.totals)
+    aero_totals |= {
+        f"CD_{key.removesuffix('_drag')}": coefficient(drag, wind, area)
+        for key, drag in aero_totals.items()
+        if key.endswith("_drag") and drag is not None
     }
-    aero |= {f"CD_{key[:-5]}": coefficient(drag, wind, area) for key, drag in drags.items()}
-    warnings = [*verdict.warnings, *of_air.warnings, *of_structure.warnings, *design.warnings]
-    summary = {
+    warnings = [*verdict.warnings, *of_aero.warnings, *of_structure.warnings, *design.warnings]
+    summary: Summary = {
         "format": FORMAT,
         "name": case.name,
         "status": verdict.status,
@@ -81,18 +89,20 @@ def gather(
             "direction": wind.direction.tolist(),
             "heel": math.degrees(case.heel),
         },
-        "aero": {**aero, "solver": air.solver.name},
+        "aero": {**aero_totals, "solver": aero.solver.name},
         "structure": {**_plain(of_structure.totals), "solver": structure.solver.name},
         "surfaces": surfaces,
         "rig": _plain(of_structure.members),
         "history": [_plain(vars(line)) for line in outcome.history],
         "case": _plain(case.to_dict()),
         "versions": _versions(),
+        "seconds": 0.0,  # `run` sets this last of all.
     }
-    return Result(summary, meshes, scene)
+    return Result(dict(summary), meshes, scene)
 
 
-def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> dict[str, Any]:
+def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> ShapeSummary:
+    """Measure one surface's flying shape, and add its stripes to `scene`."""
     surface, table = part.surface, []
     if surface.has_coordinates:
         stripes = measure_stripes(surface, surface.points + displacement, up)
@@ -108,7 +118,10 @@ def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> dict[s
     }
 
 
-def _mesh(part: Part, outcome: Outcome, reports: Mapping[str, Report], scene: Scene) -> Any:
+def _mesh(
+    part: Part, outcome: Outcome, reports: Mapping[str, Report], scene: Scene
+) -> "meshio.Mesh":
+    """Return one surface's flying mesh with all its fields, and add its frames to `scene`."""
     surface, name = part.surface, part.surface.name
     displacement, forces = outcome.shape.displacement, outcome.load.forces
     mesh = flying_mesh(surface, displacement[part.points], forces[part.points], scene.legends)
@@ -130,7 +143,7 @@ def _versions() -> dict[str, str]:
 
 
 def _plain(value: Any) -> Any:
-    """What JSON can hold; a number that is not finite becomes null."""
+    """Convert `value` to what JSON can hold. A number that is not finite becomes null."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):

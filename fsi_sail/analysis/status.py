@@ -11,35 +11,49 @@ from fsi_sail.coupling.participants import AeroParticipant
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.results.summary import Status
 
-_WORTH_A_WARNING = 0.1  # of the span
+_WORTH_A_WARNING = 0.1  # Guessed: a smaller share of the span is usually just the head or foot.
+_MOSTLY = 0.5  # Exact: `luffing` is defined by reversed load over more than half of the span.
 
 
 @dataclass(frozen=True)
 class Verdict:
-    status: str
+    """A run's status, with its reasons."""
+
+    status: Status
     warnings: list[str]
     luffing: dict[str, Reversal] = field(default_factory=dict)
     """Where each luffing sail luffs."""
 
 
 def judge(
-    outcome: Outcome, air: AeroParticipant, assembly: Assembly, settings: Coupling, flexible: bool
+    outcome: Outcome, aero: AeroParticipant, assembly: Assembly, settings: Coupling, flexible: bool
 ) -> Verdict:
-    """`luffing` needs both no steady shape and, on the trimmed design shape, reversed load at the
-    luff over more than half of a sail's span."""
+    """Give a run its status and warnings.
+
+    The status `luffing` needs both no steady shape and, on the trimmed design shape, reversed load
+    at the luff over more than half of a sail's span.
+
+    - `outcome`: where the coupling loop ended.
+    - `aero`: it is asked for the load on the design shape if the run did not converge.
+    - `assembly`: the surfaces.
+    - `settings`: the case's [coupling] table.
+    - `flexible`: whether the structure solver lets the cloth move.
+    """
     flying = assembly.points + outcome.shape.displacement
-    has_cloth = flexible and air.solver.needs_wind
+    has_cloth = flexible and aero.solver.needs_wind
     backed = _reversals(assembly, flying, outcome.load.forces) if has_cloth else {}
     if outcome.converged:
         warnings = _backwinded(backed, "The shape is steady here, but a real sail may luff.")
         return Verdict("converged", warnings + _crossings(assembly, flying))
 
-    nearest = f"The figures are those of iteration {outcome.nearest}, which came nearest."
-    if has_cloth and not outcome.failure and found_no_steady_shape(outcome.history):
-        rigid = air.load(0 * flying, None)
+    best = outcome.nearest
+    nearest = f"The figures are those of iteration {best.iteration}, which came nearest."
+    if has_cloth and not outcome.failure and found_no_steady_shape(outcome.last_attempt):
+        rigid = aero.load(0 * flying, None)
         on_design = _reversals(assembly, assembly.points, rigid.forces)
-        if luffing := {name: where for name, where in on_design.items() if where.share > 0.5}:
+        if luffing := {name: where for name, where in on_design.items() if where.share > _MOSTLY}:
             warnings = [
                 f"There is no steady shape: {name} luffs over {where}. Sheet in or bear away. "
                 + nearest
@@ -47,10 +61,10 @@ def judge(
             ]
             return Verdict("luffing", warnings, luffing)
 
-    best = outcome.history[outcome.nearest - 1]
     advice = outcome.failure or "Raise coupling.max_iterations, or check the trim and the supports."
+    warm = f", {outcome.abandoned} of them from the warm start" if outcome.abandoned else ""
     warning = (
-        f"No converged shape after {len(outcome.history)} iterations. {nearest} Its shape's "
+        f"No converged shape after {len(outcome.history)} iterations{warm}. {nearest} Its shape's "
         f"residual is {best.shape_residual:.1e} and its force's {best.force_residual:.1e}, against "
         f"a tolerance of {settings.tolerance:g}. {advice}"
     )
@@ -60,10 +74,11 @@ def judge(
 
 
 def _flapping(outcome: Outcome, assembly: Assembly) -> list[str]:
-    """Advice, if the sail that kept moving most has nothing to steady its leech."""
-    if not found_no_steady_shape(outcome.history):
+    """Advise battens if the sail that kept moving most has none."""
+    if not found_no_steady_shape(outcome.last_attempt):
         return []
-    moving = length(np.std(outcome.frames[len(outcome.frames) // 2 :], axis=0))
+    frames = outcome.frames[outcome.abandoned :]
+    moving = length(np.std(frames[len(frames) // 2 :], axis=0))
     name, part = max(assembly.parts.items(), key=lambda named: moving[named[1].points].max())
     beams = part.surface.rig.beams
     if not part.surface.upright or any(beam.name.startswith("batten") for beam in beams):
@@ -77,7 +92,7 @@ def _flapping(outcome: Outcome, assembly: Assembly) -> list[str]:
 def _backwinded(reversals: dict[str, Reversal], if_mostly: str) -> list[str]:
     return [
         f"The load at the luff of {name} is reversed over {where}: it is backwinded there."
-        + f" {if_mostly}" * (where.share > 0.5)
+        + f" {if_mostly}" * (where.share > _MOSTLY)
         for name, where in reversals.items()
         if where.share > _WORTH_A_WARNING
     ]

@@ -1,37 +1,31 @@
 """One run, from a case to its result."""
 
+import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-
-import numpy as np
 
 from fsi_sail.analysis.design import Design, build
 from fsi_sail.analysis.postprocess import gather
+from fsi_sail.analysis.warm_start import warm_start
 from fsi_sail.case import Case
-from fsi_sail.coupling.loop import Iteration, Start, iterate
+from fsi_sail.coupling.loop import CouplingLoop, Iteration, Start, WarmState
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
 from fsi_sail.errors import InputError, located
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.parallel import blas_threads
 from fsi_sail.results.result import Result
 
-
-@dataclass(frozen=True, eq=False)
-class _Warm:
-    """What a converged run leaves for the next."""
-
-    air: AeroParticipant
-    structure: StructureParticipant
-    start: Start
+_log = logging.getLogger(__name__)
 
 
 def prepare(case: Case) -> tuple[Design, AeroParticipant, StructureParticipant]:
-    """Build the surfaces and set up both solvers. Whatever is wrong with a case shows here."""
+    """Build the surfaces and set up both solvers. Whatever is wrong with `case` shows here."""
     with located(file=case.path):
         design = build(case)
         assembly = Assembly(design.surfaces)
+        _log.info("Structure solver %r: %r", case.structure.solver.name, case.structure.options)
         structure = StructureParticipant(case.structure, assembly)
+        _log.info("Aero solver %r: %r", case.aero.solver.name, case.aero.options)
         return design, AeroParticipant(case.aero, assembly, case.wind), structure
 
 
@@ -43,8 +37,16 @@ def run(
 ) -> Result:
     """Find the flying shape. Nothing is written, and no answer depends on an earlier call.
 
-    `start` is an earlier result to begin from; one on other meshes is ignored. `progress` is
-    called after each iteration. A run that finds no steady shape returns a result that says so.
+    - `case`: what `load_case` returned.
+    - `start`: an earlier result to begin from. It is ignored if it did not converge, or is on other
+      meshes or the other tack. If the run fails from there, it starts again from the design shape,
+      and the result's `iterations` counts both attempts.
+    - `progress`: a function that is called with an `Iteration` after each one.
+
+    Returns the result. If no steady shape was found, its `status` and `warnings` say so.
+
+    Raises `InputError` if the case cannot be built or solved as it is given. Raises `PluginError`
+    if a solver raised an error, or returned something that its contract forbids.
     """
     if not isinstance(case, Case):
         raise InputError(f"run takes a case, not {case!r}; make one with fsi_sail.load_case")
@@ -54,41 +56,20 @@ def run(
         )
     began = time.perf_counter()
     with blas_threads(1), located(file=case.path):
-        design, air, structure = prepare(case)
-        cold = Start(np.zeros_like(structure.solver.assembly.points))
-        warm = _start_from(start, case, air, structure, cold) if start else None
-        outcome = iterate(air, structure, case.coupling, warm or cold, progress)
-        if warm and not outcome.converged:
-            outcome = iterate(air, structure, case.coupling, cold, progress)
-        result = gather(case, design, air, structure, outcome)
+        design, aero, structure = prepare(case)
+        _log.info("%r", case.coupling)
+        warm = None if start is None else warm_start(start, case.wind, aero, structure)
+        outcome = CouplingLoop(aero, structure, case.coupling, progress).solve(warm)
+        result = gather(case, design, aero, structure, outcome)
     if outcome.converged:
         end = Start(outcome.shape.displacement, outcome.load.solution, outcome.shape)
-        result._warm = _Warm(air, structure, end)
-    result._summary["seconds"] = time.perf_counter() - began
+        result._warm = WarmState(aero, structure, end)
+    result._summary["seconds"] = seconds = time.perf_counter() - began
+    _log.info(
+        "The status is %s after %d iterations and %.3g s, with the figures of iteration %d",
+        result.status,
+        len(outcome.history),
+        seconds,
+        outcome.nearest.iteration,
+    )
     return result
-
-
-def _start_from(
-    earlier: Result, case: Case, air: AeroParticipant, structure: StructureParticipant, cold: Start
-) -> Start | None:
-    """As much of an earlier result as fits this run."""
-    assembly = structure.solver.assembly
-    same_tack = earlier["side"] * earlier["force.1"] * case.wind.leeward >= 0
-    if not (earlier.converged and same_tack and list(earlier.meshes) == list(assembly.parts)):
-        return None
-    start = Start(cold.displacement.copy())
-    for name, part in assembly.parts.items():
-        mesh = earlier.meshes[name]
-        if len(mesh.points) != len(part.surface.points):
-            return None
-        if structure.solver.flexible:
-            start.displacement[part.points] = mesh.point_data["displacement"]
-
-    warm: _Warm | None = earlier._warm
-    if warm is None:
-        return start if start.displacement.any() else None
-    if air.resembles(warm.air):
-        start = replace(start, aero=warm.start.aero)
-    if structure.resembles(warm.structure):
-        start = replace(warm.start, aero=start.aero)
-    return start

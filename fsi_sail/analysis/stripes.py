@@ -1,30 +1,39 @@
 """Draft stripes: the sections that a sailmaker reads, flying against design."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from fsi_sail.model.surface import Surface
 from fsi_sail.model.transfer import Shape, Transfer, station_grid
 from fsi_sail.numerics.arrays import Floats, cross, length, unit
+from fsi_sail.results.summary import SectionSummary, StripeSummary
 
-_ALONG = np.linspace(0, 1, 33)
-_FLAT = 1e-7  # depth over chord below which there is no draft to place
+_POINTS = 33  # Guessed: enough along a stripe for a parabola through three to place the draft.
+_ALONG = np.linspace(0, 1, _POINTS)
+_FLAT = 1e-7  # Guessed: a depth over chord below this is round-off, and has no draft position.
+_POINTED = 1e-6  # Guessed: a chord under this share of the longest is a point, and has no shape.
+_LEAST_CHORD = 1e-9  # Exact: a guard against 0/0, in metres.
 
 
 @dataclass(frozen=True, eq=False)
 class Stripes:
     """A surface's stripes. The arrays are indexed [design or flying, stripe, point, axis]."""
 
-    table: list[dict[str, Any]]
+    table: list[StripeSummary]
     points: Floats
     outlines: Floats
     """Each stripe along and across its own chord, over that chord; positive to the upper side."""
 
 
 def measure_stripes(surface: Surface, flying: Floats, up: Floats) -> Stripes:
-    """Cut stripes along lines of constant v. A sail's are seen along `up`, the boat's vertical."""
+    """Cut stripes along lines of constant v, and measure them.
+
+    - `surface`: a surface with coordinates, in its design shape.
+    - `flying`: (n, 3) its points in the flying shape.
+    - `up`: (3,) the boat's vertical, along which a sail's stripes are seen.
+    """
     heights = surface.stripe_heights
     transfer = Transfer(surface, station_grid(_ALONG, heights))
     shape = transfer.shape(surface.points)
@@ -32,21 +41,22 @@ def measure_stripes(surface: Surface, flying: Floats, up: Floats) -> Stripes:
     if not np.array_equal(flying, surface.points):
         shape = transfer.shape(flying)
         now = shape.points, *_measure(surface, shape, up)
-    table = [
+    table: list[StripeSummary] = [
         {"height": height, **flown, "design": drawn}
         for height, flown, drawn in zip(heights.tolist(), now[2], design[2], strict=True)
     ]
     return Stripes(table, np.array([design[0], now[0]]), np.array([design[1], now[1]]))
 
 
-def _measure(surface: Surface, shape: Shape, up: Floats) -> tuple[Floats, list[dict[str, Any]]]:
+def _measure(surface: Surface, shape: Shape, up: Floats) -> tuple[Floats, list[SectionSummary]]:
+    """Return each stripe's outline over its chord, and its figures."""
     offsets = shape.points - shape.points[:, :1]
     chord, along = length(offsets[:, -1]), unit(offsets[:, -1])
     span = np.tile(up, (len(chord), 1)) if surface.upright else shape.spanwise[:, len(_ALONG) // 4]
     if surface.upright and shape.spanwise[:, 0].sum(axis=0) @ up < 0:
         span = -span
     across = surface.upper_side * unit(cross(along, span))
-    axes = np.stack([along, across], axis=2) / np.maximum(chord, 1e-9)[:, None, None]
+    axes = np.stack([along, across], axis=2) / np.maximum(chord, _LEAST_CHORD)[:, None, None]
     outline, tangent = offsets @ axes, shape.chordwise @ axes
     slope = np.degrees(np.arctan2(tangent[..., 1], tangent[..., 0]))
     depth, draft = _deepest(outline)
@@ -65,14 +75,15 @@ def _measure(surface: Surface, shape: Shape, up: Floats) -> tuple[Floats, list[d
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
     table = [dict(zip(columns, row, strict=True)) for row in rows]
-    pointed = 1e-6 * chord.max()
-    return outline, [
+    pointed = _POINTED * chord.max()
+    table = [
         row if row["chord"] > pointed else {**dict.fromkeys(row), "chord": 0.0} for row in table
     ]
+    return outline, cast(list[SectionSummary], table)
 
 
 def _deepest(outline: Floats) -> tuple[Floats, Floats]:
-    """Depth and its place on each stripe, from the parabola through the three deepest points."""
+    """Return each stripe's depth and draft position, from a parabola through three points."""
     rows = np.arange(len(outline))
     peak = np.clip(np.abs(outline[..., 1]).argmax(axis=1), 1, outline.shape[1] - 2)
     before, at, after = outline[rows, peak - 1], outline[rows, peak], outline[rows, peak + 1]
@@ -83,7 +94,7 @@ def _deepest(outline: Floats) -> tuple[Floats, Floats]:
 
 
 def cloth_deflection(surface: Surface, displacement: Floats) -> float:
-    """The largest deflection, less the swing about the luff that the clew has made."""
+    """Return the largest deflection, less the swing about the luff that the clew has made."""
     if not (surface.upright and surface.has_coordinates and displacement.any()):
         return float(length(displacement).max())
     luff, clew = surface.edge("luff"), surface.edge("leech")[0]

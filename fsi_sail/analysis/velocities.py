@@ -20,8 +20,10 @@ from fsi_sail.numerics.parallel import blas_threads
 def write_velocities(case: Case, path: str | os.PathLike[str]) -> Path:
     """Write the velocities on both sides of the design shape to a .vtu file, for `aero.velocities`.
 
-    The case's aero solver must be an inviscid one, such as vlm or panel. The absolute path is
-    returned, since a case takes a relative one from its own folder.
+    - `case`: a case whose aero solver is an inviscid one, such as vlm or panel.
+    - `path`: the file to write.
+
+    Returns the absolute path, since a case takes a relative one from its own folder.
     """
     if Path(path).suffix.lower() != ".vtu":
         raise InputError("is not a .vtu file; give it that suffix", file=path)
@@ -31,7 +33,7 @@ def write_velocities(case: Case, path: str | os.PathLike[str]) -> Path:
         raise InputError(problem, key="aero.solver", file=case.path)
     shapes = solver.design_shapes()
     with blas_threads(1):
-        flows = solver.surface_flow(shapes, solver.settle(shapes))
+        flows = solver.surface_flow(shapes, solver.converge_wake(shapes))
 
     points: list[Floats] = []
     quads, arrays = [], []

@@ -1,5 +1,6 @@
 """fsi-sail run"""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -62,7 +63,7 @@ def run_with_progress(case: "Case") -> "Result":
         return run(case, progress=lambda line: status.update(Text(words(line))))
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
+def _print_summary(summary: Mapping[str, Any]) -> None:
     count, status = summary["iterations"], summary["status"].replace("_", " ")
     console().print(
         f"{summary['name']}: {status} after {count} iteration{'s' * (count != 1)} "

@@ -1,106 +1,183 @@
 """The one coupling loop."""
 
+import logging
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from fsi_sail.coupling.participants import (
-    AeroLoad,
-    AeroParticipant,
-    NotFiniteError,
-    StructureParticipant,
-)
+import numpy as np
+
+from fsi_sail.coupling.checks import NotFiniteError
+from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.coupling.step import Stepper
+from fsi_sail.errors import InputError
 from fsi_sail.interface.solvers import AeroSolution, StructureSolution
 from fsi_sail.numerics.arrays import Floats, length
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Iteration:
-    """One line of a run's history."""
+    """One line of a run's history. `run` passes each to its `progress` function."""
 
     iteration: int
+    """Its number, from 1. The count goes on if a warm start fails and the run starts again."""
     shape_residual: float
     """The area-weighted RMS change of shape still to come, unrelaxed, over the mean chord."""
     force_residual: float
-    """The change of force still to come, relative."""
+    """The relative change of force still to come."""
     force: tuple[float, float, float]
-    """The air's total force, N."""
+    """The total aerodynamic force, N."""
     max_deflection: float
-    """m."""
+    """The largest distance of a node from the design shape, m."""
+
+
+Progress = Callable[[Iteration], object]
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Where to begin."""
+    """Where an attempt begins: a displacement (n, 3), and any solutions to pass as `previous`."""
 
     displacement: Floats
     aero: AeroSolution | None = None
     structure: StructureSolution | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class WarmState:
+    """What a converged run leaves for the next: its participants, and where they ended."""
+
+    aero: AeroParticipant
+    structure: StructureParticipant
+    start: Start
+
+
 @dataclass(eq=False)
 class Outcome:
-    """The iteration that came nearest to the answer, and the way there."""
+    """The iteration of the last attempt that came nearest to the answer, and the way there."""
 
     load: AeroLoad
     shape: StructureSolution
-    nearest: int = 1
+    nearest: Iteration
+    history: list[Iteration]
+    """Every iteration, including those of a warm attempt that failed."""
+    frames: list[Floats]
+    """The structure's displacement (n, 3) in each of them."""
+    abandoned: int
+    """How many of them belong to a warm attempt that failed."""
     converged: bool = False
-    history: list[Iteration] = field(default_factory=list)
-    frames: list[Floats] = field(default_factory=list)
     failure: str = ""
-    """What went wrong inside a solver, if anything did."""
+    """A sentence on what went wrong, if it was more than running out of iterations."""
+
+    @property
+    def last_attempt(self) -> list[Iteration]:
+        """The iterations since the run last started."""
+        return self.history[self.abandoned :]
 
 
-def iterate(
-    air: AeroParticipant,
-    structure: StructureParticipant,
-    settings: Coupling,
-    start: Start,
-    progress: Callable[[Iteration], object] | None = None,
-) -> Outcome:
-    """Load the shape, deflect the structure, propose a better shape, and repeat."""
-    stepper = Stepper(air, structure, settings)
-    x, last_aero, last_shape = start.displacement, start.aero, start.structure
-    outcome, least = None, math.inf
-    for number in range(1, settings.max_iterations + 1):
-        try:
-            load = air.load(x, last_aero)
-            shape = stepper.deflect(x, load, last_shape)
-        except NotFiniteError as error:
-            if outcome is None:
-                raise
-            outcome.failure = f"In iteration {number} {error}."
-            break
-        last_aero, last_shape = load.solution, shape
-        errors, onward = stepper.step(x, load, shape)
-        force = tuple(load.forces.sum(axis=0).tolist())
-        line = Iteration(number, *errors, force, float(length(shape.displacement).max()))
+class CouplingLoop:
+    """Loads the shape, deflects the structure, proposes a better shape, and repeats.
 
-        outcome = outcome or Outcome(load, shape)
-        outcome.history.append(line)
-        outcome.frames.append(shape.displacement)
-        outcome.failure = _unsure(air, load.solution) or _unsure(structure, shape)
-        if progress:
-            progress(line)
-        outcome.converged = max(errors) < settings.tolerance and not outcome.failure
-        if outcome.converged or max(errors) < least:
-            outcome.load, outcome.shape, outcome.nearest, least = load, shape, number, max(errors)
-        if outcome.converged:
-            break
-        x = onward
-    assert outcome is not None
-    return outcome
+    - `aero`: the participant that gives the load.
+    - `structure`: the participant that gives the shape.
+    - `settings`: the case's [coupling] table.
+    - `progress`: it is called after each iteration.
+    """
 
+    def __init__(
+        self,
+        aero: AeroParticipant,
+        structure: StructureParticipant,
+        settings: Coupling,
+        progress: Progress | None = None,
+    ) -> None:
+        self._aero, self._structure = aero, structure
+        self._settings, self._progress = settings, progress
+        self._history: list[Iteration] = []
+        self._frames: list[Floats] = []
 
-def _unsure(
-    partner: AeroParticipant | StructureParticipant, solution: AeroSolution | StructureSolution
-) -> str:
-    if solution.converged:
-        return ""
-    return (
-        f"In the last iteration {partner.label} found no answer of its own; "
-        "check the load and the supports."
-    )
+    def solve(self, warm: Start | None = None) -> Outcome:
+        """Iterate from `warm`, and from the design shape if there is none or it fails in any way.
+
+        Raises `PluginError` if a solver broke its contract, or gave NaN on the design shape.
+        """
+        if warm is not None:
+            outcome = self._attempt(warm, is_warm=True)
+            if outcome and outcome.converged:
+                return outcome
+            _log.info("The warm start failed, so the run starts again from the design shape")
+        cold = Start(np.zeros_like(self._structure.solver.assembly.points))
+        outcome = self._attempt(cold, is_warm=False)
+        assert outcome is not None
+        return outcome
+
+    def _attempt(self, start: Start, is_warm: bool) -> Outcome | None:
+        """Iterate from `start`. Only a warm attempt returns None, when a solver fails in it."""
+        stepper = Stepper(self._aero, self._structure, self._settings)
+        x, last_aero, last_shape = start.displacement, start.aero, start.structure
+        outcome, least, abandoned = None, math.inf, len(self._history)
+        for number in range(abandoned + 1, abandoned + self._settings.max_iterations + 1):
+            try:
+                load = self._aero.load(x, last_aero)
+                shape = stepper.deflect(x, load, last_shape)
+                residuals, x = stepper.step(x, load, shape)
+            except InputError as error:
+                _log.info("Stopped in iteration %d: %s", number, error)
+                if is_warm:
+                    return None
+                if outcome is None or not isinstance(error, NotFiniteError):
+                    raise
+                outcome.failure = f"In iteration {number} {error}."
+                return outcome
+            last_aero, last_shape = load.solution, shape
+            force = tuple(load.forces.sum(axis=0).tolist())
+            line = Iteration(number, *residuals, force, float(length(shape.displacement).max()))
+            self._record(line, shape)
+
+            outcome = outcome or Outcome(load, shape, line, self._history, self._frames, abandoned)
+            outcome.failure = self._solver_failure(load, shape)
+            outcome.converged = residuals.worst < self._settings.tolerance and not outcome.failure
+            if outcome.converged or residuals.worst < least:
+                outcome.load, outcome.shape, outcome.nearest = load, shape, line
+                least = residuals.worst
+            if outcome.converged:
+                _log.info("Converged in iteration %d", number)
+                return outcome
+            if not (math.isfinite(residuals.shape) and np.isfinite(x).all()):
+                outcome.failure = f"In iteration {number} the shape diverged; check the supports."
+                _log.info("Stopped: the shape is no longer finite")
+                return outcome
+        _log.info("Stopped at the limit of %d iterations", self._settings.max_iterations)
+        return outcome
+
+    def _record(self, line: Iteration, shape: StructureSolution) -> None:
+        self._history.append(line)
+        self._frames.append(shape.displacement)
+        _log.info(
+            "Iteration %d: shape residual %.2e, force residual %.2e, "
+            "force (%.6g, %.6g, %.6g) N, deflection %.4g m",
+            line.iteration,
+            line.shape_residual,
+            line.force_residual,
+            *line.force,
+            line.max_deflection,
+        )
+        if self._progress:
+            self._progress(line)
+
+    def _solver_failure(self, load: AeroLoad, shape: StructureSolution) -> str:
+        """Return a sentence that names a solver whose own iteration failed, or else nothing."""
+        if not load.solution.converged or math.isinf(load.solution.change):
+            label = self._aero.label
+        elif not shape.converged:
+            label = self._structure.label
+        else:
+            return ""
+        _log.info("In this iteration %s did not converge", label)
+        return (
+            f"In the last iteration {label} found no answer of its own; "
+            "check the load and the supports."
+        )

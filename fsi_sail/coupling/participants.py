@@ -1,14 +1,22 @@
 """The two solvers as the loop sees them: maps between nodal displacements and nodal forces.
 
-What each returns is checked here, so that a faulty plugin is named.
+Everything that a solver returns is checked here, and any error in its code is put down to it.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from fsi_sail.coupling.checks import (
+    check_array,
+    check_change,
+    check_finite,
+    check_per_surface,
+    check_response,
+    check_response_values,
+    check_type,
+)
 from fsi_sail.errors import PluginError
 from fsi_sail.interface.registry import blamed_on
 from fsi_sail.interface.report import Report
@@ -27,22 +35,24 @@ from fsi_sail.model.wind import Wind
 from fsi_sail.numerics.arrays import Floats
 
 
-class NotFiniteError(PluginError):
-    """A solver returned NaN or infinity."""
-
-
 @dataclass(frozen=True, eq=False)
 class AeroLoad:
     """The aero solver's answer on one shape."""
 
     shapes: Sequence[Shape]
+    """Each surface at the solver's stations."""
     solution: AeroSolution
     forces: Floats
-    """(n, 3) on the assembly's nodes."""
+    """(n, 3) N, on the assembly's nodes."""
 
 
 class AeroParticipant:
-    """An aero solver behind its transfers."""
+    """An aero solver, with the transfers between the assembly's nodes and its stations.
+
+    - `choice`: the solver's class and options.
+    - `assembly`: the surfaces that it is to load.
+    - `wind`: the apparent wind.
+    """
 
     def __init__(self, choice: Choice[AeroSolver], assembly: Assembly, wind: Wind) -> None:
         self.label = f"the aero solver {choice.solver.name!r}"
@@ -54,37 +64,45 @@ class AeroParticipant:
             ]
 
     def load(self, displacement: Floats, previous: AeroSolution | None) -> AeroLoad:
-        """The air's forces with the nodes displaced."""
+        """Return the load with the nodes at `displacement` (n, 3). `previous` is a guess."""
         shapes = self._shapes(self._assembly.points + displacement)
         with blamed_on(self.label):
-            solution = self.solver.solve(shapes, previous)
-            _check_type(solution, AeroSolution, self.label)
-            if len(solution.forces) != len(shapes):
-                raise PluginError(
-                    f"{self.label} returned {len(solution.forces)} arrays of forces; "
-                    f"it must return one for each of the {len(shapes)} surfaces"
-                )
-            for forces, shape in zip(solution.forces, shapes, strict=True):
-                _check_array(forces, shape.points, self.label, "forces")
+            solution = check_type(self.solver.solve(shapes, previous), AeroSolution, self.label)
+            given = check_per_surface(solution.forces, len(shapes), self.label, "forces")
+        for forces, shape in zip(given, shapes, strict=True):
+            check_finite(
+                check_array(forces, shape.points, self.label, "forces"), self.label, "forces"
+            )
+        check_change(solution.change, self.label)
+        check_response(solution.response, self.label)
         return AeroLoad(shapes, solution, self._nodal(solution.forces))
 
     def response(self, load: AeroLoad, change: Floats) -> Floats:
-        """The change of nodal forces that a small change of displacement brings."""
+        """Return the change of `load.forces` for a small `change` (n, 3) of displacement."""
         assert load.solution.response is not None
+        shapes = self._shapes(change)
         with blamed_on(self.label):
-            return self._nodal(load.solution.response(self._shapes(change)))
+            answer = load.solution.response(shapes)
+            given = check_per_surface(answer, len(shapes), self.label, "response values")
+            arrays = [
+                check_response_values(values, shape.points, self.label)
+                for values, shape in zip(given, shapes, strict=True)
+            ]
+        for array in arrays:
+            check_finite(array, self.label, "response values")
+        return self._nodal(arrays)
 
     def report(self, load: AeroLoad) -> Report:
+        """Return the solver's report on the final `load`."""
         with blamed_on(self.label):
-            report = self.solver.report(load.shapes, load.solution)
-        return _check_type(report, Report, self.label)
+            return check_type(self.solver.report(load.shapes, load.solution), Report, self.label)
 
     def resembles(self, other: "AeroParticipant") -> bool:
-        """Whether the other's solutions can serve as `previous` here."""
+        """Say whether the solutions of `other` can serve as `previous` here."""
         layouts = [
-            [(nodes, transfer.layout) for nodes, transfer in air._transfers]
-            + [surface.panels for surface in air._assembly.surfaces]
-            for air in (self, other)
+            [(nodes, transfer.layout) for nodes, transfer in aero._transfers]
+            + [surface.panels for surface in aero._assembly.surfaces]
+            for aero in (self, other)
         ]
         return type(self.solver) is type(other.solver) and layouts[0] == layouts[1]
 
@@ -107,56 +125,52 @@ class AeroParticipant:
 
 
 class StructureParticipant:
-    """A structure solver."""
+    """A structure solver, which works on the assembly's nodes and so needs no transfer.
+
+    - `choice`: the solver's class and options.
+    - `assembly`: the cloth and rig that it is to deflect.
+    """
 
     def __init__(self, choice: Choice[StructureSolver], assembly: Assembly) -> None:
         self.label = f"the structure solver {choice.solver.name!r}"
         with blamed_on(self.label):
             self.solver = choice.solver(assembly, choice.options)
 
+    @property
+    def stabilises(self) -> bool:
+        """Whether the solver applies a stabilisation. An instance may set either spelling."""
+        return bool(vars(self.solver).get("steadies", self.solver.stabilises))
+
     def deflect(self, loads: Loads, previous: StructureSolution | None) -> StructureSolution:
-        """The shape at rest under `loads`."""
+        """Return the equilibrium under `loads`. `previous` is a guess."""
         with blamed_on(self.label):
-            solution = self.solver.solve(loads, previous)
-        _check_type(solution, StructureSolution, self.label)
-        _check_array(solution.displacement, loads.forces, self.label, "displacements")
-        _check_array(solution.reactions, loads.forces, self.label, "reactions")
+            solution = check_type(self.solver.solve(loads, previous), StructureSolution, self.label)
+        arrays = {"displacements": solution.displacement, "reactions": solution.reactions}
+        for what, values in arrays.items():
+            check_finite(check_array(values, loads.forces, self.label, what), self.label, what)
+        check_response(solution.response, self.label)
         return solution
 
     def response(self, solution: StructureSolution, change: Floats) -> Floats:
-        """The change of displacement that a small change of nodal forces brings."""
+        """Return the change of `solution.displacement` for a small `change` (n, 3) of forces."""
         assert solution.response is not None
         with blamed_on(self.label):
-            return solution.response(change)
+            values = check_response_values(solution.response(change), change, self.label)
+        # Away from equilibrium the tangent stiffness may be singular, which GMRES can live with.
+        if solution.converged:
+            check_finite(values, self.label, "response values")
+        return values
 
     def report(self, solution: StructureSolution) -> Report:
+        """Return the solver's report on the final `solution`."""
         with blamed_on(self.label):
-            report = self.solver.report(solution)
-        return _check_type(report, Report, self.label)
+            return check_type(self.solver.report(solution), Report, self.label)
 
     def resembles(self, other: "StructureParticipant") -> bool:
-        """Whether the other's solutions can serve as `previous` here."""
+        """Say whether the solutions of `other` can serve as `previous` here."""
         mine, theirs = self.solver.assembly, other.solver.assembly
         return (
             type(self.solver) is type(other.solver)
             and mine.points.shape == theirs.points.shape
             and np.array_equal(mine.triangles, theirs.triangles)
         )
-
-
-def _check_type(answer: Any, wanted: type, solver: str) -> Any:
-    if not isinstance(answer, wanted):
-        raise PluginError(
-            f"{solver} returned {type(answer).__name__}; it must return {wanted.__name__}"
-        )
-    return answer
-
-
-def _check_array(values: object, like: Floats, solver: str, what: str) -> None:
-    if not isinstance(values, np.ndarray) or values.shape != like.shape:
-        found = f"shape {values.shape}" if isinstance(values, np.ndarray) else type(values).__name__
-        raise PluginError(
-            f"{solver} returned {what} of {found}; it must return an array of shape {like.shape}"
-        )
-    if not np.isfinite(values).all():
-        raise NotFiniteError(f"{solver} returned {what} that are NaN or infinite; tell its author")

@@ -25,5 +25,5 @@ class Coupling(Settings):
         "if not given, 1 for a linearised step and 0.5 otherwise.",
     )
     linearise: bool = Field(
-        True, description="Use the solvers' linear responses to look ahead, where they offer them."
+        True, description="Take Newton steps with the solvers' linear responses, if they have any."
     )

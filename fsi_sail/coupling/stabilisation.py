@@ -1,24 +1,30 @@
-"""The stiffness that steadies slack cloth between one iteration and the next.
+"""The stiffness that stabilises slack cloth between one iteration and the next.
 
 The air acts on a ripple of wavenumber k as a negative stiffness 4 q k. Cloth at a free leech has no
 tension to resist that, and would flap from one iteration to the next. So the structure is given an
-added tension that acts only on the move away from the shape that the air has seen.
+added tension that acts only on the move away from the shape that the aero solver saw.
 """
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi_sail.interface.solvers import Steadying
+from fsi_sail.interface.solvers import Stabilisation
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.wind import Wind
 from fsi_sail.numerics.arrays import Floats, cross, length
 
-_TENSION = 0.02  # over q times the mean chord
+if TYPE_CHECKING:
+    from scipy import sparse
+
+# Guessed: the tension over q times the mean chord. A tension T holds the ripples with T k > 4 q, so
+# this holds those shorter than 3% of the chord, and is small beside the tension of loaded cloth.
+_TENSION = 0.02
 
 
-class Steadier:
-    """The steadying of one assembly in one wind."""
+class Stabiliser:
+    """The stabilisation of one `assembly` in one `wind`."""
 
     def __init__(self, assembly: Assembly, wind: Wind) -> None:
         self._assembly = assembly
@@ -30,15 +36,17 @@ class Steadier:
             pressure = 0.5 * wind.density * float(np.mean(speeds**2))
             self.tension[part.triangles] = _TENSION * pressure * surface.mean_chord
 
-    def about(self, displacement: Floats) -> Steadying:
-        return Steadying(displacement, self.tension, self.springs)
+    def about(self, displacement: Floats) -> Stabilisation:
+        """Return the stabilisation that exerts no force at `displacement` (n, 3)."""
+        return Stabilisation(displacement, self.tension, self.springs)
 
     def forces(self, move: Floats) -> Floats:
-        """The forces (n, 3) that it takes to make `move` against the steadying."""
+        """Return the forces (n, 3) that it takes to make `move` (n, 3) against the tension."""
         return self._matrix @ move
 
     @cached_property
-    def _matrix(self) -> Floats:
+    def _matrix(self) -> "sparse.csr_array":
+        """The stiffness (n, n) of the tension: the Laplacian of linear triangles."""
         from scipy import sparse
 
         triangles, count = self._assembly.triangles, len(self._assembly.points)

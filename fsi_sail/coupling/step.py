@@ -1,92 +1,140 @@
-"""From one iteration's loads to its shape, its errors, and the next shape to show the air."""
+"""One coupling iteration after the aero solve: the structure's answer, the residuals, the next x.
+
+x is the displacement (n, 3) that the aero solver saw. Distances are over the mean chord.
+"""
+
+import logging
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fsi_sail.coupling.accelerators import ACCELERATORS
+from fsi_sail.coupling.norms import relative_force_change, shape_weights, weighted_norm
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
-from fsi_sail.coupling.stabilisation import Steadier
-from fsi_sail.coupling.trust_region import Lookahead
+from fsi_sail.coupling.stabilisation import Stabiliser
+from fsi_sail.coupling.trust_region import TrustRegion
 from fsi_sail.interface.solvers import Loads, StructureSolution
-from fsi_sail.model.assembly import Assembly
-from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.numerics.arrays import Floats
 
-_LOOSEST = 1e-2  # the structure's tolerance while the shape is still far off
-_NEAR = 1e-3  # of the chord: about how far a small change of trim or wind moves the cloth
+_log = logging.getLogger(__name__)
+
+_FIXED_POINT_RELAXATION = 0.5  # Guessed: stable while the air pushes back by under three times.
+
+# The structure is solved inexactly while the shape is far off, as in an inexact Newton method.
+_LOOSEST_TOLERANCE = 1e-2  # Guessed: any looser, and its shape would mislead the aero solver.
+_FORCING = 0.3  # Guessed: its tolerance over the shape residual, so that its error is the smaller.
+_MARGIN = 10  # Guessed: its finest tolerance is a digit beyond the coupling's.
+_EXPECTED_FALL = 10  # Guessed: a Newton iteration gains about a digit.
+_WARM_DISTANCE = 1e-3  # Guessed: about how far a small change of trim or wind moves the cloth.
+_COLD_DISTANCE = 1.0  # Guessed: any distance that gives the loosest tolerance.
+
+
+class Residuals(NamedTuple):
+    """How far one iteration is from the answer; see `Iteration`."""
+
+    shape: float
+    force: float
+
+    @property
+    def worst(self) -> float:
+        """The larger of the two. It is infinite if either is NaN, which `max` would drop."""
+        return math.inf if math.isnan(self.shape + self.force) else max(self)
+
+
+def structure_tolerance(distance: float, finest: float) -> float:
+    """Return how finely to solve the structure when the shape residual is about `distance`."""
+    return min(_LOOSEST_TOLERANCE, _FORCING * distance) if distance > _MARGIN * finest else finest
 
 
 class Stepper:
-    """Call `deflect` and then `step`, once in each iteration. x is the displacement (n, 3) that
-    the air has seen."""
+    """The state of one attempt at the flying shape. Call `deflect`, then `step`, in each iteration.
+
+    - `aero`: the participant that gives the load.
+    - `structure`: the participant that gives the shape.
+    - `settings`: the case's [coupling] table.
+    """
 
     def __init__(
-        self, air: AeroParticipant, structure: StructureParticipant, settings: Coupling
+        self, aero: AeroParticipant, structure: StructureParticipant, settings: Coupling
     ) -> None:
-        self._air, self._structure, self._settings = air, structure, settings
+        self._aero, self._structure, self._settings = aero, structure, settings
         self._assembly = assembly = structure.solver.assembly
         flexible = structure.solver.flexible
-        self._weights = _weights(assembly) if flexible else np.ones(assembly.points.size)
-        self._steadier = Steadier(assembly, air.solver.wind) if structure.solver.steadies else None
-        accelerator, share = ACCELERATORS[settings.accelerator], settings.relaxation
-        self._plain = accelerator(share or 0.5, self._weights)
-        self._ahead = Lookahead(accelerator(share or 1, self._weights), self._weights, share or 1)
-        self._forces = np.zeros_like(assembly.points)
-        self._expected = 0.0
+        self._weights = weights = (
+            shape_weights(assembly) if flexible else np.ones(assembly.points.size)
+        )
+        self._stabiliser = Stabiliser(assembly, aero.solver.wind) if structure.stabilises else None
+        accelerator, relaxation = ACCELERATORS[settings.accelerator], settings.relaxation
+        self._fixed_point = accelerator(relaxation or _FIXED_POINT_RELAXATION, weights)
+        self._newton = TrustRegion(accelerator(relaxation or 1, weights), weights, relaxation or 1)
+        self._last_forces = np.zeros_like(assembly.points)
+        self._expected_distance = 0.0
 
     def deflect(
         self, x: Floats, load: AeroLoad, previous: StructureSolution | None
     ) -> StructureSolution:
-        """The structure under the load, solved no more finely than its distance from x is worth."""
-        forces, finest = load.forces + self._assembly.weight, self._settings.tolerance / 10
-        if not self._steadier:
+        """Solve the structure under `load`, no more finely than its distance from `x` is worth.
+
+        If it turns out nearer to `x` than was expected, it is solved again more finely.
+        """
+        forces, finest = load.forces + self._assembly.weight, self._settings.tolerance / _MARGIN
+        if not self._stabiliser:
             return self._structure.deflect(Loads(forces, guess=x, tolerance=finest), previous)
-        steadying = self._steadier.about(x) if self._looks_ahead(load) else None
-        guess, distance = x, self._expected or (_NEAR if previous else 1.0)
+        stabilisation = self._stabiliser.about(x) if self._is_linearised(load) else None
+        distance = self._expected_distance or (_WARM_DISTANCE if previous else _COLD_DISTANCE)
+        guess = x
         while True:
-            tolerance = min(_LOOSEST, 0.3 * distance) if distance > 10 * finest else finest
-            loads = Loads(forces, steadying=steadying, guess=guess, tolerance=tolerance)
+            tolerance = structure_tolerance(distance, finest)
+            loads = Loads(forces, stabilisation=stabilisation, guess=guess, tolerance=tolerance)
             previous = self._structure.deflect(loads, previous)
-            guess, distance = previous.displacement, self._size(previous.displacement - x)
-            if tolerance <= max(finest, distance) or not previous.converged:
-                self._expected = distance / 10
+            guess, distance = previous.displacement, self._norm(previous.displacement - x)
+            _log.debug("Solved to %.1e, the structure is %.2e chords from x", tolerance, distance)
+            if not previous.converged or not tolerance > max(finest, distance):
+                self._expected_distance = distance / _EXPECTED_FALL
                 return previous
 
-    def step(
-        self, x: Floats, load: AeroLoad, shape: StructureSolution
-    ) -> tuple[tuple[float, float], Floats]:
-        """The changes of shape and of force that are still to come, and the next x."""
-        residual = (shape.displacement - x).ravel()
+    def step(self, x: Floats, load: AeroLoad, shape: StructureSolution) -> tuple[Residuals, Floats]:
+        """Return the residuals at `x`, and the next x, from the `load` on it and the `shape`."""
+        residual, aero_change = (shape.displacement - x).ravel(), float(load.solution.change)
         if not residual.any():
-            return (0.0, load.solution.change), x
+            return Residuals(0.0, aero_change), x
+        if not math.isfinite(residual_norm := self._norm(residual)):
+            return Residuals(math.inf, math.inf), x
 
-        def respond(move: Floats) -> Floats:
-            forces = self._air.response(load, move.reshape(-1, 3))
-            if self._steadier and not self._ahead.viscous:
-                forces += self._steadier.forces(move.reshape(-1, 3))
-            return self._structure.response(shape, forces).ravel()
-
-        if self._looks_ahead(load) and shape.response is not None:
-            onward, whole = self._ahead.step(x.ravel(), residual, respond)
-            change = self._air.response(load, whole.reshape(-1, 3))
+        if self._is_linearised(load) and shape.response is not None:
+            next_x, remaining = self._newton.step(
+                x.ravel(), residual, lambda move: self._jacobian_product(load, shape, move)
+            )
+            force_change = self._aero.response(load, remaining.reshape(-1, 3))
         else:
-            onward, whole = x.ravel() + self._plain.step(x.ravel(), residual), residual
-            change = load.forces - self._forces
-        self._forces = load.forces
-        totals = [change[part.nodes].sum(axis=0) for part in self._assembly.parts.values()]
-        force = float(length(np.array(totals)).sum() / max(length(load.forces).sum(), 1e-300))
-        size = max(self._size(residual), self._size(whole))
-        return (size, force + load.solution.change), onward.reshape(-1, 3)
+            _log.debug("Taking a fixed-point step, with no linear response")
+            next_x, remaining = x.ravel() + self._fixed_point.step(x.ravel(), residual), residual
+            force_change = load.forces - self._last_forces
+        self._last_forces = load.forces
+        force = relative_force_change(self._assembly, force_change, load.forces)
+        _log.debug(
+            "The force has %.2e to come from the shape, and %.2e from the aero solver's iteration",
+            force,
+            aero_change,
+        )
+        distance = float(np.maximum(residual_norm, self._norm(remaining)))  # This keeps a NaN.
+        return Residuals(distance, force + aero_change), next_x.reshape(-1, 3)
 
-    def _looks_ahead(self, load: AeroLoad) -> bool:
+    def _jacobian_product(self, load: AeroLoad, shape: StructureSolution, move: Floats) -> Floats:
+        """Return G times `move` (3 n,): how the structure's answer changes when x does.
+
+        The stabilisation is anchored at x and moves with it. Leaving that term out makes it a drag
+        on the step, which is pseudo-transient continuation.
+        """
+        forces = self._aero.response(load, move.reshape(-1, 3))
+        if self._stabiliser and not self._newton.pseudo_transient:
+            forces += self._stabiliser.forces(move.reshape(-1, 3))
+        return self._structure.response(shape, forces).ravel()
+
+    def _is_linearised(self, load: AeroLoad) -> bool:
         return self._settings.linearise and load.solution.response is not None
 
-    def _size(self, move: Floats) -> float:
-        return float(np.linalg.norm(self._weights * move.ravel()))
-
-
-def _weights(assembly: Assembly) -> Floats:
-    """(3 n,) such that |weights * move| is the area-weighted RMS move over the mean chord."""
-    areas, chords = np.zeros(len(assembly.points)), np.ones(len(assembly.points))
-    for part in assembly.parts.values():
-        areas[part.points], chords[part.points] = part.surface.point_areas, part.surface.mean_chord
-    return np.repeat(np.sqrt(areas / areas.sum()) / chords, 3)
+    def _norm(self, move: Floats) -> float:
+        return weighted_norm(self._weights, move)

@@ -1,96 +1,183 @@
-"""Newton's method on the coupled residual, kept within the reach of its linear model."""
+"""Newton-Krylov steps on the coupled residual, kept within the range of their linear model.
 
+Lengths here are in the weighted norm, and so are fractions of the mean chord.
+"""
+
+import logging
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from fsi_sail.coupling.accelerators import Accelerator
-from fsi_sail.coupling.gmres import Krylov
+from fsi_sail.coupling.damping import INITIAL_DAMPING, gain_ratio, retry_damping, updated_damping
+from fsi_sail.coupling.gmres import KrylovModel, LinearMap
+from fsi_sail.coupling.norms import TINY, weighted_norm
 from fsi_sail.numerics.arrays import Floats
 
-_FAR = 1e-2  # of the chord: a first residual that says that the cloth has yet to fill
-_FURTHEST = 0.1  # of the chord, in one step
-_PATIENCE = 8  # steps in which the error must halve
+_log = logging.getLogger(__name__)
+
+# Guessed: a first residual above this means that the cloth has yet to fill, so a Jacobian taken on
+# the design shape would say little about the flying shape.
+_UNFILLED = 1e-2
+MAX_STEP = 0.1  # Guessed: about a sail's depth, beyond which no linearisation of its shape holds.
+
+# Guessed: a healthy run gains a factor of several in every step, so one that has not halved its
+# error in eight has stagnated.
+STAGNATION_STEPS, _LEAST_PROGRESS = 8, 2.0
+
+_SHORTENED = 0.8  # Guessed: a step under this share of the Newton step is no test of the Jacobian.
+# Guessed: below this range of new over old residual, Newton's method needs no help. Above it, the
+# problem is too nonlinear for old secants to hold.
+_SECANT_RANGE = 0.2, 2.0
+
+
+def limit_step(step: Floats, weights: Floats) -> Floats:
+    """Return `step`, scaled down if its norm exceeds `MAX_STEP`."""
+    norm = weighted_norm(weights, step)
+    if norm > MAX_STEP:
+        _log.debug("The step of %.2g chords is cut to the limit of %g", norm, MAX_STEP)
+    return step * MAX_STEP / max(norm, MAX_STEP)
+
+
+def secants_are_useful(before: float, after: float, shortened: bool) -> bool:
+    """Say whether the accelerator should keep its history after a step.
+
+    Past steps help only where an inexact Jacobian, and not nonlinearity, slows the iteration.
+
+    - `before`: the residual's norm where the step began.
+    - `after`: its norm where the step ended.
+    - `shortened`: whether the step was markedly shorter than the Newton step.
+    """
+    least, most = _SECANT_RANGE
+    return not shortened and least * before < after < most * before
+
+
+class StagnationWatchdog:
+    """Notices when the error has not halved in `STAGNATION_STEPS` steps."""
+
+    def __init__(self) -> None:
+        self._errors: deque[float] = deque()
+
+    def stagnated(self, error: float) -> bool:
+        """Record one step's `error`, and say whether progress has stopped. If so, count afresh."""
+        self._errors.append(error)
+        if len(self._errors) <= STAGNATION_STEPS:
+            return False
+        if self._errors.popleft() >= _LEAST_PROGRESS * min(self._errors):
+            return False
+        self._errors.clear()
+        return True
 
 
 @dataclass(frozen=True, eq=False)
-class _Base:
-    """A point that a step was taken from."""
+class _Accepted:
+    """The last accepted point, and what is needed to judge or repeat the step from it."""
 
     point: Floats
-    size: float
-    """Of its residual."""
-    system: Krylov
-    held_back: bool
-    """Whether caution shortened the step."""
-    gain: float
-    """The residual's size over the step's."""
+    residual_norm: float
+    model: KrylovModel
+    shortened: bool
+    """Whether the step was markedly shorter than the Newton step."""
+    slope: float
+    """The residual's norm over the step's."""
 
 
-class Lookahead:
-    """A trust region whose caution falls while the linear model holds, and rises when it fails.
+class TrustRegion:
+    """Levenberg-Marquardt steps whose damping falls while the linear model holds.
 
-    Where a sail is about to collapse the residual has a minimum that is no root. So when the error
-    stalls, the steps become `viscous` for a time: they let the steadying act as a drag, and follow
-    the load wherever it leads.
+    Where a sail is about to collapse, the residual's norm has a minimum that is no root, and a
+    trust region is trapped there. So on stagnation it changes to pseudo-transient continuation
+    (Kelley and Keyes, 1998), which follows the load wherever it leads, and changes back when that
+    stagnates in turn.
+
+    - `accelerator`: it corrects each step with the history of the earlier ones.
+    - `weights`: (N,) the weights of the norm.
+    - `relaxation`: the share of the residual that a first, fixed-point step takes.
     """
 
-    def __init__(self, accelerator: Accelerator, weights: Floats, first_share: float) -> None:
-        self._accelerator, self._weights, self._first_share = accelerator, weights, first_share
-        self._errors: deque[float] = deque()
-        self._caution, self._begun = 0.1, False
-        self._base: _Base | None = None
-        self.viscous = False
+    def __init__(self, accelerator: Accelerator, weights: Floats, relaxation: float) -> None:
+        self._accelerator, self._weights, self._relaxation = accelerator, weights, relaxation
+        self._watchdog = StagnationWatchdog()
+        self._accepted: _Accepted | None = None
+        self._is_first_step = True
+        self.damping = INITIAL_DAMPING
+        self.pseudo_transient = False
+        """While this is set, the caller leaves the stabilisation in the Jacobian as a drag."""
 
-    def step(
-        self, point: Floats, residual: Floats, respond: Callable[[Floats], Floats]
-    ) -> tuple[Floats, Floats]:
-        """The next point, and the whole move that seems to be left. `respond` is `Krylov`'s G."""
-        size, base, begun = self._size(residual), self._base, self._begun
-        self._begun = True
-        if not begun and size > _FAR:
-            return point + self._first_share * residual, residual
-        if base:
-            self._judge(base, size)
-        systems = []
+    def step(self, point: Floats, residual: Floats, jacobian: LinearMap) -> tuple[Floats, Floats]:
+        """Propose the next point.
 
-        def ahead(left: Floats) -> Floats:
-            systems.append(Krylov(respond, left, self._weights))
-            return systems[0].step(0.0 if self.viscous else self._caution)
+        - `point`: (N,) x.
+        - `residual`: (N,) r at x.
+        - `jacobian`: the product of G at x with a vector; see `gmres`.
 
-        move = self._accelerator.step(point, residual, ahead)
-        whole = max(move, systems[0].step(), key=self._size)
-        reach = max(self._size(move), 1e-300)
-        if base and size > 2 * base.size and self._caution < 1:
-            self._caution *= 1.5
-            point, move = base.point, base.system.step(self._caution)
-        elif not self.viscous:
-            held_back = reach < 0.8 * self._size(whole)
-            self._base = _Base(point, size, systems[0], held_back, size / reach)
-        self._watch(max(size, self._size(whole)))
-        return point + move * _FURTHEST / max(self._size(move), _FURTHEST), whole
+        Returns the next point, and an undamped estimate of the distance from x to the answer.
+        """
+        norm = self._norm(residual)
+        is_first, self._is_first_step = self._is_first_step, False
+        if is_first and norm > _UNFILLED:
+            _log.debug("The cloth has yet to fill, so the first step is a fixed-point step")
+            return point + self._relaxation * residual, residual
 
-    def _judge(self, base: _Base, size: float) -> None:
-        """Compare the residual with what the last step promised."""
-        promised = base.size - base.system.left_after(self._caution)
-        kept = (base.size - size) / max(promised, 1e-300)
-        if kept > 0.3:
-            self._caution /= 4 if kept > 0.7 else 2
-        elif kept < 0.1:
-            self._caution = min(max(2 * self._caution, 0.7 * base.gain), 1.0)
-        # Past steps help only where the solvers' responses, not their curvature, slow things down.
-        if base.held_back or not 0.2 < size / base.size < 2:
+        self._assess_last_step(norm)
+        step, model = self._damped_step(point, residual, jacobian)
+        remaining = max(step, model.step(), key=self._norm)
+        if retry := self._retry_if_rejected(norm):
+            point, step = retry
+        elif not self.pseudo_transient:
+            step_norm = max(self._norm(step), TINY)
+            shortened = step_norm < _SHORTENED * self._norm(remaining)
+            self._accepted = _Accepted(point, norm, model, shortened, norm / step_norm)
+
+        if self._watchdog.stagnated(max(norm, self._norm(remaining))):
+            self._switch_mode()
+        if self.pseudo_transient:
+            self._accelerator.restart()
+        return point + limit_step(step, self._weights), remaining
+
+    def _assess_last_step(self, norm: float) -> None:
+        """Adapt the damping and the accelerator to the residual that the last step led to."""
+        if (last := self._accepted) is None:
+            return
+        gain = gain_ratio(last.residual_norm, norm, last.model.predicted_residual(self.damping))
+        self.damping = updated_damping(self.damping, gain, last.slope)
+        _log.debug("The gain ratio is %.2g, and the damping becomes %.2g", gain, self.damping)
+        if not secants_are_useful(last.residual_norm, norm, last.shortened):
             self._accelerator.restart()
 
-    def _watch(self, error: float) -> None:
-        self._errors.append(error)
-        if len(self._errors) > _PATIENCE and self._errors.popleft() < 2 * min(self._errors):
-            self.viscous, self._base, self._caution = not self.viscous, None, 0.1
-            self._errors.clear()
-        if self.viscous:
-            self._accelerator.restart()
+    def _damped_step(
+        self, point: Floats, residual: Floats, jacobian: LinearMap
+    ) -> tuple[Floats, KrylovModel]:
+        """Return the accelerator's step, and the model of what its history left unexplained."""
+        models = []
 
-    def _size(self, move: Floats) -> float:
-        return float(np.linalg.norm(self._weights * move))
+        def precondition(unexplained: Floats) -> Floats:
+            models.append(KrylovModel(jacobian, unexplained, self._weights))
+            return models[0].step(0.0 if self.pseudo_transient else self.damping)
+
+        return self._accelerator.step(point, residual, precondition), models[0]
+
+    def _retry_if_rejected(self, norm: float) -> tuple[Floats, Floats] | None:
+        """If the last step is rejected, return the point that it left and a shorter step."""
+        last = self._accepted
+        if last is None or not (damping := retry_damping(self.damping, last.residual_norm, norm)):
+            return None
+        _log.info(
+            "The step is rejected: the residual rose from %.2e to %.2e. Retrying with damping %.2g",
+            last.residual_norm,
+            norm,
+            damping,
+        )
+        self.damping = damping
+        return last.point, last.model.step(damping)
+
+    def _switch_mode(self) -> None:
+        self.pseudo_transient = not self.pseudo_transient
+        self._accepted, self.damping = None, INITIAL_DAMPING
+        _log.info(
+            "The error has not halved in %d steps: switching to %s",
+            STAGNATION_STEPS,
+            "pseudo-transient continuation" if self.pseudo_transient else "the trust region",
+        )
+
+    def _norm(self, vector: Floats) -> float:
+        return weighted_norm(self._weights, vector)

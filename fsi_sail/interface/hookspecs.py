@@ -15,33 +15,38 @@ if TYPE_CHECKING:
 
 _hookspec = pluggy.HookspecMarker("fsi_sail")
 hookimpl = pluggy.HookimplMarker("fsi_sail")
+"""The decorator that marks a function as a plugin's implementation of the hook of its name."""
 
 
 @_hookspec
 def fsi_sail_aero_solvers() -> Iterable[type[AeroSolver]]:
-    """Solvers for `aero.solver`."""
+    """Return the solver classes that a case may name in `aero.solver`."""
     raise NotImplementedError
 
 
 @_hookspec
 def fsi_sail_structure_solvers() -> Iterable[type[StructureSolver]]:
-    """Solvers for `structure.solver`."""
+    """Return the solver classes that a case may name in `structure.solver`."""
     raise NotImplementedError
 
 
 @_hookspec
 def fsi_sail_surface_kinds() -> Iterable[type[SurfaceKind]]:
-    """Kinds for `surfaces.NAME.kind`."""
+    """Return the kinds of surface that a case may name in `surfaces.NAME.kind`."""
     raise NotImplementedError
 
 
 @_hookspec
 def fsi_sail_materials() -> Mapping[str, Material]:
-    """Presets for `surfaces.NAME.material`, by name."""
+    """Return, by name, the presets that a case may name in `surfaces.NAME.material`."""
     raise NotImplementedError
 
 
 @_hookspec
 def fsi_sail_result_fields(name: str, mesh: "meshio.Mesh") -> Mapping[str, ResultField]:
-    """More fields for the surface called `name`, from its flying `mesh` and the arrays on it."""
+    """Return more fields for one surface of a result, by the field's name.
+
+    - `name`: the surface's name.
+    - `mesh`: a copy of its flying shape, with the arrays that are on it so far.
+    """
     raise NotImplementedError

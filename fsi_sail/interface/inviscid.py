@@ -54,8 +54,7 @@ class InviscidSolver(AeroSolver[OptionsT, StateT]):
     def strips(self, surface: Surface) -> Floats:
         """Return the v (j,) of the middle of each chordwise strip.
 
-        Args:
-            surface: One of `surfaces`.
+        - `surface`: one of `surfaces`.
         """
 
     @abstractmethod
@@ -70,11 +69,10 @@ class InviscidSolver(AeroSolver[OptionsT, StateT]):
         The wind is turned through the whole angle, but only where it meets the strip: the surface
         and the wake stay where they are, and lift stays across the real wind.
 
-        Args:
-            shapes: Each surface at its stations.
-            incidence: For each surface, the angle (j,) in radians that is added at each strip. A
-                negative angle takes lift from the upper side. None adds nothing.
-            previous: An earlier solution, which is only a guess.
+        - `shapes`: each surface at its stations.
+        - `incidence`: for each surface, the angle (j,) in radians that is added at each strip. A
+          negative angle takes lift from the upper side. None adds nothing.
+        - `previous`: an earlier solution, which is only a guess.
         """
 
     @abstractmethod
@@ -83,9 +81,8 @@ class InviscidSolver(AeroSolver[OptionsT, StateT]):
     ) -> list[SurfaceFlow]:
         """Return the flow over each surface.
 
-        Args:
-            shapes: Each surface at its stations.
-            solution: The solution on those shapes.
+        - `shapes`: each surface at its stations.
+        - `solution`: the solution on those shapes.
         """
 
     @abstractmethod
@@ -94,13 +91,13 @@ class InviscidSolver(AeroSolver[OptionsT, StateT]):
 
         It may be approximate, since it only steers an iteration.
 
-        Args:
-            solution: The solution about which to linearise.
+        - `solution`: the solution about which to linearise.
         """
 
     def solve(
         self, shapes: Sequence[Shape], previous: AeroSolution[StateT] | None = None
     ) -> AeroSolution[StateT]:
+        """Find the forces with no correction of incidence; see `AeroSolver.solve`."""
         return self.solve_turned(shapes, None, previous)
 
     def converge_wake(
@@ -111,13 +108,11 @@ class InviscidSolver(AeroSolver[OptionsT, StateT]):
     ) -> AeroSolution[StateT]:
         """Repeat `solve_turned` until the wake has stopped moving. `settle` is another name for it.
 
-        Args:
-            shapes: Each surface at its stations.
-            incidence: As for `solve_turned`.
-            previous: An earlier solution, which is only a guess.
+        - `shapes`: each surface at its stations.
+        - `incidence`: as for `solve_turned`.
+        - `previous`: an earlier solution, which is only a guess.
 
-        Returns:
-            The last solution. Its `change` says how far the wake still is from converging.
+        Returns the last solution. Its `change` says how far the wake still is from converging.
         """
         for _ in range(_MAX_WAKE_ITERATIONS):
             previous = solution = self.solve_turned(shapes, incidence, previous)

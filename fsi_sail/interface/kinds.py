@@ -17,18 +17,25 @@ from fsi_sail.settings.schema import Count, Settings
 
 @dataclass(frozen=True)
 class Site:
-    """What a builder knows of the rest of the case."""
+    """What `SurfaceKind.build` is told about the rest of the case."""
 
     name: str
+    """The name of the surface that is being built."""
     wind: Wind = field(default_factory=Wind)
+    """The apparent wind, which says which side is to leeward."""
     materials: Mapping[str, Material] = field(default_factory=dict)
+    """The case's own materials and the presets, by name."""
     flexible: bool = True
     """False under a rigid structure, when cloth and working rig may be left out."""
     needs_coordinates: bool = True
     """False under a load that is not a flow, when a mesh need not be given u and v."""
 
     def material(self, name: str | None, key: str = "material") -> Material:
-        """The material called `name`, which the surface gave under `key`."""
+        """Return a material, or raise an `InputError` that suggests the likely name.
+
+        - `name`: the material's name, or None if the surface gave none.
+        - `key`: the setting that held the name, for the error message.
+        """
         if name is None:
             raise InputError('is missing; name one, or use structure.solver = "rigid"', key=key)
         if name not in self.materials:
@@ -39,7 +46,7 @@ class Site:
 
 
 class SurfaceKind(Settings):
-    """A [surfaces.NAME] table."""
+    """The base class of a [surfaces.NAME] table. A subclass adds its keys, and defines `build`."""
 
     kind: ClassVar[str]
     """What a case file calls it."""
@@ -52,9 +59,14 @@ class SurfaceKind(Settings):
 
     @property
     def size(self) -> Size:
-        """The two meshes, with defaults filled in."""
+        """The sizes of the two meshes, with defaults filled in."""
         return Size(self.panels, self.cells or self.panels)
 
     @abstractmethod
     def build(self, site: Site) -> Surface:
-        """The design shape, upright and trimmed. An `InputError`'s key starts within this table."""
+        """Return the surface in its design shape, trimmed but not heeled.
+
+        The key of an `InputError` that is raised here is taken to start within this table.
+
+        - `site`: the surface's name, the wind and the materials.
+        """

@@ -25,6 +25,8 @@ _OWN_PACKAGE = "fsi-sail"
 
 @dataclass(frozen=True)
 class Offer(Generic[_Part]):
+    """Something that a plugin offers, and the package that it comes from."""
+
     part: _Part
     package: str
 
@@ -39,6 +41,7 @@ class Catalogue(Generic[_Part]):
         self._problems = problems
 
     def add(self, name: str, part: _Part, package: str) -> None:
+        """Offer `part` as `name`. If another package has that name, the clash is noted."""
         first = self.offers.setdefault(name, Offer(part, package))
         if first.part is not part:
             clash = (
@@ -50,7 +53,7 @@ class Catalogue(Generic[_Part]):
                 self._clashes[name] = clash
 
     def find(self, name: object, key: str) -> _Part:
-        """The part that a case names under `key`."""
+        """Return the part called `name`, which a case gave under `key`."""
         installed = f"Installed: {', '.join(sorted(self.offers))}."
         if not isinstance(name, str):
             found = "is missing" if name is None else f"found {name!r}"
@@ -79,7 +82,7 @@ class Registry:
         )
         self.kinds: Catalogue[type[SurfaceKind]] = Catalogue("kind of surface", self.problems)
         self.materials: Catalogue[Material] = Catalogue("material", self.problems)
-        self.field_makers: list[Offer[Any]] = []
+        self.field_makers: list[Offer[pluggy.HookCaller]] = []
 
     def load_installed(self) -> None:
         """Load entry points one by one: pluggy would skip a repeated name and stop at a failure."""
@@ -130,6 +133,7 @@ class Registry:
 
 
 def _named(answers: list[Any], base: type, attribute: str) -> Iterator[tuple[str, Any]]:
+    """Check the classes that a hook returned, and yield each with its name."""
     for parts in answers:
         for part in [parts] if isinstance(parts, type) else parts:
             if not (isinstance(part, type) and issubclass(part, base)):
@@ -145,6 +149,7 @@ def _named(answers: list[Any], base: type, attribute: str) -> Iterator[tuple[str
 
 
 def _with_hook(plugin: object) -> object:
+    """Wrap a lone class or hook as an object with hooks, which is what pluggy registers."""
     for base, hook in (
         (AeroSolver, "fsi_sail_aero_solvers"),
         (StructureSolver, "fsi_sail_structure_solvers"),
@@ -158,7 +163,7 @@ def _with_hook(plugin: object) -> object:
 
 
 def _one_line(error: BaseException) -> str:
-    """A stranger's exception, fit for a one-line message."""
+    """Return a plugin's exception as text that fits a one-line message."""
     kind = "" if isinstance(error, PluginError) else f"{type(error).__name__}: "
     return " ".join(f"{kind}{error}".split())
 
@@ -179,14 +184,19 @@ def blamed_on(plugin: str) -> Iterator[None]:
 
 @functools.cache
 def registry() -> Registry:
-    """This process's plugins, loaded on first use."""
+    """Return this process's plugins, which are loaded on first use."""
     found = Registry()
     found.load_installed()
     return found
 
 
 def inviscid_solver(name: str) -> type[InviscidSolver]:
-    """The installed aero solver of this name, for a plugin that builds on its flow."""
+    """Return an installed `InviscidSolver` class, for a plugin that builds on its flow.
+
+    - `name`: what a case file calls it, such as "vlm".
+
+    Raises `InputError` if there is no such solver, or it gives no surface velocities.
+    """
     catalogue = registry().aero
     solver = catalogue.find(name, "")
     if not issubclass(solver, InviscidSolver):
@@ -200,8 +210,11 @@ def inviscid_solver(name: str) -> type[InviscidSolver]:
 def register(plugin: _Part) -> _Part:
     """Make a plugin available in this process without packaging it.
 
-    `plugin` is a solver class, a kind of surface, a hook, or a module or object with hooks. It is
-    returned, so this serves as a decorator too.
+    - `plugin`: a solver class, a kind of surface, a hook, or a module or object with hooks.
+
+    Returns the same plugin, so that this serves as a decorator too.
+
+    Raises `PluginError` if it is not a valid plugin, or repeats the name of an installed one.
     """
     name = getattr(plugin, "__name__", type(plugin).__name__)
     trial = Registry()

@@ -4,14 +4,14 @@ A solver never changes its input, and keeps nothing from one call to the next th
 answer. What it wants to reuse goes in its solution's `state`, and comes back as `previous`.
 
 The base classes are generic in a solver's options and state, as in
-``class Lattice(AeroSolver[LatticeOptions, Wake])``. Both default to `Any`.
+`class Lattice(AeroSolver[LatticeOptions, Wake])`. Both default to `Any`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from types import EllipsisType
-from typing import Any, ClassVar, Generic, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast
 
 from typing_extensions import TypeVar
 
@@ -51,8 +51,8 @@ class AeroSolution(Generic[StateT]):
     """False when the solver's own iteration failed."""
     change: float = 0.0
     """For a solver that relaxes something by one step in each call, such as a wake: the relative
-    change of force that it still expects on this same shape. It is a finite number, zero or more,
-    and is added to the force residual."""
+    change of force that it still expects on this same shape. It is added to the force residual,
+    so it is zero or more and never NaN. Infinity means that the solver has no estimate yet."""
     response: Callable[[Sequence[Shape]], Sequence[Floats]] | None = None
     """An optional Jacobian-vector product: the linear map from small changes of the shapes to the
     changes of `forces`. It may be approximate, since it only steers the iteration. It is called
@@ -123,10 +123,14 @@ class Loads:
             tolerance=tolerance,
         )
 
-    @property
-    def stabilisation(self) -> Stabilisation | None:
-        """The stiffness to add. It is sent only to a solver that `stabilises`."""
-        return self.steadying
+    if TYPE_CHECKING:  # As a field, it is accepted by a type checker in `dataclasses.replace`.
+        stabilisation: Stabilisation | None = None
+    else:
+
+        @property
+        def stabilisation(self) -> Stabilisation | None:
+            """The stiffness to add. It is sent only to a solver that `stabilises`."""
+            return self.steadying
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,9 +165,8 @@ class Solver(Generic[OptionsT]):
     def memory(cls, sizes: Sequence[Size], options: OptionsT) -> float:
         """Estimate the bytes needed, so that too large a case is refused before it is built.
 
-        Args:
-            sizes: The meshes of each surface.
-            options: An instance of `Options`.
+        - `sizes`: the meshes of each surface.
+        - `options`: an instance of `Options`.
         """
         return 0.0
 
@@ -184,10 +187,9 @@ class AeroSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
 
     Raise `InputError` in the constructor for a surface or an option that the solver cannot take.
 
-    Args:
-        surfaces: The surfaces in their design shape, trimmed and heeled.
-        wind: The apparent wind.
-        options: An instance of `Options`, or None for the defaults.
+    - `surfaces`: the surfaces in their design shape, trimmed and heeled.
+    - `wind`: the apparent wind.
+    - `options`: an instance of `Options`, or None for the defaults.
     """
 
     needs_wind: ClassVar[bool] = True
@@ -203,11 +205,9 @@ class AeroSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
     def stations(self, surface: Surface) -> Floats | None:
         """Say where the solver sees and loads a surface.
 
-        Args:
-            surface: One of `surfaces`.
+        - `surface`: one of `surfaces`.
 
-        Returns:
-            Coordinates (..., 2) in u and v, or None for the surface's own points.
+        Returns coordinates (..., 2) in u and v, or None for the surface's own points.
         """
         return None
 
@@ -217,18 +217,16 @@ class AeroSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
     ) -> AeroSolution[StateT]:
         """Find the forces on the surfaces.
 
-        Args:
-            shapes: Each surface at its stations.
-            previous: An earlier solution, which is only a guess. It has the same stations, but may
-                come from another wind, trim or set of options.
+        - `shapes`: each surface at its stations.
+        - `previous`: an earlier solution, which is only a guess. It has the same stations, but may
+          come from another wind, trim or set of options.
         """
 
     def report(self, shapes: Sequence[Shape], solution: AeroSolution[StateT]) -> Report:
         """Give the fields, totals and warnings of the final answer.
 
-        Args:
-            shapes: Each surface at its stations.
-            solution: What `solve` returned for those shapes.
+        - `shapes`: each surface at its stations.
+        - `solution`: what `solve` returned for those shapes.
         """
         return Report()
 
@@ -242,9 +240,8 @@ class StructureSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
 
     Raise `InputError` in the constructor for an assembly or an option that the solver cannot take.
 
-    Args:
-        assembly: The nodes, cloth and rig of all the surfaces.
-        options: An instance of `Options`, or None for the defaults.
+    - `assembly`: the nodes, cloth and rig of all the surfaces.
+    - `options`: an instance of `Options`, or None for the defaults.
     """
 
     flexible: ClassVar[bool] = True
@@ -268,16 +265,14 @@ class StructureSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
     ) -> StructureSolution[StateT]:
         """Find the equilibrium of the assembly.
 
-        Args:
-            loads: The loads, and how finely to balance them.
-            previous: An earlier solution, which is only a guess. It has the same nodes and
-                triangles, but may come from another trim, material or set of options.
+        - `loads`: the loads, and how finely to balance them.
+        - `previous`: an earlier solution, which is only a guess. It has the same nodes and
+          triangles, but may come from another trim, material or set of options.
         """
 
     def report(self, solution: StructureSolution[StateT]) -> Report:
         """Give the fields, loads in the rig and warnings of the final answer.
 
-        Args:
-            solution: What `solve` returned.
+        - `solution`: what `solve` returned.
         """
         return Report()

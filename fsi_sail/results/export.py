@@ -12,13 +12,16 @@ from fsi_sail.errors import InputError, suggest
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.numerics.arrays import Floats, Ints, cross
 from fsi_sail.numerics.arrays import unit as unit_vectors
+from fsi_sail.results.summary import SurfaceSummary
 
 if TYPE_CHECKING:
     import meshio
 
 _Shapes = Mapping[str, tuple[Floats, Ints]]
+_LONGEST_LABEL = 200  # Guessed: safely under the 255 characters of a DXF layer's name.
+# Exact: conversions and format codes.
 _UNITS = {"m": (1.0, 6), "cm": (0.01, 5), "mm": (0.001, 4), "in": (0.0254, 1), "ft": (0.3048, 2)}
-"""Each unit's size, and its code in a DXF header."""
+"""Each unit's size in metres, and its code in a DXF header."""
 _STRIPE_COLUMNS = {
     "chord": "",
     "depth": "",
@@ -32,14 +35,14 @@ _STRIPE_COLUMNS = {
 
 def export(
     meshes: Mapping[str, "meshio.Mesh"],
-    surfaces: Mapping[str, Any],
+    surfaces: Mapping[str, SurfaceSummary],
     path: Path,
     surface: str | None,
     unit: str,
     up: str,
     design: bool,
 ) -> Path:
-    """`Result.export`, given a result's meshes and its `surfaces`."""
+    """Do the work of `Result.export`, given a result's `meshes` and its `surfaces`."""
     suffix, unit, up = path.suffix.lower(), unit.lower(), up.lower()
     if suffix not in (*_WRITERS, ".csv"):
         raise InputError("has no known suffix; end it in .stl, .obj, .dxf or .csv", file=path)
@@ -63,12 +66,12 @@ def export(
 
 
 def _stripes(
-    surfaces: Mapping[str, Any], names: list[str], unit: str, design: bool
+    surfaces: Mapping[str, SurfaceSummary], names: list[str], unit: str, design: bool
 ) -> tuple[list[str], list[list[object]]]:
     rows = []
     for name in names:
         for stripe in surfaces[name]["stripes"] or ():
-            values = dict(stripe["design"] if design else stripe)
+            values: dict[str, Any] = dict(stripe["design"] if design else stripe)
             values["chord"] /= _UNITS[unit][0]
             rows.append([name, stripe["height"], *(values[key] for key in _STRIPE_COLUMNS)])
     if not rows:
@@ -78,7 +81,7 @@ def _stripes(
 
 
 def _stl(shapes: _Shapes, unit: str) -> bytes:
-    """Binary: for each face its normal and corners in single precision, and two spare bytes."""
+    """Return a binary STL: each face's normal and corners as float32, and two spare bytes."""
     corners = np.concatenate([points[triangles] for points, triangles in shapes.values()])
     a, b, c = corners.swapaxes(0, 1)
     faces = np.zeros(len(corners), dtype=[("vectors", "<f4", (4, 3)), ("spare", "<u2")])
@@ -98,7 +101,7 @@ def _obj(shapes: _Shapes, unit: str) -> bytes:
 
 
 def _dxf(shapes: _Shapes, unit: str) -> bytes:
-    """A 3DFACE for each triangle, and a layer for each surface."""
+    """Return a DXF with a 3DFACE for each triangle, and a layer for each surface."""
     import ezdxf
 
     document = ezdxf.new("R2010", units=_UNITS[unit][1])
@@ -114,10 +117,10 @@ def _dxf(shapes: _Shapes, unit: str) -> bytes:
 
 
 def _labels(shapes: _Shapes) -> list[str]:
-    """The surfaces' names, as distinct single words that an object or a layer may have."""
+    """Return the surfaces' names as distinct single words, fit for an object or a layer."""
     labels: list[str] = []
     for name in shapes:
-        label = re.sub(r"[^\w-]+", "_", name)[:200] or "surface"
+        label = re.sub(r"[^\w-]+", "_", name)[:_LONGEST_LABEL] or "surface"
         while label.casefold() in map(str.casefold, labels):
             label += "_"
         labels.append(label)

@@ -2,34 +2,41 @@
 
 import copy
 import os
-from dataclasses import dataclass, field
+from collections.abc import Iterator, KeysView
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from fsi_sail.case.overrides import split_key
 from fsi_sail.drawing import drawer
-from fsi_sail.errors import suggest
+from fsi_sail.errors import InputError, suggest
 from fsi_sail.results.scene import Scene
+from fsi_sail.results.summary import ResultAttributes, Summary
 
 if TYPE_CHECKING:
     import meshio
+    import pyvista
 
-FORMAT = 1
+    from fsi_sail.coupling.loop import WarmState
+
+FORMAT = 1  # Exact: the format number of results.json.
 
 
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(ResultAttributes):
     """What `run` returns and `load_result` reads.
 
-    Every key of results.json is an attribute (``result.drive``) and can be reached by key path
-    (``result["surfaces.main.max_deflection"]``).
+    Every key of results.json is an attribute (`result.drive`) and can be reached by key path
+    (`result["surfaces.main.max_deflection"]`). As with a dictionary, `in` says whether a key or
+    key path is there, and iterating gives the top-level keys. Each value is a copy.
     """
 
     _summary: dict[str, Any]
+    """A `Summary`, held as plain JSON for the code that walks it by key path."""
     meshes: dict[str, "meshio.Mesh"]
     """Each surface's flying shape, with `displacement` and the solvers' fields."""
     _scene: Scene
-    _warm: Any = field(default=None)
+    _warm: "WarmState | None" = None
     """What the solvers left for a warm start. It lives only in the process that ran them."""
 
     @property
@@ -37,12 +44,22 @@ class Result:
         """Whether `status` is "converged"."""
         return bool(self._summary["status"] == "converged")
 
-    def to_dict(self) -> dict[str, Any]:
-        """What results.json holds."""
-        return copy.deepcopy(self._summary)
+    def to_dict(self) -> Summary:
+        """Return a copy of what results.json holds."""
+        return cast(Summary, copy.deepcopy(self._summary))
+
+    def keys(self) -> KeysView[str]:
+        """Return the top-level keys of results.json."""
+        return self._summary.keys()
 
     def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
-        """Write the result files, whole or not at all, and return their paths."""
+        """Write the result files, whole or not at all.
+
+        - `folder`: where to write. It is made if need be, and an earlier result in it is replaced.
+        - `pictures`: whether to draw the flying shape, which takes most of the time.
+
+        Returns the paths of the files.
+        """
         from fsi_sail.results.storage import save_files
 
         drawn = drawer("result").drawings(self, pictures)
@@ -57,16 +74,20 @@ class Result:
         out: str | os.PathLike[str] | None = None,
         show: bool = True,
     ) -> Any:
-        """Show the flying shape, coloured by `field`, in a window or in a notebook.
+        """Show the flying shape, in a window or in a notebook.
 
-        `view` is overview, astern, above, boom, abeam or ahead. With `out`, nothing opens: a .png
-        is written, or a .gif of the iterations, and its path is returned. With `show=False` the
-        `pyvista.Plotter` is returned unshown, to add to.
+        - `field`: the array to colour it by, or None for the default.
+        - `view`: one of overview, astern, above, boom, abeam and ahead.
+        - `exaggerate`: the factor by which the deflection is magnified.
+        - `out`: a .png to write, or a .gif of the iterations. Nothing opens if this is given.
+        - `show`: False to get the plotter unshown, to add to.
+
+        Returns the path if `out` is given, or the `pyvista.Plotter` if `show` is False.
         """
         return drawer("result").plot(self, field, view, exaggerate, out, show)
 
-    def to_pyvista(self) -> Any:
-        """A `pyvista.MultiBlock` of the flying shapes, by name, each with all of its arrays."""
+    def to_pyvista(self) -> "pyvista.MultiBlock":
+        """Return the flying shapes, by name, each with all of its arrays."""
         return drawer("result").to_pyvista(self)
 
     def export(
@@ -80,15 +101,36 @@ class Result:
     ) -> Path:
         """Write the flying shape (.stl, .obj, .dxf) or its stripes (.csv), as the suffix says.
 
-        All surfaces go in the one file unless `surface` names one. `unit` and `up` mean what they
-        do for a mesh that is read. With `design`, it is the design shape that is written.
+        - `path`: the file to write.
+        - `surface`: the name of one surface, or None to put all of them in the one file.
+        - `unit`: the unit of length: m, cm, mm, in or ft.
+        - `up`: the axis that points up in the file: z or y.
+        - `design`: whether to write the design shape in place of the flying shape.
+
+        Returns the path of the file.
         """
         from fsi_sail.results.export import export
 
-        return export(self.meshes, self["surfaces"], Path(path), surface, unit, up, design)
+        return export(self.meshes, self.surfaces, Path(path), surface, unit, up, design)
 
     def __getitem__(self, key: str) -> Any:
-        value: Any = self._summary
+        return copy.deepcopy(self._find(key))
+
+    def __contains__(self, key: object) -> bool:
+        try:
+            self._find(key)
+        except (KeyError, InputError):
+            return False
+        return True
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._summary)
+
+    def _find(self, key: object) -> object:
+        """Return the value at a key path, not copied."""
+        if not isinstance(key, str):
+            raise KeyError(f'{key!r} is not in the results; give a key such as "drive"')
+        value: object = self._summary
         for step in split_key(key):
             if isinstance(value, list):
                 value = {str(number): item for number, item in enumerate(value)}
@@ -96,12 +138,14 @@ class Result:
                 choices = value if isinstance(value, dict) else ()
                 raise KeyError(f"{key} is not in the results. {suggest(step, choices)}")
             value = value[step]
-        return copy.deepcopy(value)
+        return value
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name not in self._summary:
-            raise AttributeError(f"a result has no {name}")
-        return self[name]
+    if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or name not in self._summary:
+                raise AttributeError(f"a result has no {name}")
+            return self[name]
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._summary]
@@ -117,7 +161,12 @@ class Result:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a saved result from its folder, or from the results.json in it."""
+    """Read a saved result.
+
+    - `path`: the folder that `Result.save` or `fsi-sail run` wrote, or the results.json in it.
+
+    Raises `InputError` if a file is missing or damaged, or was written by a later version.
+    """
     from fsi_sail.results.storage import read_files
 
     return Result(*read_files(Path(path), FORMAT))

@@ -18,11 +18,11 @@ class Line:
     role: str
     """mast, boom, stay, sheet, batten, tape, cable, beam or stripe."""
     design: Floats
-    """(n, 3)"""
+    """(n, 3) its points in the design shape."""
     flying: Floats
-    """(n, 3)"""
+    """(n, 3) its points in the flying shape."""
     segments: Ints
-    """(k, 2)"""
+    """(k, 2) the pairs of points that are joined."""
 
 
 @dataclass(frozen=True)
@@ -36,20 +36,20 @@ class Legend:
 
 @dataclass(eq=False)
 class Scene:
-    """All but `lines` and `legends` are keyed by the surface's name."""
+    """What is drawn beside the meshes. Wakes, frames and stripes are keyed by surface name."""
 
     lines: list[Line] = field(default_factory=list)
     legends: dict[str, Legend] = field(default_factory=dict)
-    """By the array's name."""
+    """How to show each array, by its name."""
     wakes: dict[str, Floats] = field(default_factory=dict)
-    """(lines, points, 3)"""
+    """(lines, points, 3) the points along each line of the wake."""
     frames: dict[str, Floats] = field(default_factory=dict)
     """(iterations, n, 3) the displacement in each iteration."""
     stripes: dict[str, Floats] = field(default_factory=dict)
     """[design or flying, stripe, point, (along, across)], over the stripe's own chord."""
 
     def write(self, file: IO[bytes]) -> None:
-        """As an .npz archive of plain arrays, with an index in JSON."""
+        """Write the scene to `file` as an .npz archive of plain arrays, with an index in JSON."""
         index: dict[str, object] = {
             "lines": [[line.name, line.role] for line in self.lines],
             "legends": {name: asdict(legend) for name, legend in self.legends.items()},
@@ -67,7 +67,7 @@ class Scene:
 
     @classmethod
     def read(cls, file: IO[bytes]) -> Self:
-        """The inverse of `write`."""
+        """Read a scene from a `file` that `write` wrote."""
         with np.load(file, allow_pickle=False) as arrays:
             index = json.loads(str(arrays["index"]))
             return cls(
@@ -88,12 +88,12 @@ _GROUPS = ("wakes", "frames", "stripes")
 
 
 def polyline(name: str, role: str, design: Floats, flying: Floats) -> Line:
-    """A line through its points in order."""
+    """Return a line that joins its points in order."""
     return Line(name, role, design, flying, np.arange(len(design) - 1)[:, None] + np.arange(2))
 
 
 def rig_lines(assembly: Assembly, displacement: Floats) -> list[Line]:
-    """Every outline, beam and cable of the rig."""
+    """Return every outline, beam and cable of the rig, at rest and with `displacement` (n, 3)."""
     design, rig = assembly.points, assembly.rig
     flying = design + displacement
     lines = [polyline(o.name, o.role, o.points, o.points) for o in rig.outlines]

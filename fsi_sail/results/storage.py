@@ -22,7 +22,7 @@ from fsi_sail.results.scene import Scene
 _SUMMARY, _SCENE = "results.json", "scene.npz"
 _DRAWINGS = ("flying_shape.png", "report.html")
 _PARTIAL = ".partial-"
-_ABANDONED = 3600.0  # s; a younger draft may be another run's
+_ABANDONED = 3600.0  # Guessed: seconds; a younger draft may belong to a run still writing.
 
 
 def check_writable(folder: Path) -> None:
@@ -33,7 +33,7 @@ def check_writable(folder: Path) -> None:
 
 
 def save_files(
-    summary: dict[str, Any],
+    summary: Mapping[str, Any],
     meshes: Mapping[str, meshio.Mesh],
     scene: Scene,
     folder: Path,
@@ -66,9 +66,14 @@ def save_files(
 
 
 def read_files(path: Path, newest: int) -> tuple[dict[str, Any], dict[str, meshio.Mesh], Scene]:
-    """The summary, meshes and scene of a result in a format no later than `newest`."""
-    file = path if path.is_file() else path / _SUMMARY
-    if not file.is_file():
+    """Read the summary, meshes and scene of a result in a format no later than `newest`."""
+    try:
+        file = path if path.is_file() else path / _SUMMARY
+        is_there = file.is_file()
+    except OSError as error:
+        problem = f"cannot be read ({error.strerror}); give the folder that a run wrote"
+        raise InputError(problem, file=path) from error
+    if not is_there:
         raise InputError(f"has no {_SUMMARY}; give the folder that a run wrote", file=path)
     folder = file.parent
     try:
@@ -98,7 +103,7 @@ def _mesh_files(summary: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _earlier_files(folder: Path) -> set[str]:
-    """What an earlier result put here. Any other file is the user's, and stays."""
+    """Return the files that an earlier result put here. Any other file is the user's, and stays."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         summary = json.loads((folder / _SUMMARY).read_text(encoding="utf-8"))
         return {*_mesh_files(summary).values(), *_DRAWINGS}
@@ -114,7 +119,7 @@ def _clear_abandoned(folder: Path) -> None:
 
 
 def _try_to_draw(draw: Callable[[Path], object], path: Path) -> None:
-    """A picture that fails must not cost the numbers; a full disk is another matter."""
+    """Draw a picture, and only log a failure so that the numbers are saved. A full disk raises."""
     try:
         draw(path)
     except OSError:
@@ -136,7 +141,7 @@ def _writing(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C and a polite kill until the block is done."""
+    """Hold back Ctrl-C and SIGTERM until the block is done."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

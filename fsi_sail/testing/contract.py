@@ -18,6 +18,10 @@ from fsi_sail.interface.solvers import Choice
 from fsi_sail.results.result import Result
 
 MIRROR = np.array([1.0, -1.0, 1.0])
+_ROUND_OFF = 1e-12  # Exact: a guard, so that two answers of zero agree.
+# Guessed: factors on the tolerance. Answers that each hold an iteration's error get more room, and
+# a calculation that is simply repeated gets less.
+LOOSE, TIGHT = 10, 1e-3
 _SAIL = {
     "kind": "mainsail",
     "material": "film",
@@ -47,15 +51,17 @@ class Contract:
     _TABLE: ClassVar[str]
 
     def test_it_can_be_registered_and_says_what_it_is(self) -> None:
+        """The solver can be registered, and it and each of its options have a description."""
         Registry().add(self.solver, "the contract suite")
         require(self.solver.__doc__, "give it a docstring: fsi-sail plugins shows the first line")
         for key, field in self.solver.Options.model_fields.items():
             require(field.description, f"describe the option {key} with Field(description=...)")
 
     def test_a_coupled_run_converges_with_its_forces_in_balance(self) -> None:
+        """A coupled run converges, and the supports carry the aerodynamic force."""
         result = self._run({"structure.solver": "membrane", "surfaces.sail.pretension": 200})
         reaction = np.array(result["surfaces.sail.reaction"])
-        self._agree(-reaction, result.force, "the supports must carry the air's force", 10)
+        self._agree(-reaction, result.force, "the supports must carry the air's force", LOOSE)
 
     def _case(self, changes: Mapping[str, Any] | None = None) -> Case:
         tables = {
@@ -79,12 +85,13 @@ class Contract:
         __tracebackhide__ = True
         error, size = np.linalg.norm(np.subtract(found, wanted)), np.linalg.norm(np.asarray(wanted))
         require(
-            error <= slack * self.tolerance * size + 1e-12,
+            error <= slack * self.tolerance * size + _ROUND_OFF,
             f"{rule}; it is off by {error:.3g} in {size:.3g}",
         )
 
 
 def require(condition: object, rule: str) -> None:
+    """Fail the test, quoting `rule`, unless `condition` holds."""
     __tracebackhide__ = True
     if not condition:
         raise AssertionError(rule)

@@ -8,21 +8,26 @@ import numpy as np
 
 from fsi_sail.analysis.design import build
 from fsi_sail.coupling.participants import StructureParticipant
-from fsi_sail.interface.solvers import Loads, Steadying
+from fsi_sail.interface.solvers import Loads, Stabilisation
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.arrays import cross
-from fsi_sail.testing.contract import MIRROR, Contract, require, unchanged
+from fsi_sail.testing.contract import MIRROR, TIGHT, Contract, require, unchanged
 
-_PRESSURE = 50.0  # Pa
+_PRESSURE = 50.0  # Guessed: in Pa, about the load on a sail in a moderate breeze.
 _TAUT = {"surfaces.sail.pretension": 200}
 
 
 class StructureContract(Contract):
-    """Derive a class named Test... from this, and set its `solver`."""
+    """The tests that every structure solver must pass.
+
+    Derive a class named Test... from this, and set its `solver`. It may also set `options`,
+    `overrides` and `tolerance`.
+    """
 
     _TABLE = "structure"
 
     def test_its_reactions_balance_the_forces(self) -> None:
+        """The reactions sum to minus the load."""
         structure, loads = self._loaded()
         solution = structure.deflect(loads, None)
         require(solution.converged, "it must converge under an even pressure")
@@ -30,6 +35,7 @@ class StructureContract(Contract):
         self._agree(-total, loads.forces.sum(axis=0), "the reactions must balance the load")
 
     def test_its_reactions_balance_the_moments(self) -> None:
+        """The reactions balance the load's moment, on the design shape or the flying one."""
         flat = {"surfaces.sail.camber": 0, "surfaces.sail.twist": 0}
         structure, loads = self._loaded(_TAUT | flat)
         solution, design = structure.deflect(loads, None), structure.solver.assembly.points
@@ -45,6 +51,7 @@ class StructureContract(Contract):
         self._agree(found, wanted, "the reactions must balance the load's moment")
 
     def test_it_gives_way_to_the_load_except_at_the_supports(self) -> None:
+        """The cloth moves with the load, held nodes stay in place, and only they react."""
         structure, loads = self._loaded()
         solution = structure.deflect(loads, None)
         if not self.solver.flexible:
@@ -57,6 +64,7 @@ class StructureContract(Contract):
         self._agree(solution.reactions * held, solution.reactions, "only supports may react")
 
     def test_the_other_tack_is_the_mirror_image(self) -> None:
+        """The answer on the other tack is the mirror image."""
         structure, loads = self._loaded()
         one = structure.deflect(loads, None)
         mirrored, _ = self._loaded({"wind.angle": -np.degrees(self._case().wind.angle)})
@@ -65,12 +73,14 @@ class StructureContract(Contract):
         self._agree(other.reactions, one.reactions * MIRROR, "the reactions must be mirrored")
 
     def test_no_wind_leaves_the_design_shape(self) -> None:
+        """With no load there is no deflection and no reaction."""
         calm, windy = self._run({"wind.speed": 0}), self._run(_TAUT)
         for key in ("max_deflection", "surfaces.sail.reaction"):
             left, usual = np.linalg.norm(calm[key]), np.linalg.norm(windy[key])
             require(left <= self.tolerance * usual, f"with no load {key} is {left:.3g}, not 0")
 
     def test_it_leaves_its_inputs_unchanged(self) -> None:
+        """The solver changes no array that it is given."""
         case, (_, loads) = self._case(), self._loaded()
         assembly = Assembly(build(case).surfaces)
         made = {key: getattr(assembly, key) for key in ("triangles", "held", "weight")}
@@ -84,15 +94,17 @@ class StructureContract(Contract):
                 solver.report(first)
 
     def test_its_results_are_repeatable(self) -> None:
+        """Neither an earlier call nor a new instance changes the answer."""
         structure, loads = self._loaded()
         first = structure.deflect(loads, None).displacement.copy()
         structure.deflect(Loads(3 * loads.forces), None)
         again = structure.deflect(loads, None).displacement
-        self._agree(again, first, "an earlier call must not matter", 1e-3)
+        self._agree(again, first, "an earlier call must not matter", TIGHT)
         again = self._loaded()[0].deflect(loads, None).displacement
-        self._agree(again, first, "a new solver must give the same shape", 1e-3)
+        self._agree(again, first, "a new solver must give the same shape", TIGHT)
 
     def test_a_warm_start_does_not_change_the_answer(self) -> None:
+        """An earlier solution serves only as a guess."""
         other, loads = self._loaded(_TAUT | {"surfaces.sail.trim.sheet_angle": 10})
         earlier = other.deflect(Loads(2 * loads.forces), None)
         structure, loads = self._loaded(_TAUT)
@@ -101,6 +113,7 @@ class StructureContract(Contract):
         self._agree(warm, cold, "previous and loads.guess must serve only as guesses")
 
     def test_its_response_is_linear_and_points_the_right_way(self) -> None:
+        """Any `response` is linear, and nearer to a finite difference than zero is."""
         structure, loads = self._loaded(_TAUT)
         solution, push = structure.deflect(loads, None), 0.01 * loads.forces
         if solution.response is None:
@@ -115,23 +128,26 @@ class StructureContract(Contract):
         )
 
     def test_steadying_resists_a_move_and_vanishes_at_the_answer(self) -> None:
-        if not self.solver.steadies:
+        """A solver that `stabilises` applies the stabilisation, with no effect at the answer."""
+        if not self.solver.stabilises:
             return
         structure, loads = self._loaded(_TAUT)
         assembly, answer = structure.solver.assembly, structure.deflect(loads, None).displacement
         stiffness = np.full(len(assembly.triangles), 1e3), np.full(len(assembly.points), 10.0)
         at, short = (
-            structure.deflect(replace(loads, steadying=Steadying(about, *stiffness)), None)
+            structure.deflect(replace(loads, stabilisation=Stabilisation(about, *stiffness)), None)
             for about in (answer, answer / 2)
         )
-        self._agree(at.displacement, answer, "steadying about the answer must not change it")
+        self._agree(at.displacement, answer, "stabilisation about the answer must not change it")
         shortfall = np.vdot(answer - short.displacement, answer) / np.vdot(answer, answer)
-        require(shortfall > self.tolerance, "with steadies = True it must apply loads.steadying")
+        require(
+            shortfall > self.tolerance, "with stabilises = True it must apply loads.stabilisation"
+        )
 
     def _loaded(
         self, changes: Mapping[str, Any] | None = None
     ) -> tuple[StructureParticipant, Loads]:
-        """The solver, and an even pressure to port as forces on its nodes."""
+        """Return the solver, and an even pressure to port as forces on its nodes."""
         case = self._case(changes)
         assembly = Assembly(build(case).surfaces)
         surface, forces = assembly.surfaces[0], np.zeros_like(assembly.points)

@@ -1,79 +1,17 @@
 """The loop, with toy solvers whose fixed point is known."""
 
-from dataclasses import replace
+import logging
+import math
 
 import numpy as np
 import pytest
 
 import fsi_sail
-from fsi_sail.plugin import (
-    AeroSolution,
-    AeroSolver,
-    Settings,
-    StructureSolution,
-    StructureSolver,
-    Surface,
-    SurfaceKind,
-    station_grid,
-)
+from fsi_sail.coupling.step import Residuals, structure_tolerance
+from fsi_sail.interface.registry import registry
 
-
-class Square(SurfaceKind):
-    kind = "square"
-
-    def build(self, site):
-        flat = station_grid(np.linspace(0, 1, 3), np.linspace(0, 1, 3))
-        return Surface.from_grid(site.name, np.pad(flat, [(0, 0), (0, 0), (0, 1)]))
-
-
-class Updraught(AeroSolver):
-    """Lifts each point by 1 + gain z."""
-
-    name = "updraught"
-    needs_wind = False
-
-    class Options(Settings):
-        gain: float = -30.0
-        fault: str = ""
-
-    def solve(self, shapes, previous=None):
-        def change(shapes):
-            return [self.options.gain * shape.points * [0, 0, 1] for shape in shapes]
-
-        forces = change(shapes)[0] + [0, 0, 1]
-        solution = AeroSolution([forces], response=change)
-        faults = {
-            "": lambda: solution,
-            "nan": lambda: replace(solution, forces=[forces * np.nan]),
-            "late nan": lambda: replace(solution, forces=[forces * (np.nan if previous else 1)]),
-            "shape": lambda: replace(solution, forces=[forces[:, :2]]),
-            "type": lambda: forces,
-            "raise": lambda: 1 / 0,
-            "unsure": lambda: replace(solution, converged=False),
-        }
-        return faults[self.options.fault]()
-
-
-class Springs(StructureSolver):
-    """Each point on a spring of 20 N/m."""
-
-    name = "springs"
-
-    def solve(self, loads, previous=None):
-        return StructureSolution(loads.forces / 20, -loads.forces, response=lambda f: f / 20)
-
-
-@pytest.fixture
-def toy(fresh_registry):
-    for part in (Square, Updraught, Springs):
-        fsi_sail.register(part)
-    tables = {
-        "aero": {"solver": "updraught"},
-        "structure": {"solver": "springs"},
-        "surfaces": {"square": {"kind": "square"}},
-        "coupling": {"tolerance": 1e-8},
-    }
-    return lambda overrides=None: fsi_sail.load_case(tables, overrides)
+ANSWER = 1 / (20 + 30)
+NAN = np.full((9, 3), np.nan)
 
 
 @pytest.mark.parametrize("linearise", [True, False])
@@ -83,7 +21,7 @@ def test_the_fixed_point_is_found(toy, accelerator, linearise):
     seen = []
     result = fsi_sail.run(case, progress=seen.append)
     assert result.status == "converged"
-    assert result.max_deflection == pytest.approx(1 / (20 + 30), rel=1e-6)
+    assert result.max_deflection == pytest.approx(ANSWER, rel=1e-7)
     assert [line.iteration for line in seen] == [line["iteration"] for line in result.history]
 
 
@@ -93,30 +31,130 @@ def test_a_small_step_is_not_taken_for_convergence(toy):
     assert len(result.history) == result.iterations == 50
 
 
-def test_a_warm_start_at_the_answer_ends_at_once_from_memory_or_from_disk(toy, tmp_path):
-    first = fsi_sail.run(toy())
-    first.save(tmp_path, pictures=False)
-    assert fsi_sail.run(toy(), start=first).iterations == 1
-    assert fsi_sail.run(toy(), start=fsi_sail.load_result(tmp_path)).iterations == 1
+@pytest.mark.parametrize("pair", [(0.0, math.nan), (math.nan, 0.0)])
+def test_a_nan_residual_is_never_small(pair):
+    assert Residuals(*pair).worst == math.inf
+
+
+def test_a_nan_force_residual_does_not_count_as_converged(toy, monkeypatch):
+    monkeypatch.setattr("fsi_sail.coupling.step.relative_force_change", lambda *_: math.nan)
+    result = fsi_sail.run(toy({"coupling.relaxation": 0.5, "coupling.accelerator": "relaxation"}))
+    assert result["history.49.shape_residual"] < 1e-8
+    assert (result.status, result["history.49.force_residual"]) == ("not_converged", None)
+
+
+def test_the_structure_is_solved_more_finely_as_the_shape_closes_in():
+    tolerances = [structure_tolerance(distance, 1e-5) for distance in (1, 1e-3, 1e-4, 0)]
+    assert tolerances == pytest.approx([1e-2, 3e-4, 1e-5, 1e-5])
+
+
+NOT_FINITE = [
+    ("updraught", {"forces": [NAN]}, "forces that are NaN"),
+    ("updraught", {"change": math.nan}, "change that is NaN"),
+    ("updraught", {"response": lambda shapes: [NAN]}, "response values that are NaN"),
+    ("springs", {"displacement": NAN}, "displacements that are NaN"),
+    ("springs", {"reactions": np.full((9, 3), np.inf)}, "reactions that are NaN or infinite"),
+    ("springs", {"response": lambda forces: NAN}, "response values that are NaN"),
+]
+MALFORMED = [
+    ("updraught", NAN, "ndarray; it must return AeroSolution"),
+    ("updraught", {"forces": [np.ones((9, 2))]}, r"forces of shape \(9, 2\)"),
+    ("updraught", {"forces": [np.ones((9, 3), complex)]}, "forces of type complex"),
+    ("updraught", {"forces": None}, "forces of NoneType"),
+    ("updraught", {"change": -1.0}, "change of -1; it must not be negative"),
+    ("updraught", {"change": None}, "change of NoneType"),
+    ("updraught", {"change": "0"}, "change of str"),
+    ("updraught", {"change": np.zeros(2)}, "change of ndarray"),
+    ("updraught", {"response": np.eye(3)}, "response of ndarray"),
+    ("updraught", {"response": lambda shapes: None}, "response values of NoneType"),
+    ("updraught", {"response": lambda shapes: []}, "0 arrays of response values"),
+    ("updraught", {"response": lambda shapes: [np.ones(3)]}, r"response values of shape \(3,\)"),
+    ("updraught", {"response": lambda shapes: 1 / 0}, "ZeroDivision"),
+    ("springs", {"displacement": np.full((9, 3), None)}, "displacements of type object"),
+    ("springs", {"response": 3}, "response of int"),
+    ("springs", {"response": lambda forces: None}, "response values of NoneType"),
+    ("springs", {"response": lambda forces: forces.T}, r"response values of shape \(3, 9\)"),
+]
+
+
+@pytest.mark.parametrize(("solver", "answer", "words"), NOT_FINITE + MALFORMED)
+def test_a_faulty_plugin_is_named(toy, spoil, solver, answer, words):
+    spoil(solver, lambda solution: answer)
+    with pytest.raises(fsi_sail.PluginError, match=f"solver '{solver}'.*{words}"):
+        fsi_sail.run(toy({"aero.lift": 0.1}))  # So light a load that the first step is Newton's.
+
+
+def test_a_plugin_that_raises_is_named(toy, spoil):
+    spoil("updraught", lambda solution: 1 / 0)
+    with pytest.raises(fsi_sail.PluginError, match=r"aero solver 'updraught'.*ZeroDivision"):
+        fsi_sail.run(toy())
+
+
+@pytest.mark.parametrize("change", [math.nan, -1.0])
+def test_a_bad_change_does_not_pass_on_a_rigid_surface(toy, spoil, change):
+    spoil("updraught", lambda solution: {"change": change})
+    with pytest.raises(fsi_sail.PluginError, match="returned a change"):
+        fsi_sail.run(toy({"structure.solver": "rigid"}))
 
 
 @pytest.mark.parametrize(
-    ("fault", "words"),
-    [("nan", "NaN"), ("shape", r"shape \(9, 2\)"), ("type", "ndarray"), ("raise", "ZeroDivision")],
+    ("solver", "answer", "words"),
+    [
+        *NOT_FINITE,
+        ("updraught", {"converged": False}, "no answer of its own"),
+        ("updraught", {"change": math.inf}, "no answer of its own"),
+        ("springs", {"converged": False}, "no answer of its own"),
+    ],
 )
-def test_a_faulty_plugin_is_named(toy, fault, words):
-    with pytest.raises(fsi_sail.PluginError, match=f"aero solver 'updraught'.*{words}"):
-        fsi_sail.run(toy({"aero.fault": fault}))
-
-
-@pytest.mark.parametrize("fault", ["late nan", "unsure"])
-def test_a_solver_that_fails_on_the_way_leaves_a_result_that_names_it(toy, fault):
-    result = fsi_sail.run(toy({"aero.fault": fault}))
+def test_a_solver_that_fails_on_the_way_leaves_a_result_that_names_it(
+    toy, spoil, solver, answer, words
+):
+    spoil(solver, lambda solution: answer, when=lambda _, previous: previous)
+    result = fsi_sail.run(toy())
     assert result.status == "not_converged"
-    assert "'updraught'" in result.warnings[0]
+    assert f"'{solver}'" in result.warnings[0]
+    assert words in result.warnings[0]
     assert np.isfinite(result.force).all()
 
 
-def test_a_script_cannot_take_over_a_name(fresh_registry):
+def test_a_flat_response_and_a_first_change_of_infinity_are_accepted(toy, spoil):
+    spoil("updraught", lambda solution: {"change": math.inf}, when=lambda _, previous: not previous)
+    spoil("springs", lambda solution: {"response": lambda forces: forces.ravel() / 20})
+    result = fsi_sail.run(toy())
+    assert result.converged
+    assert result.max_deflection == pytest.approx(ANSWER, rel=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_shape_that_overflows_ends_the_run_with_a_finite_result(toy, spoil):
+    huge = {"displacement": np.full((9, 3), 1e200)}
+    spoil("springs", lambda solution: huge, when=lambda _, previous: previous)
+    result = fsi_sail.run(toy())
+    assert (result.status, result.iterations) == ("not_converged", 2)
+    assert "diverged" in result.warnings[0]
+    assert result.max_deflection == pytest.approx(1 / 20)
+
+
+def test_the_log_tells_the_story_of_a_failed_run(toy, spoil, caplog):
+    spoil("springs", lambda solution: {"converged": False})
+    with caplog.at_level(logging.DEBUG, "fsi_sail"):
+        fsi_sail.run(toy({"coupling.max_iterations": 4}))
+    story = [
+        "Built square, a square: 9 points, 8 triangles",
+        "Structure solver 'springs'",
+        "Aero solver 'updraught'",
+        "Iteration 1: shape residual 5.00e-02, force residual 1.50e+00, force (0, 0, 9) N",
+        "the structure solver 'springs' did not converge",
+        "GMRES used 1 vectors",
+        "The gain ratio is 1, and the damping becomes 0.025",
+        "Stopped at the limit of 4 iterations",
+        "The status is not_converged after 4 iterations",
+    ]
+    places = [caplog.text.index(words) for words in story]
+    assert places == sorted(places)
+
+
+def test_a_script_cannot_take_over_a_name(toy):
+    impostor = type("Impostor", (registry().aero.find("updraught", ""),), {"name": "vlm"})
     with pytest.raises(fsi_sail.PluginError, match="repeats the name of the aero solver 'vlm'"):
-        fsi_sail.register(type("Impostor", (Updraught,), {"name": "vlm"}))
+        fsi_sail.register(impostor)

@@ -137,6 +137,11 @@ def test_a_damaged_result_is_named(result, tmp_path):
         fsi_sail.load_result(tmp_path)
 
 
+def test_a_path_that_the_system_refuses_is_an_input_error():
+    with pytest.raises(fsi_sail.InputError, match="give the folder that a run wrote"):
+        fsi_sail.load_result("x" * 5000)
+
+
 @pytest.mark.parametrize(
     ("name", "key"),
     [("yacht45", "surfaces.jib.trim.sheet_angle"), ("f50", "surfaces.wing.trim.camber")],

@@ -103,6 +103,7 @@ def test_a_faulty_structure_solver_fails(words):
     assert_fails(StructureContract, Bed, STRUCTURE_FAULTS[words], words)
 
 
-def test_a_promise_to_steady_must_be_kept():
-    boastful = type("Boastful", (Bed,), {"steadies": True, "__doc__": "It does not."})
+@pytest.mark.parametrize("flag", ["stabilises", "steadies"])
+def test_a_promise_to_stabilise_must_be_kept(flag):
+    boastful = type("Boastful", (Bed,), {flag: True, "__doc__": "It does not."})
     assert "steadying" in " ".join(failures(StructureContract, boastful))

@@ -22,19 +22,24 @@ class Shape:
     """A surface at a solver's stations. All three arrays are (..., 3)."""
 
     points: Floats
+    """The stations' positions, m."""
     chordwise: Floats
-    """dx/du; zero where the stations are the surface's own points."""
+    """The tangent dx/du. It is zero where the stations are the surface's own points."""
     spanwise: Floats
-    """dx/dv; likewise."""
+    """The tangent dx/dv, which is zero there too."""
 
     @property
     def normals(self) -> Floats:
-        """Unit normals of the smooth surface."""
+        """The unit normals of the smooth surface."""
         return unit(cross(self.chordwise, self.spanwise))
 
 
 def station_grid(chordwise: Floats, spanwise: Floats) -> Floats:
-    """Every pair of a u and a v, indexed [spanwise, chordwise, (u, v)]."""
+    """Return every pair of a u and a v, indexed [spanwise, chordwise, (u, v)].
+
+    - `chordwise`: the values of u, from 0 at the luff to 1 at the leech.
+    - `spanwise`: the values of v, from 0 at the foot to 1 at the head.
+    """
     stations = np.empty((len(spanwise), len(chordwise), 2))
     stations[..., 0] = chordwise
     stations[..., 1] = np.asarray(spanwise)[:, None]
@@ -42,9 +47,12 @@ def station_grid(chordwise: Floats, spanwise: Floats) -> Floats:
 
 
 class Transfer:
-    """H for one surface and its `stations` (..., 2); None stands for the surface's own points.
+    """The linear map H from one surface's points to a solver's stations, and its transpose.
 
-    A `blurred` one gives cloth the nodal forces that its flat triangles call for.
+    - `surface`: the surface, which needs coordinates unless `stations` is None.
+    - `stations`: coordinates (..., 2) in u and v, or None for the surface's own points.
+    - `blurred`: whether to smooth the map along the chord, so that cloth gets the consistent nodal
+      forces of its linear triangles. The coupling sets it for every surface that has cloth.
     """
 
     def __init__(self, surface: Surface, stations: Floats | None, *, blurred: bool = False) -> None:
@@ -58,13 +66,19 @@ class Transfer:
             self._cubic = Cubic(self._net.grid, stations.reshape(-1, 2))
 
     def shape(self, points: Floats) -> Shape:
-        """The surface with its points at `points` (n, 3). Linear, so it maps a change as well."""
+        """Return the surface at the stations. The map is linear, so it serves for a change too.
+
+        - `points`: (n, 3) where the surface's points are, or how far they have moved.
+        """
         if self._cubic is None:
             return Shape(points.copy(), np.zeros_like(points), np.zeros_like(points))
         return Shape(*self._cubic.evaluate(self._net.fit(points)).reshape(3, *self.layout))
 
     def forces(self, station_forces: Floats) -> Floats:
-        """The forces (n, 3) on the surface's points that do the same work as those at stations."""
+        """Return the forces (n, 3) on the surface's points that do the same virtual work.
+
+        - `station_forces`: (..., 3) the force at each station, N.
+        """
         if self._cubic is None:
             return station_forces
         return self._net.spread(self._cubic.scatter(station_forces.reshape(-1, 3)))

@@ -20,19 +20,19 @@ class Cubic:
         self._v = weights(grid.spanwise, grid.spanwise_creases, stations[:, 1])
 
     def evaluate(self, net: Floats) -> Floats:
-        """(3, k, 3): x, dx/du and dx/dv."""
+        """Return x, dx/du and dx/dv at the stations, (3, k, 3), from the points of the `net`."""
         values = np.empty((3, len(self._u[0]), 3))
         _evaluate(np.array(net, dtype=float, order="C"), self._columns, *self._u, *self._v, values)
         return values
 
     def scatter(self, forces: Floats) -> Floats:
-        """The transpose of the map to x."""
+        """Apply the transpose of the map to x: take the stations' `forces` (k, 3) to the net."""
         net = np.zeros((self._columns * self._rows, 3))
         _scatter(np.array(forces, dtype=float, order="C"), self._columns, *self._u, *self._v, net)
         return net
 
     def entries(self) -> tuple[Floats, Ints]:
-        """The map to x, as the weights and net points (k, 16) of each station."""
+        """Return the map to x, as the weights and net points (k, 16) of each station."""
         (i, along), (j, across) = self._u, self._v
         values = across[:, 0, :, None] * along[:, 0, None, :]
         points = j[:, :, None] * self._columns + i[:, None, :]
@@ -40,7 +40,7 @@ class Cubic:
 
 
 def weights(knots: Floats, creases: tuple[int, ...], at: Floats) -> tuple[Ints, Floats]:
-    """For each of `at`: four knots (k, 4), and their weights in value and slope (k, 2, 4)."""
+    """Return four knots (k, 4) for each of `at`, and their weights (k, 2, 4) in value and slope."""
     breaks = np.zeros(len(knots), dtype=np.bool_)
     breaks[[0, *creases, -1]] = True
     index, weight = np.empty((len(at), 4), dtype=np.int64), np.zeros((len(at), 2, 4))

@@ -10,24 +10,31 @@ from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.model.transfer.cubic import Cubic, weights
 from fsi_sail.numerics.arrays import Floats
 
-_FEWEST_INTERVALS = 12  # so that a coarse aero mesh, or a lifting line, still sees the camber
-_POINTED = 0.02  # of the next row's chord: the width that a pointed end is given
-_EDGE_WEIGHT = 1e3  # edges are fitted before the inside: they meet masts, mirrors and wakes
+_FEWEST_INTERVALS = 12  # Guessed: enough for a coarse aero mesh or a lifting line to see camber.
+_COARSER = 0.8  # Guessed: a least-squares fit smooths only with at most this share of the cells.
+_POINTED = 0.02  # Guessed: a pointed end's width over the next row's; too small to carry any load.
+_EDGE_WEIGHT = 1e3  # Guessed: large, since edges must meet masts, mirrors and wakes closely.
+_SMOOTHING = 1e-2  # Guessed: the third differences' weight; it matters only where no point falls.
+_ROUND_OFF = 1e-9  # Exact: a guard, so that a coordinate of 0 or 1 counts as on the edge.
 
 
 class Net(Protocol):
+    """A structured net of points that stands for a surface, and is linear in its points."""
+
     grid: Grid
 
-    def fit(self, points: Floats) -> Floats: ...
+    def fit(self, points: Floats) -> Floats:
+        """Return the net's points, given the surface's `points` (n, 3)."""
 
-    def spread(self, forces: Floats) -> Floats: ...
+    def spread(self, forces: Floats) -> Floats:
+        """Apply the transpose of `fit`: take `forces` on the net to the surface's points."""
 
 
 _NETS: WeakKeyDictionary[Surface, Net] = WeakKeyDictionary()
 
 
 def net_of(surface: Surface) -> Net:
-    """The surface's net, kept for as long as the surface lives."""
+    """Return the surface's net, which is kept for as long as the surface lives."""
     if surface not in _NETS:
         grid = surface.grid
         _NETS[surface] = _ScatteredNet(surface) if grid is None else _GridNet(grid, surface.panels)
@@ -93,9 +100,9 @@ class _GridNet:
 def _thinned(
     knots: Floats, creases: tuple[int, ...], panels: int
 ) -> tuple[Floats, tuple[int, ...], Floats | None]:
-    """Fewer knots, their creases, and the least-squares map from values at the old to the new."""
+    """Return fewer knots, their creases, and the least-squares map from old values to new."""
     share = max(panels, _FEWEST_INTERVALS) / (len(knots) - 1)
-    if share > 0.8:
+    if share > _COARSER:
         return knots, creases, None
     ends = [0, *creases, len(knots) - 1]
     pieces = [
@@ -135,7 +142,9 @@ class _ScatteredNet:
         # A triangle's mean extent along u and v tells how many cells the mesh has each way.
         cells = 1 / np.ptp(uv[surface.triangles], axis=1).mean(axis=0)
         wanted = np.maximum(surface.panels, _FEWEST_INTERVALS)
-        columns, rows = np.maximum(np.minimum(wanted, np.round(0.8 * cells)), 1).astype(int) + 1
+        columns, rows = (
+            np.maximum(np.minimum(wanted, np.round(_COARSER * cells)), 1).astype(int) + 1
+        )
         self.grid = Grid(np.linspace(0, 1, columns), np.linspace(0, 1, rows))
 
         values, points = Cubic(self.grid, uv).entries()
@@ -144,7 +153,7 @@ class _ScatteredNet:
         )
         share = np.bincount(surface.triangles.ravel(), minlength=count).astype(float)
         share *= columns * rows / share.sum()
-        share[(np.abs(uv - 0.5) > 0.5 - 1e-9).any(axis=1)] *= _EDGE_WEIGHT
+        share[(np.abs(uv - 0.5) > 0.5 - _ROUND_OFF).any(axis=1)] *= _EDGE_WEIGHT
         self._weighted = sparse.csr_array(basis.T * share)
         # Third differences bridge the parts of the net that no point falls in, and spare parabolas.
         bend = sparse.vstack(
@@ -153,7 +162,9 @@ class _ScatteredNet:
                 sparse.kron(np.diff(np.eye(rows), min(3, rows), axis=0), np.eye(columns)),
             ]
         )
-        self._factors = splu(sparse.csc_array(self._weighted @ basis + 1e-2 * (bend.T @ bend)))
+        self._factors = splu(
+            sparse.csc_array(self._weighted @ basis + _SMOOTHING * (bend.T @ bend))
+        )
         # At a pointed end the fitted chord is noise, so it is made a small copy of the next row.
         tips = sparse.eye_array(columns * rows, format="lil")
         nodes = self.grid.nodes

@@ -1,10 +1,10 @@
 """The tables of a case file that belong to the framework."""
 
-import math
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fsi_sail.model.wind import Wind
 from fsi_sail.settings.schema import (
     Angle,
     AngularRate,
@@ -19,7 +19,8 @@ from fsi_sail.settings.schema import (
     Unit,
 )
 
-_FASTEST = 340.0  # m/s: every model here is incompressible
+_FASTEST = 340.0  # Sourced: the speed of sound at sea level, m/s. Every model is incompressible.
+_FASTEST_TURN = 5730.0  # Guessed: 100 rad/s, in deg/s, is beyond any boat or kite.
 
 
 class WindTable(Settings):
@@ -38,51 +39,81 @@ class WindTable(Settings):
         None, description="True wind angle from the bow, positive from starboard."
     )
     alpha: Angle = Field(0, description="A wing's angle of attack: how steeply the air rises.")
-    density: Density = Field(1.225, gt=0, le=2e4, description="Density of the air.")
+    density: Density = Field(Wind.density, gt=0, le=2e4, description="Density of the air.")
     viscosity: Annotated[float, Unit("m2/s")] = Field(
-        1.46e-5, ge=1e-12, le=1, description="Kinematic viscosity of the air."
+        Wind.viscosity, ge=1e-12, le=1, description="Kinematic viscosity of the air."
     )
     profile: Annotated[Literal["uniform", "power", "log"], AnyCase] = Field(
-        "uniform", description="How the true wind grows with height."
+        Wind.profile, description="How the true wind grows with height."
     )
-    exponent: Number = Field(0.11, ge=0, le=1, description="Of the power profile.")
-    roughness: Length = Field(2e-4, ge=1e-9, le=10, description="Of the sea, in the log profile.")
+    exponent: Number = Field(
+        Wind.exponent, ge=0, le=1, description="The shear exponent of the power-law profile."
+    )
+    roughness: Length = Field(
+        Wind.roughness,
+        ge=1e-9,
+        le=10,
+        description="The sea's roughness length in the logarithmic profile.",
+    )
 
 
 class Motion(Settings):
-    """What a boat and a kite share."""
+    """The rates of turn, which a boat and a kite share."""
 
-    roll_rate: AngularRate = Field(0, ge=-100, le=100, description="Right-handed about x.")
-    pitch_rate: AngularRate = Field(0, ge=-100, le=100, description="About y: nose up.")
-    yaw_rate: AngularRate = Field(0, ge=-100, le=100, description="About z: a turn to port.")
+    roll_rate: AngularRate = Field(
+        0,
+        ge=-_FASTEST_TURN,
+        le=_FASTEST_TURN,
+        description="The rate of roll, right-handed about x.",
+    )
+    pitch_rate: AngularRate = Field(
+        0,
+        ge=-_FASTEST_TURN,
+        le=_FASTEST_TURN,
+        description="The rate of pitch about y, positive nose up.",
+    )
+    yaw_rate: AngularRate = Field(
+        0,
+        ge=-_FASTEST_TURN,
+        le=_FASTEST_TURN,
+        description="The rate of yaw about z, positive in a turn to port.",
+    )
     centre: Point | None = Field(
-        None, description="What it turns about; the reference point if not given."
+        None, description="The centre of rotation; the reference point if not given."
     )
 
 
 class Boat(Motion):
-    """[boat]: its motion and attitude."""
+    """The [boat] table: the boat's motion and attitude."""
 
     speed: Speed = Field(0, ge=0, le=_FASTEST, description="Speed through the water.")
     leeway: Angle = Field(
-        0, ge=-math.pi / 2, le=math.pi / 2, description="Of the track, to leeward of the bow."
+        0,
+        ge=-90,
+        le=90,
+        description="The angle by which the boat's track lies to leeward of its heading.",
     )
     heel: Angle = Field(
-        0, gt=-math.pi / 2, lt=math.pi / 2, description="About the x axis, positive to leeward."
+        0, gt=-90, lt=90, description="The angle of heel about the x axis, positive to leeward."
     )
 
 
 class KiteMotion(Motion):
-    """[kite]: its motion, in place of a boat's."""
+    """The [kite] table: a kite's motion, in place of a boat's."""
 
     velocity: tuple[Speed, Speed, Speed] = Field(
-        (0, 0, 0), description="Its own velocity in the frame, taken from the true wind."
+        (0, 0, 0), description="The kite's velocity, which is subtracted from the true wind."
     )
 
 
 class Reference(Settings):
-    """[reference]: what coefficients and moments are referred to."""
+    """The [reference] table: what coefficients, moments and the wind speed refer to."""
 
-    area: Area | None = Field(None, gt=0, description="The design planform if not given.")
+    area: Area | None = Field(
+        None,
+        gt=0,
+        description="The area that coefficients refer to; the design shape's planform area if not"
+        " given.",
+    )
     point: Point = Field((0, 0, 0), description="The point that moments are about.")
-    height: Length = Field(10, gt=0, description="The height at which the wind is given.")
+    height: Length = Field(Wind.height, gt=0, description="The height at which the wind is given.")

@@ -3,23 +3,19 @@
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, suggest
+from fsi_sail.settings.bounds import BOUND_ERRORS
 from fsi_sail.settings.schema import keys_of
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
-_BOUNDS = {
-    "greater_than": ("gt", "more than"),
-    "greater_than_equal": ("ge", "at least"),
-    "less_than": ("lt", "less than"),
-    "less_than_equal": ("le", "at most"),
-}
 _WANTED = {
     "bool": "true or false",
     "int": "a whole number",
@@ -34,7 +30,7 @@ _WANTED = {
 
 
 def checked(settings: type[_Model], table: object, key: str, folder: Path) -> _Model:
-    """The settings in `table`, which stands under `key` in a case file in `folder`."""
+    """Validate `table`, which stands under `key` in a case file in `folder`."""
     try:
         return settings.model_validate(table, context={"folder": folder})
     except ValidationError as failure:
@@ -51,12 +47,13 @@ def checked(settings: type[_Model], table: object, key: str, folder: Path) -> _M
 
 
 def _rank(error: ErrorDetails) -> tuple[bool, bool, int]:
+    """Order errors so that the one which best explains the mistake comes first."""
     wrong_branch = error["type"].endswith("_type")
     return error["type"] != "extra_forbidden", wrong_branch, -len(error["loc"])
 
 
 def _steps(error: ErrorDetails, table: object) -> tuple[list[str | int], object]:
-    """The error's place, less pydantic's labels for a union's branches, and what stands there."""
+    """Return the error's key path, without pydantic's labels for unions, and the value there."""
     steps: list[str | int] = []
     for number, step in enumerate(error["loc"], 1):
         names = {str(name).lower(): name for name in table} if isinstance(table, dict) else {}
@@ -75,6 +72,7 @@ def _steps(error: ErrorDetails, table: object) -> tuple[list[str | int], object]
 def _problem(
     error: ErrorDetails, settings: type[BaseModel], steps: list[str | int], given: object
 ) -> str:
+    """Word one of pydantic's errors as what was found and what to give instead."""
     kind, context, found = error["type"], error.get("ctx", {}), _shown(error["input"])
     if kind == "extra_forbidden":
         return f"is not a setting. {_likely(str(steps[-1]), _fields_at(settings, steps[:-1]))}"
@@ -86,15 +84,12 @@ def _problem(
     if kind in ("value_error", "assertion_error"):
         cause = context["error"]
         return cause.problem if isinstance(cause, InputError) else str(cause)
-    if kind in _BOUNDS:
-        name, words = _BOUNDS[kind]
-        field = _fields_at(settings, steps[:-1]).get(str(steps[-1])) if steps else None
-        bound = context[name]
+    if kind in BOUND_ERRORS:
+        keyword, words = BOUND_ERRORS[kind]
         if isinstance(given, str | int | float):  # As it was typed, not in SI and radians.
             found = _shown(given)
-        if field is not None and "deg" in repr((field.annotation, field.metadata)):
-            return f"found {found}; it must be {words} {bound * 57.29577951308232:.6g} deg"
-        return f"found {found}; it must be {words} {bound:.6g}"
+        bound = f"{context[keyword]:.6g} {context.get('unit', '')}".rstrip()
+        return f"found {found}; it must be {words} {bound}"
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"]) or [context["expected"]]
         return f"found {found}. {suggest(str(error['input']), choices)}"
@@ -103,8 +98,8 @@ def _problem(
     return f"found {found}; {error['msg'][:1].lower()}{error['msg'][1:]}"
 
 
-def _likely(key: str, fields: Mapping[str, Any]) -> str:
-    """The key that was meant, which may belong in a table within this one."""
+def _likely(key: str, fields: Mapping[str, FieldInfo]) -> str:
+    """Suggest the key that was meant, which may belong in a table within this one."""
     inner = [
         f"{name}.{key.lower()}"
         for name, field in fields.items()
@@ -119,7 +114,7 @@ def _shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def _fields_at(settings: type[BaseModel], steps: list[str | int]) -> Mapping[str, Any]:
+def _fields_at(settings: type[BaseModel], steps: list[str | int]) -> Mapping[str, FieldInfo]:
     fields = keys_of(settings)
     for step in steps:
         if isinstance(step, str) and step in fields:
@@ -129,6 +124,7 @@ def _fields_at(settings: type[BaseModel], steps: list[str | int]) -> Mapping[str
 
 
 def models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    """Yield every class of settings that a type annotation mentions."""
     if get_args(annotation):
         for argument in get_args(annotation):
             yield from models_in(argument)
@@ -137,7 +133,7 @@ def models_in(annotation: object) -> Iterator[type[BaseModel]]:
 
 
 def files_in(value: object, given: object, steps: tuple[str, ...]) -> Iterator[tuple[str, Path]]:
-    """The key path and the file of every setting in `value` that names one in the table `given`."""
+    """Yield the key path and the file of each setting in `value` that the table `given` sets."""
     if isinstance(value, Path) and isinstance(given, str):
         yield join_key(steps), value
     elif isinstance(value, BaseModel) and isinstance(given, dict):

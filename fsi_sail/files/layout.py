@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 
 from fsi_sail.errors import InputError, suggest
-from fsi_sail.settings.units import size_of
+from fsi_sail.settings.units import AmbiguousUnitError, size_of
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 _HEADER_WITHIN = 200
@@ -61,6 +61,8 @@ def as_unit(text: str) -> str | None:
     text = text.replace("\N{MASCULINE ORDINAL INDICATOR}", "\N{DEGREE SIGN}")
     try:
         size_of(text)
+    except AmbiguousUnitError:  # The question is asked when the column is read.
+        return text
     except (KeyError, ArithmeticError):
         return "%" if text.startswith("%") or text.lower() in ("percent", "pct") else None
     return text

@@ -21,7 +21,7 @@ from fsi_sail.files.layout import (
 from fsi_sail.files.numbers import Notation, is_number
 from fsi_sail.files.text import PathLike, read_text
 from fsi_sail.numerics.arrays import Bools, Floats, Ints
-from fsi_sail.settings.units import size_of, to_si
+from fsi_sail.settings.units import AmbiguousUnitError, size_of, to_si
 
 _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
 
@@ -61,6 +61,8 @@ class Table:
         cells = self._cells[name]
         try:
             scale = to_si(f"1 {self.units[name]}", unit) if self.units[name] else size_of(unit)
+        except AmbiguousUnitError as error:
+            raise InputError(str(error), key=f"column {name}", file=self.path) from None
         except ValueError:
             wanted = f"a unit such as {unit}" if unit else "no unit, or %"
             problem = f"the header's unit {self.units[name]!r} does not fit; give {wanted}"

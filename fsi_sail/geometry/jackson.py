@@ -16,7 +16,7 @@ from fsi_sail.settings.schema import Angle, Length, Number, Point
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
 _Share = Annotated[Number, Field(ge=0.005, le=5)]
 _Angles = Annotated[float | tuple[float, ...], one_or_more("deg", -20, 70)]
-_Slope = Annotated[Angle, Field(ge=math.radians(-45), le=math.radians(45))]
+_Slope = Annotated[Angle, Field(ge=-45, le=45)]
 _FINE = np.linspace(0, 1, 41)
 
 
@@ -45,8 +45,8 @@ class JacksonSail(MastSail):
     )
     twist: Angle = Field(
         0,
-        ge=math.radians(-20),
-        le=math.radians(60),
+        ge=-20,
+        le=60,
         description="How far the head's chord opens from the foot's. The sections between turn "
         "to meet the leech.",
     )

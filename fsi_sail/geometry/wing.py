@@ -17,7 +17,7 @@ from fsi_sail.settings.schema import Angle, AnyCase, Edge, Length, Number, Point
 
 _POINTED = 0.02  # of the root chord: the width of a pointed tip, which would otherwise be a sliver
 _FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the true slopes
-_STEEPEST = math.radians(80)
+_STEEPEST = 80  # Guessed: degrees; the geometry degenerates at a right angle.
 
 
 class Wing(ProfileKeys, SurfaceKind):

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 Diagonals = Literal["rising", "falling", "mirrored", "alternating"]
 EDGES = {"luff": (0, 0.0), "leech": (0, 1.0), "foot": (1, 0.0), "head": (1, 1.0)}
+"""For each edge, which coordinate is constant along it (0 for u, 1 for v), and its value."""
+# Guessed: chordwise and spanwise panels that resolve a sail's camber and twist in a quick run.
+DEFAULT_PANELS = (16, 40)
 
 
 def upright_area(luff: Floats, leech: Floats) -> float:
@@ -55,7 +58,7 @@ class Surface:
     mesh: "meshio.Mesh"
     """Triangles, with the point arrays `chordwise` and `spanwise` where it has such coordinates."""
     grid: Grid | None = None
-    panels: tuple[int, int] = (15, 30)
+    panels: tuple[int, int] = DEFAULT_PANELS
     """The resolution asked of the aero solver: chordwise, spanwise."""
     upright: bool = False
     """A sail or wingsail, as against a wing or kite."""

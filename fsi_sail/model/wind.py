@@ -10,32 +10,45 @@ import numpy as np
 from fsi_sail.numerics.arrays import Floats, cross
 
 Vector = tuple[float, float, float]
-_LOWEST = 0.1  # m; a profile has no wind at the sea itself, and a strip there would have no flow
+# Guessed: the height in m below which the wind is held constant. A profile has no wind at the sea
+# itself, and a strip there would have no flow.
+_LOWEST_HEIGHT = 0.1
 
 
 @dataclass(frozen=True)
 class Wind:
     """The apparent wind in the frame (x aft, y to starboard, z up), in SI and radians.
 
-    `speed`, `angle` and `alpha` give the reference wind: the apparent wind at `height`, before
-    any rotation. The true wind is that plus `motion`, and it alone varies with height.
+    `speed`, `angle` and `alpha` give the reference wind: the apparent wind at `height`, before any
+    rotation. The true wind is that plus `motion`, and it alone varies with height.
+
+    Args:
+        speed: The speed of the reference wind, m/s.
+        angle: The apparent wind angle, positive from starboard.
+        alpha: The angle at which the air rises, which is a level wing's angle of attack.
+        density: The density of the air, kg/m3.
+        viscosity: The kinematic viscosity of the air, m2/s.
+        profile: The law by which the true wind grows with height.
+        exponent: The shear exponent of the power law.
+        roughness: The roughness length of the logarithmic law, m.
+        height: The height of the reference wind above the sea, m.
+        motion: The velocity of the boat or kite, m/s.
+        rates: Its rates of turn, right-handed about x, y and z, rad/s.
+        centre: The point that it turns about, m.
     """
 
     speed: float = 0.0
     angle: float = 0.0
-    """Positive from starboard."""
     alpha: float = 0.0
+    # A case file takes its defaults from these. Sourced: the standard atmosphere at sea level.
     density: float = 1.225
     viscosity: float = 1.46e-5
-    """Kinematic, m2/s."""
     profile: Literal["uniform", "power", "log"] = "uniform"
-    exponent: float = 1 / 9
-    roughness: float = 2e-4
+    exponent: float = 0.11  # Guessed: a usual value over open water in neutral air.
+    roughness: float = 2e-4  # Guessed: a usual value for the open sea.
     height: float = 10.0
     motion: Vector = (0.0, 0.0, 0.0)
-    """The velocity of the boat or kite."""
     rates: Vector = (0.0, 0.0, 0.0)
-    """Its rotation, right-handed about x, y and z through `centre`."""
     centre: Vector = (0.0, 0.0, 0.0)
 
     @cached_property
@@ -48,7 +61,7 @@ class Wind:
 
     @property
     def dynamic_pressure(self) -> float:
-        """Of the reference wind, Pa."""
+        """The dynamic pressure of the reference wind, Pa."""
         return 0.5 * self.density * self.speed**2
 
     @property
@@ -57,19 +70,25 @@ class Wind:
         return 1 if math.sin(self.angle) < 0 else -1
 
     def velocity(self, points: Floats) -> Floats:
-        """The undisturbed air's velocity (..., 3) relative to the surface at `points` (..., 3)."""
+        """Return the undisturbed air's velocity (..., 3) relative to the boat or kite, m/s.
+
+        Args:
+            points: The positions (..., 3) at which it is wanted, m.
+        """
         velocity = np.empty(np.shape(points))
         velocity[...] = self.speed * self.direction
         if self.profile != "uniform":
             true = self.speed * self.direction + self.motion
-            growth = self._growth(points[..., 2]) / self._growth(np.array(self.height))
+            growth = self._shear_profile(points[..., 2]) / self._shear_profile(
+                np.array(self.height)
+            )
             velocity += (growth - 1)[..., None] * true
         if any(self.rates):
             velocity -= cross(np.array(self.rates), points - np.array(self.centre))
         return velocity
 
-    def _growth(self, height: Floats) -> Floats:
-        height = np.maximum(height, _LOWEST)
+    def _shear_profile(self, height: Floats) -> Floats:
+        height = np.maximum(height, _LOWEST_HEIGHT)
         if self.profile == "power":
             return height**self.exponent
         return np.log1p(height / self.roughness)

@@ -4,12 +4,11 @@
         core: Length = Field(0.1, gt=0, description="Radius of a vortex's core.")
 
 A value is given as in a case file (SI, degrees, or a string with a unit) and is held in SI and
-radians. Defaults are written as in a case file too.
+radians. Defaults and bounds are written as bare numbers are, so those of an angle are in degrees.
 """
 
 import functools
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -20,22 +19,35 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    GetCoreSchemaHandler,
     ValidationInfo,
     model_validator,
 )
 from pydantic.fields import FieldInfo
-from pydantic_core import CoreSchema, core_schema
 
-from fsi_sail.settings.units import to_si
+from fsi_sail.settings.bounds import Unit as Unit
+from fsi_sail.settings.bounds import convert_bounds
 
 
 class Settings(BaseModel):
-    """A table of a case file. Unknown keys are errors."""
+    """The base class of every table of a case file.
+
+    Declare each setting as a pydantic field with a type, a default and a description. Its default
+    and bounds are in the unit of a bare number, so `Field(10, le=30)` on an `Angle` means 10 and 30
+    degrees. Values are held in SI and radians and cannot be changed. Keys may be in any letter
+    case, and an unknown key is an error.
+    """
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
+        fields = cls.model_fields.items()
+        converted = [convert_bounds(field, f"{cls.__name__}.{name}") for name, field in fields]
+        if any(converted) and not cls.model_config.get("defer_build"):
+            cls.model_rebuild(force=True, raise_errors=False)
 
     @model_validator(mode="before")
     @classmethod
@@ -45,7 +57,7 @@ class Settings(BaseModel):
 
 @functools.cache
 def keys_of(settings: type[BaseModel]) -> dict[str, FieldInfo]:
-    """Each field under every key that a case file may give it by."""
+    """Return each field under every key by which a case file may give it."""
     keys = {}
     for name, field in settings.model_fields.items():
         alias = field.validation_alias
@@ -55,7 +67,7 @@ def keys_of(settings: type[BaseModel]) -> dict[str, FieldInfo]:
 
 
 def respelt(table: dict[str, Any], keys: Collection[str]) -> dict[str, Any]:
-    """The table, with any key that differs from one of `keys` only in letter case set right."""
+    """Return the table with each key that matches one of `keys` put in that letter case."""
     if all(key in keys for key in table):
         return table
     free = {key.lower(): key for key in keys if key not in table}
@@ -63,17 +75,6 @@ def respelt(table: dict[str, Any], keys: Collection[str]) -> dict[str, Any]:
         key if key in keys else free.pop(str(key).lower(), key): value
         for key, value in table.items()
     }
-
-
-@dataclass(frozen=True)
-class Unit:
-    """Marks a float as a quantity; `name` is the unit of a bare number."""
-
-    name: str
-
-    def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
-        read = functools.partial(to_si, unit=self.name)
-        return core_schema.no_info_before_validator_function(read, handler(kind))
 
 
 def _existing_file(path: Path, info: ValidationInfo) -> Path:
@@ -102,19 +103,30 @@ def _listed(value: object) -> object:
 
 
 Number = Annotated[float, Unit("")]
+"""A pure number, which may be given as a percentage such as "10 %"."""
 Angle = Annotated[float, Unit("deg")]
+"""An angle, held in radians. Bare numbers, defaults and bounds are in degrees."""
 AngularRate = Annotated[float, Unit("deg/s")]
+"""A rate of turn, held in rad/s. Bare numbers, defaults and bounds are in deg/s."""
 Length = Annotated[float, Unit("m")]
+"""A length in m."""
 Area = Annotated[float, Unit("m2")]
+"""An area in m2."""
 Speed = Annotated[float, Unit("m/s")]
+"""A speed in m/s."""
 Density = Annotated[float, Unit("kg/m3")]
 AreaDensity = Annotated[float, Unit("kg/m2")]
 Force = Annotated[float, Unit("N")]
+"""A force in N. A mass, such as "300 kg", stands for its weight."""
 Tension = Annotated[float, Unit("N/m")]
+"""A membrane tension, which is a force per unit width, in N/m."""
 Pressure = Annotated[float, Unit("Pa")]
+"""A pressure, stress or modulus in Pa."""
 BendingStiffness = Annotated[float, Unit("N m2")]
 Point = tuple[Length, Length, Length]
+"""The coordinates x, y and z of a point, in m."""
 Count = Annotated[int, BeforeValidator(_not_boolean), Field(ge=1)]
+"""A whole number of at least 1."""
 InputFile = Annotated[Path, AfterValidator(_existing_file)]
 """A file that the case reads, relative to the case file."""
 AnyCase = BeforeValidator(_lower_case)
@@ -122,3 +134,4 @@ AnyCase = BeforeValidator(_lower_case)
 OneOrMore = BeforeValidator(_listed)
 """Annotates a tuple of words, of which a single one needs no brackets."""
 Edge = Annotated[Literal["luff", "leech", "foot", "head"], AnyCase]
+"""The name of one of a surface's four edges."""

@@ -8,11 +8,13 @@ import math
 import re
 from numbers import Real
 
+# Exact: standard gravity (m/s2), the degree (rad) and the pound (kg), by their definitions.
 _GRAVITY = 9.80665
 _DEGREE = math.pi / 180
 _POUND = 0.45359237
 
-_Powers = tuple[int, int, int, int]  # of kg, m, s, rad
+_Powers = tuple[int, int, int, int]
+# Exact: each dimension, as its powers of kg, m, s and rad.
 _MASS, _LENGTH, _TIME, _ANGLE = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)
 _FORCE, _PRESSURE, _SPEED = (1, 1, -2, 0), (1, -1, -2, 0), (0, 1, -1, 0)
 
@@ -37,6 +39,7 @@ _SPELLINGS: list[tuple[str, float, _Powers]] = [
     ("gsm", 1e-3, (1, -2, 0, 0)),
     ("smoz", _POUND / 16 / (28.5 * 36 * 0.0254**2), (1, -2, 0, 0)),  # the sailmaker's ounce
     ("N", 1.0, _FORCE),
+    ("mN", 1e-3, _FORCE),
     ("daN", 10.0, _FORCE),
     ("kN", 1e3, _FORCE),
     ("MN", 1e6, _FORCE),
@@ -47,6 +50,7 @@ _SPELLINGS: list[tuple[str, float, _Powers]] = [
     ("kNm", 1e3, (1, 2, -2, 0)),
     ("tm", 1e3, (1, 1, 0, 0)),
     ("Pa", 1.0, _PRESSURE),
+    ("mPa", 1e-3, _PRESSURE),
     ("hPa mbar", 1e2, _PRESSURE),
     ("kPa", 1e3, _PRESSURE),
     ("bar", 1e5, _PRESSURE),
@@ -62,9 +66,15 @@ _SPELLINGS: list[tuple[str, float, _Powers]] = [
     ("%", 0.01, (0, 0, 0, 0)),
 ]
 _UNITS = {name: (size, powers) for names, size, powers in _SPELLINGS for name in names.split()}
+# A leading m is milli and a leading M is mega. These spellings could be meant as either.
+_MILLI_OR_MEGA = {"mn": ("mN", "MN"), "Mm": ("mm", "1e6 m"), "Mbar": ("mbar", "1e6 bar")}
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.ASCII)
 _FACTOR = re.compile(r"(/?)\s*([^\s\d/*.^-]+)\^?(-?\d)?[\s*.]*")
 _TIDY = str.maketrans("\N{SUPERSCRIPT TWO}\N{SUPERSCRIPT THREE}\N{MIDDLE DOT}\xa0\u2212", "23  -")
+
+
+class AmbiguousUnitError(ValueError):
+    """A unit whose letter case leaves it open whether milli or mega is meant."""
 
 
 def to_si(value: object, unit: str) -> float:
@@ -88,7 +98,7 @@ def to_si(value: object, unit: str) -> float:
 
 
 def size_of(unit: str) -> float:
-    """One `unit` in SI and radians."""
+    """Return the size of one `unit` in SI and radians."""
     return _UNITS[unit][0] if unit in _UNITS else _parse(unit)[0][0]
 
 
@@ -116,21 +126,38 @@ def _read(text: str, unit: str) -> float:
 
 
 def _parse(unit: str) -> list[tuple[float, _Powers]]:
-    """Every reading of a compound unit. Letter case matters only where it tells units apart."""
+    """Return each reading of a compound unit, as its size and its dimension."""
     if _FACTOR.sub("", unit).strip() or len(unit) > 40:
         raise KeyError(unit)
     readings: list[tuple[float, _Powers]] = [(1.0, (0, 0, 0, 0))]
     for divide, name, digits in _FACTOR.findall(unit):
         exponent = int(digits or 1) * (-1 if divide else 1)
-        names = [name] if name in _UNITS else [n for n in _UNITS if n.lower() == name.lower()]
-        if not names:
-            raise KeyError(name)
+        names = _spellings(name)
         readings = [
             (size * _UNITS[n][0] ** exponent, _raised(powers, _UNITS[n][1], exponent))
             for size, powers in readings
             for n in names
         ]
     return readings
+
+
+def _spellings(name: str) -> list[str]:
+    """Return the known units that `name` may stand for, never mistaking milli for mega."""
+    if name in _UNITS:
+        return [name]
+    if name == "mpa":  # A modulus typed without capitals; no sail is measured in millipascals.
+        return ["MPa"]
+    if name in _MILLI_OR_MEGA:
+        milli, mega = _MILLI_OR_MEGA[name]
+        raise AmbiguousUnitError(
+            f"does {name!r} mean milli or mega? Please write {milli} or {mega}"
+        )
+    names = [known for known in _UNITS if known.lower() == name.lower()]
+    if not names:
+        raise KeyError(name)
+    if {known[0] for known in names} == {"m", "M"}:
+        return [known for known in names if known[0] == name[0]]
+    return names
 
 
 def _raised(powers: _Powers, by: _Powers, exponent: int) -> _Powers:

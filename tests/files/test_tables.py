@@ -117,3 +117,13 @@ def test_any_name_makes_one_file_inside_its_folder(tmp_path, name):
 
 def test_names_stay_apart_on_a_disk_that_ignores_letter_case():
     assert len({name.lower() for name in file_names(["Jib", "jib", "a/b", "a%2Fb"]).values()}) == 4
+
+
+@pytest.mark.parametrize("text", ["load ({})\n20\n", "load_{}\n20\n", "load,b\n20 {},1\n"])
+def test_a_table_never_turns_milli_into_mega(tmp_path, text):
+    file = tmp_path / "loads.csv"
+    file.write_text(text.format("mN"))
+    assert read_table(file, ["load"]).numbers("load", "N") == pytest.approx([0.02])
+    file.write_text(text.format("mn"))
+    with pytest.raises(InputError, match=r"column load.*milli or mega"):
+        read_table(file, ["load"]).numbers("load", "N")

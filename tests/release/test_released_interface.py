@@ -11,7 +11,10 @@ RELEASED = json.loads(
 )
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 # Defaults that contradicted the case file's, and now follow it: (name, parameter) -> default.
-CORRECTED_DEFAULTS = {}
+CORRECTED_DEFAULTS = {
+    ("fsi_sail.plugin.Wind", "exponent"): "0.11",
+    ("fsi_sail.plugin.Surface", "panels"): "[16.0, 40.0]",
+}
 
 
 def breaks(released, current, name=""):

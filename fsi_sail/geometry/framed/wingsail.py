@@ -14,8 +14,8 @@ from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Angle, Length, Number, Point, Settings
 
-_WIDEST_FLAP = math.radians(60) + 1e-9
-_STEEPEST = math.radians(60)
+_WIDEST_FLAP = 60  # Guessed: degrees, beyond the travel of any wingsail's flap.
+_STEEPEST = 60  # Guessed: degrees of sweep, beyond that of any wingsail.
 _HEIGHTS = np.linspace(0, 1, 201)
 
 
@@ -23,12 +23,20 @@ class FlapKeys(Settings):
     """The second element."""
 
     section: SectionSource = Field("naca0012", description="The flap's section.")
-    chord: Number = Field(0.5, ge=0.1, le=0.7, description="The flap's share of the whole chord.")
+    chord: Number = Field(
+        Flap.chord, ge=0.1, le=0.7, description="The flap's share of the whole chord."
+    )
     hinge: Number = Field(
-        0.9, ge=0.5, le=1, description="Where it pivots, as a share of the first element's chord."
+        Flap.hinge,
+        ge=0.5,
+        le=1,
+        description="Where it pivots, as a share of the first element's chord.",
     )
     slot: Number = Field(
-        0.02, ge=0.002, le=0.1, description="The gap between the elements, over the whole chord."
+        Flap.slot,
+        ge=0.002,
+        le=0.1,
+        description="The gap between the elements, over the whole chord.",
     )
 
 
@@ -37,8 +45,8 @@ class WingTrim(Settings):
 
     angle_of_attack: Angle = Field(
         4,
-        ge=-math.pi / 2,
-        le=math.pi / 2,
+        ge=-90,
+        le=90,
         description="Of the first element, to the apparent wind at the reference height.",
     )
     camber: Angle = Field(
@@ -58,7 +66,7 @@ class WingTrim(Settings):
 
     @model_validator(mode="after")
     def _within_reach(self) -> Self:
-        if abs(self.camber - self.twist) > _WIDEST_FLAP:
+        if abs(self.camber - self.twist) > math.radians(_WIDEST_FLAP) + 1e-9:
             tip = math.degrees(self.camber - self.twist)
             raise InputError(
                 f"puts the flap at {tip:.4g} deg at the tip; keep camber less twist within 60 deg",

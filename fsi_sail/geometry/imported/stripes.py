@@ -50,8 +50,8 @@ class StripeSail(PlacedSail):
     )
     rake: Angle | None = Field(
         None,
-        ge=math.radians(-15),
-        le=math.radians(60),
+        ge=-15,
+        le=60,
         description="The luff's lean aft: none on a mast and 18 deg on a stay, if not given.",
     )
 

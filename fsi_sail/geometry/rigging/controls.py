@@ -4,14 +4,12 @@ The sheeting angle sets the design shape. Every rope has its mark there, and its
 length taken in from the mark: a negative one is eased.
 """
 
-import math
-
 from pydantic import Field
 
 from fsi_sail.settings.schema import Angle, Force, Length, Settings
 
 _SHEETING = "The foot's angle to leeward of the centreline, seen from above."
-_LEAST, _MOST = math.radians(-15), math.radians(90)
+_LEAST, _MOST = -15, 90  # Guessed: degrees, from a backed sail to one that is squared off.
 
 
 class Trim(Settings):

@@ -35,8 +35,8 @@ class _Drawn(Settings):
     )
     rake: Angle | None = Field(
         None,
-        ge=math.radians(-15),
-        le=math.radians(60),
+        ge=-15,
+        le=60,
         description="The luff's lean aft. If not given, a mainsail has none and a jib's follows "
         "from I and J, or else from its luff and foot.",
     )

@@ -5,9 +5,16 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+_LEAST_SIMILARITY = 0.7  # Guessed: it allows one wrong letter in four, but not an unrelated word.
+
 
 class InputError(ValueError):
-    """Bad input, shown as ``file: key: problem``."""
+    """Bad input, shown as `file: key: problem`.
+
+    - `problem`: what was found, and what to do about it.
+    - `key`: the key path or the line at which it was found.
+    - `file`: the file that holds it.
+    """
 
     def __init__(
         self, problem: str, *, key: str = "", file: str | os.PathLike[str] | None = None
@@ -22,7 +29,7 @@ class InputError(ValueError):
 
 
 class PluginError(InputError):
-    """A plugin that cannot be loaded, or that broke its contract."""
+    """A plugin cannot be loaded, or broke its contract. It takes `InputError`'s arguments."""
 
 
 @contextmanager
@@ -38,10 +45,10 @@ def located(key: str = "", file: str | os.PathLike[str] | None = None) -> Iterat
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the likely choice for a mistyped word, or else lists them all."""
+    """Return a sentence that offers the likely choice for a mistyped word, or lists them all."""
     names = list(choices)
     lowered = {name.lower(): name for name in names}
-    close = difflib.get_close_matches(word.lower(), lowered, n=1, cutoff=0.7)
+    close = difflib.get_close_matches(word.lower(), lowered, n=1, cutoff=_LEAST_SIMILARITY)
     if close:
         return f"Did you mean {lowered[close[0]]}?"
     return f"Choose from: {', '.join(names)}." if names else "There is none to choose from."

@@ -10,13 +10,13 @@ from fsi_sail.errors import InputError, suggest
 
 
 def _folder() -> Path:
-    """In a wheel they lie inside the package; in a checkout, beside it."""
+    """Return the cases' folder: inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).parents[1]
     return package / "_configs" if (package / "_configs").is_dir() else package.parent / "configs"
 
 
 def bundled_cases() -> dict[str, str]:
-    """Each case's title, by its name."""
+    """Return the title of each case that comes with the package, by the case's name."""
     return {
         path.stem: tomllib.loads(path.read_text(encoding="utf-8")).get("name", "")
         for path in sorted(_folder().glob("*.toml"))
@@ -24,7 +24,10 @@ def bundled_cases() -> dict[str, str]:
 
 
 def bundled_case(name: str = "yacht45") -> Path:
-    """The path of a case that comes with the package, to pass to `load_case`."""
+    """Return the path of a case that comes with the package, to pass to `load_case`.
+
+    `name` is one of those that `fsi-sail init --list` shows.
+    """
     names = [path.stem for path in sorted(_folder().glob("*.toml"))]
     if (stem := name.removesuffix(".toml")) not in names:
         raise InputError(f"there is no bundled case {name!r}. {suggest(stem, names)}")

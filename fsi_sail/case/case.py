@@ -1,4 +1,4 @@
-"""A case: a checked case file."""
+"""Reading a case file into a checked `Case`."""
 
 import os
 import tomllib
@@ -21,7 +21,7 @@ from fsi_sail.model.materials import Material
 from fsi_sail.model.wind import Wind
 from fsi_sail.settings.schema import keys_of, respelt
 
-FORMAT = 1
+FORMAT = 1  # Exact: the version of the case file's format.
 _TABLES: tuple[str, ...] = ("wind", "boat", "kite", "reference", "aero", "structure", "coupling")
 _TABLES += ("materials", "surfaces", "optimise")
 _KEYS = ("format", "name", *_TABLES)
@@ -32,13 +32,25 @@ _Solver = TypeVar("_Solver", bound=Solver)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """What to run. Make one with `load_case`. Its values are in SI and radians."""
+    """A checked case, ready to run. Make one with `load_case`. Values are in SI and radians.
+
+    - `name`: the case's title.
+    - `path`: the case file, or None if the case was given as a dict.
+    - `wind`: the apparent wind, with the motion of the boat or kite.
+    - `heel`: the angle of heel, positive to leeward.
+    - `reference`: the area, point and height that coefficients, moments and the wind refer to.
+    - `aero`, `structure`: each solver's class and its options.
+    - `coupling`: the settings of the iteration between the two solvers.
+    - `materials`: the presets and the case's own materials, by name.
+    - `surfaces`: the settings of each surface, by name.
+    - `files`: the files that the case reads, by key path.
+    - `warnings`: the sentences that reading the case gave rise to.
+    """
 
     name: str
     path: Path | None
     wind: Wind
     heel: float
-    """To leeward."""
     reference: Reference
     aero: Choice[AeroSolver]
     structure: Choice[StructureSolver]
@@ -46,7 +58,6 @@ class Case:
     materials: Mapping[str, Material]
     surfaces: Mapping[str, SurfaceKind]
     files: Mapping[str, Path]
-    """The files that it reads, by key path."""
     warnings: tuple[str, ...]
     _data: dict[str, Any]
     _folder: Path
@@ -56,16 +67,20 @@ class Case:
         return f"<Case {self.name!r}: {', '.join(self.surfaces)}; {solvers}>"
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
-        """A copy with some settings changed, each given by key path as in a case file."""
+        """Return a copy of the case with some settings changed.
+
+        `overrides` maps key paths to values written as in a case file, such as `{"wind.angle":
+        28}`. A value of None removes its key.
+        """
         with located(file=self.path):
             return _read(_changed(self._data, overrides), self.path, self._folder)
 
     def to_dict(self) -> dict[str, Any]:
-        """The case file's tables, with overrides applied and its files' paths made absolute."""
+        """Return the case file's tables, with overrides applied and file paths made absolute."""
         return overridden(self._data, self.files)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a case file that gives this case."""
+        """Write a case file at `path` that gives this case."""
         import tomlkit
 
         folder = Path(path).absolute().parent
@@ -80,9 +95,10 @@ class Case:
 def load_case(
     source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
 ) -> Case:
-    """Read and check a case file, or a dict laid out like one.
+    """Read and check a case. Bad input raises `InputError`.
 
-    `overrides` changes settings by key path: ``{"wind.angle": 28}``. Raises `InputError`.
+    - `source`: the path of a case file, or a dict laid out like one.
+    - `overrides`: settings to change, by key path, such as `{"wind.angle": 28}`.
     """
     if isinstance(source, Mapping):
         return _read(_changed(source, overrides or {}), None, Path.cwd())
@@ -103,7 +119,7 @@ def load_case(
 
 
 def _changed(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Overrides that give a whole wind, apparent or true, replace a wind of the other sort."""
+    """Apply overrides. A whole wind, apparent or true, replaces a wind of the other sort."""
     if not isinstance(overrides, Mapping) or not all(isinstance(key, str) for key in overrides):
         raise InputError(
             f'the overrides are {overrides!r}; give a dict such as {{"wind.angle": 28}}'
@@ -184,6 +200,7 @@ def _choice(
     folder: Path,
     warnings: list[str],
 ) -> Choice[_Solver]:
+    """Find the solver that a table names, and check its options."""
     options = dict(respelt(table, ["solver"]))
     solver = catalogue.find(options.pop("solver", default), f"{key}.solver")
     own = keys_of(solver.Options)
@@ -200,6 +217,7 @@ def _choice(
 
 
 def _kind(name: str, surfaces: dict[str, Any], folder: Path) -> SurfaceKind:
+    """Find the kind of the surface called `name`, and check its settings."""
     key = join_key(["surfaces", name])
     if not isinstance(surfaces[name], dict) or not name.strip():
         raise InputError("give each surface a table with a name, such as [surfaces.main]", key=key)

@@ -17,6 +17,8 @@ _WORDS = {bool: "true or false", int: "whole number", float: "number", str: "tex
 
 @dataclass(frozen=True)
 class Key:
+    """One row of the reference: a setting's key path, what it takes, its default and meaning."""
+
     name: str
     value: str
     """What it takes: a unit, a choice of words, a list."""
@@ -25,7 +27,7 @@ class Key:
 
 
 def describe(settings: type[BaseModel], prefix: str = "") -> Iterator[Key]:
-    """Every key, those of nested tables included."""
+    """Yield every key of `settings`, those of nested tables included."""
     for field in settings.model_fields.values():
         name = prefix + " or ".join(k for k, f in keys_of(settings).items() if f is field)
         inner = [model for model in models_in(field.annotation) if model is not settings]
@@ -62,6 +64,6 @@ def _value(annotation: Any, metadata: list[Any]) -> str:
 
 
 def summary_of(part: object) -> str:
-    """A material's description, or the first line of a class's docstring."""
+    """Return a material's description, or the first line of a class's docstring."""
     text = part.__doc__ if isinstance(part, type) else getattr(part, "description", "")
     return (text or "").strip().partition("\n")[0]

@@ -13,14 +13,14 @@ _STEP = r"""\s*(?:"((?:[^"\\]|\\["\\])*)"|'([^']*)'|([^."'\s](?:[^."']*[^."'\s])
 
 
 def split_key(key: str) -> list[str]:
-    """The steps of a key path. A name with a dot in it is quoted, as in TOML."""
+    """Split a key path into its steps. A name with a dot in it is quoted, as in TOML."""
     if not re.fullmatch(rf"{_STEP}(?:\.{_STEP})*", key):
         raise InputError(f"{key!r} is not a key path; write one such as wind.angle")
     return [re.sub(r"\\(.)", r"\1", a) or b or c for a, b, c in re.findall(_STEP, key)]
 
 
 def join_key(steps: Iterable[object]) -> str:
-    """The inverse of `split_key`."""
+    """Join steps into a key path, quoting the names that need it."""
     names = map(str, steps)
     return ".".join(
         json.dumps(n, ensure_ascii=False) if re.search(r"""[."'\n]|^\s|\s$|^$""", n) else n
@@ -40,23 +40,26 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 
 def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `data` with each key path set. A number picks from a list; None removes a key."""
+    """Return a copy of `data` with each key path set.
+
+    A number in a path picks an item of a list, and a value of None removes its key.
+    """
     data = _plain(data)
     for key, value in overrides.items():
         *steps, last = split_key(key)
         table: Any = data
         for step in steps:
-            slot = _slot(table, step, key)
-            table = table.setdefault(slot, {}) if isinstance(table, dict) else table[slot]
-        slot = _slot(table, last, key)
+            subscript = _subscript(table, step, key)
+            table = table.setdefault(subscript, {}) if isinstance(table, dict) else table[subscript]
+        subscript = _subscript(table, last, key)
         if value is None and isinstance(table, dict):
-            table.pop(slot, None)
+            table.pop(subscript, None)
         else:
-            table[slot] = _plain(value)
+            table[subscript] = _plain(value)
     return dict(data)
 
 
-def _slot(table: object, step: str, key: str) -> str | int:
+def _subscript(table: object, step: str, key: str) -> str | int:
     if isinstance(table, dict):
         if step in table:
             return step
@@ -69,7 +72,7 @@ def _slot(table: object, step: str, key: str) -> str | int:
 
 
 def _plain(value: Any) -> Any:
-    """A deep copy made of what TOML and JSON hold."""
+    """Return a deep copy that holds only the types of TOML and JSON."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):

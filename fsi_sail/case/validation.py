@@ -104,7 +104,7 @@ def _likely(key: str, fields: Mapping[str, FieldInfo]) -> str:
         f"{name}.{key.lower()}"
         for name, field in fields.items()
         for model in models_in(field.annotation)
-        if model is field.annotation and key.lower() in keys_of(model)
+        if key.lower() in keys_of(model) and model is field.annotation
     ]
     return f"Did you mean {' or '.join(inner)}?" if inner else suggest(key, fields)
 

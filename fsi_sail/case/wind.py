@@ -10,7 +10,7 @@ from fsi_sail.model.wind import Vector, Wind
 
 
 def onset_wind(table: WindTable, mover: Boat | KiteMotion, reference: Reference) -> Wind:
-    """The apparent wind is the true wind less the motion of the boat or kite."""
+    """Return the apparent wind, which is the true wind less the motion of the boat or kite."""
     is_true = table.true_speed is not None or table.true_angle is not None
     if is_true and (table.speed is not None or table.angle is not None):
         raise InputError(

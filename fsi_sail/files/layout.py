@@ -9,7 +9,7 @@ from fsi_sail.errors import InputError, suggest
 from fsi_sail.settings.units import AmbiguousUnitError, size_of
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
-_HEADER_WITHIN = 200
+_HEADER_WITHIN = 200  # Guessed: the lines in which a header is sought; more than any title takes.
 _COMMENT = re.compile(r"\s*\"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+(\s*[,;\t]))|//)")
 _RULE = re.compile(r"[-=_\s,;|:+`\"]*")
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]*[)\]])?)')
@@ -22,7 +22,7 @@ Columns = dict[str, tuple[int, str]]
 
 
 def split(line: str, separator: str) -> list[str]:
-    """A line's cells, trimmed and unquoted, without a comment at its end."""
+    """Return a line's cells, trimmed and unquoted, without any comment at its end."""
     if '"' not in line:
         line = line.partition(" # ")[0]
         if separator != " ":
@@ -54,7 +54,7 @@ def ruled_columns(header: str, rule: str, columns: Columns) -> Columns:
 
 
 def as_unit(text: str) -> str | None:
-    """`text` as a unit's name ("" for a pure number), or None if it is not one."""
+    """Return `text` as a unit's name ("" for a pure number), or None if it is not a unit."""
     text = text.strip().strip("()[]").strip().removeprefix("in ")
     if text in _NO_UNIT:
         return ""

@@ -1,4 +1,4 @@
-"""A user's name for something, as the name of a file."""
+"""Turning the names that users give into file names that are safe on every system."""
 
 import hashlib
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f<>:"/\\|?*%\ud800-\udfff]|\A[. ~-]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|\Z)", re.IGNORECASE)
-_LONGEST = 160
+_LONGEST = 160  # Guessed: it leaves room for suffixes within the usual limit of 255 bytes.
 
 
 def file_name(name: str) -> str:

@@ -28,7 +28,7 @@ def is_number(cell: str) -> bool:
 
 @dataclass(frozen=True)
 class Notation:
-    """What a file's plain cases say of its doubtful ones, such as 1,234."""
+    """A file's decimal and thousands marks, by which a doubtful number such as 1,234 is read."""
 
     decimal: frozenset[str]
     """The marks seen before decimals."""

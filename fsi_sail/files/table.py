@@ -28,7 +28,7 @@ _EMPTY = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The columns that were asked for and found. `name in table` tells which."""
+    """The columns of a file that were asked for and found. `name in table` tests for one."""
 
     path: PathLike
     title: tuple[str, ...]
@@ -47,7 +47,7 @@ class Table:
         return name in self._cells
 
     def text(self, name: str) -> list[str]:
-        """A column as it was typed, trimmed."""
+        """Return a column as it was typed, trimmed."""
         return list(self._cells[name])
 
     def numbers(self, name: str, unit: str = "", default: float | None = None) -> Floats:
@@ -77,7 +77,7 @@ class Table:
         return np.array([self._number(name, k, unit, scale, default) for k in range(len(self))])
 
     def integers(self, name: str) -> Ints:
-        """A column of whole numbers."""
+        """Return a column of whole numbers."""
         values = self.numbers(name)
         self.require(
             (values == np.round(values)) & (np.abs(values) < 1e15), name, "give a whole number"
@@ -85,7 +85,7 @@ class Table:
         return values.astype(np.int64)
 
     def where(self, keep: Bools | Sequence[bool]) -> Self:
-        """The rows at which `keep` is true."""
+        """Return the table of the rows at which `keep` is true."""
         rows = np.flatnonzero(keep).tolist()
         cells = {name: [column[k] for k in rows] for name, column in self._cells.items()}
         return replace(self, lines=tuple(self.lines[k] for k in rows), _cells=cells)

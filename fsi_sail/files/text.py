@@ -10,7 +10,7 @@ from fsi_sail.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
-_LARGEST = 64_000_000
+_LARGEST = 64_000_000  # Guessed: bytes, far more than any case file or table needs.
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -70,7 +70,7 @@ def read_text(path: PathLike, limit: int = _LARGEST) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """In UTF-16, every other byte of digits and Latin letters is zero."""
+    """Recognise UTF-16 without a byte-order mark by the zero bytes of its digits and letters."""
     start = data[:4096]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 40:

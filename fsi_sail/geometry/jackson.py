@@ -18,6 +18,9 @@ _Share = Annotated[Number, Field(ge=0.005, le=5)]
 _Angles = Annotated[float | tuple[float, ...], one_or_more("deg", -20, 70)]
 _Slope = Annotated[Angle, Field(ge=-45, le=45)]
 _FINE = np.linspace(0, 1, 41)
+# Guessed: limits that keep the surface from folding.
+_MOST_TWIST_SINE = 0.95
+_MOST_FOOT_RISE = 0.8  # over the luff
 
 
 class JacksonSail(MastSail):
@@ -26,8 +29,10 @@ class JacksonSail(MastSail):
     kind: ClassVar[str] = "jackson"
 
     luff: _Size = Field(description="The sail's height, from tack to head.")
-    foot: _Size = Field(description="The length that chords are shares of.")
-    tack: Point = Field((0, 0, 0), description="Where the tack is.")
+    foot: _Size = Field(
+        description="The reference length, of which the values in chords are shares."
+    )
+    tack: Point = Field((0, 0, 0), description="The tack's position.")
     chords: tuple[_Share, ...] = Field(
         (1.0, 0.4),
         min_length=2,
@@ -35,9 +40,11 @@ class JacksonSail(MastSail):
         description="The control sections' chords over the foot, from foot to head.",
     )
     entry_angle: _Angles = Field(
-        21.5, description="Between the cloth and the chord at the luff." + BY_HEIGHT
+        21.5, description="The angle between the cloth and the chord at the luff." + BY_HEIGHT
     )
-    exit_angle: _Angles = Field(17, description="The same at the leech." + BY_HEIGHT)
+    exit_angle: _Angles = Field(
+        17, description="The angle between the cloth and the chord at the leech." + BY_HEIGHT
+    )
     heights: tuple[Annotated[Number, Field(ge=0, le=1)], ...] | None = Field(
         None,
         description="The heights of the values in those lists, from 0 at the foot to 1 at the "
@@ -54,12 +61,17 @@ class JacksonSail(MastSail):
         0, ge=-0.2, le=0.2, description="How far the leech bows to leeward, over the luff's length."
     )
     leech_depth_height: Number = Field(
-        0.47, ge=0.34, le=0.66, description="Where it does so most: 0 is the foot and 1 the head."
+        0.47,
+        ge=0.34,
+        le=0.66,
+        description="The height at which the leech bows most: 0 is the foot and 1 the head.",
     )
     foot_slopes: tuple[_Slope, _Slope] = Field(
         (0, 0), description="The foot's rise at the tack and at the clew; a parabola joins them."
     )
-    head_slopes: tuple[_Slope, _Slope] = Field((0, 0), description="The same for the head.")
+    head_slopes: tuple[_Slope, _Slope] = Field(
+        (0, 0), description="The head's rise at the luff and at the leech; a parabola joins them."
+    )
 
     def design(self, u: Floats, v: Floats) -> Floats:
         luff = np.array(self.tack) + np.outer(v, [0, 0, self.luff])
@@ -81,7 +93,7 @@ class JacksonSail(MastSail):
         return self.foot * at_heights(self, "chords", v)
 
     def _twists(self, v: Floats) -> Floats:
-        """Seen from astern the leech is a straight line from clew to peak, plus a cubic bow."""
+        """Return each chord's twist. From astern the leech is a straight line plus a cubic bow."""
         at, most = np.concatenate([v, _FINE]), self.leech_depth_height
         tilt = (2 * most - 1) / (most * (1 - most))
         bow = at * (1 - at) * (1 + tilt * (at - most)) / (most * (1 - most))
@@ -89,7 +101,7 @@ class JacksonSail(MastSail):
         sines = (
             at * chords[-1] * math.sin(self.twist) + self.leech_depth * self.luff * bow
         ) / chords
-        if np.abs(sines).max() > 0.95:
+        if np.abs(sines).max() > _MOST_TWIST_SINE:
             raise InputError(
                 "puts the leech further to the side than the chords reach; give less",
                 key="leech_depth" if self.leech_depth else "twist",
@@ -97,7 +109,7 @@ class JacksonSail(MastSail):
         return np.arcsin(sines[: len(v)])
 
     def _rise(self, u: Floats, v: Floats) -> Floats:
-        """(len(v), len(u)) the curves of foot and head, blended evenly between them."""
+        """Return the rise (len(v), len(u)) that blends the foot's curve into the head's."""
         at = np.concatenate([u, _FINE])
         foot, head = (
             chord * at * (math.tan(first) * (1 - at / 2) + math.tan(last) * at / 2)
@@ -105,6 +117,6 @@ class JacksonSail(MastSail):
                 self._chords(_FINE[[0, -1]]), (self.foot_slopes, self.head_slopes), strict=True
             )
         )
-        if (foot - head).max() > 0.8 * self.luff:
+        if (foot - head).max() > _MOST_FOOT_RISE * self.luff:
             raise InputError("bring the foot up to the head; give smaller ones", key="foot_slopes")
         return (np.outer(1 - v, foot) + np.outer(v, head))[:, : len(u)]

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fsi_sail.errors import InputError, located
+from fsi_sail.geometry.defaults import FEWEST_RIGID_CELLS, POINTED_TIP_WIDTH
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.aerofoil import ProfileKeys
 from fsi_sail.model.rig import Rig
@@ -15,8 +16,6 @@ from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Angle, AnyCase, Edge, Length, Number, Point, Tension
 
-_POINTED = 0.02  # of the root chord: the width of a pointed tip, which would otherwise be a sliver
-_FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the true slopes
 _STEEPEST = 80  # Guessed: degrees; the geometry degenerates at a right angle.
 
 
@@ -25,19 +24,31 @@ class Wing(ProfileKeys, SurfaceKind):
 
     kind = "wing"
 
-    span: Length = Field(gt=0, description="From tip to tip, or root to tip if half or upright.")
-    chord: Length = Field(gt=0, description="At the root.")
-    tip_chord: Length | None = Field(None, ge=0, description="At the tip; or give taper.")
+    span: Length = Field(
+        gt=0, description="The span from tip to tip, or from root to tip if half or upright."
+    )
+    chord: Length = Field(gt=0, description="The chord at the root.")
+    tip_chord: Length | None = Field(
+        None, ge=0, description="The chord at the tip, in place of taper."
+    )
     taper: Number | None = Field(None, ge=0, description="The tip's chord over the root's.")
     planform: Annotated[Literal["tapered", "elliptic"], AnyCase] = Field(
-        "tapered", description="Straight edges, or an ellipse's chords."
+        "tapered", description="Whether the edges are straight or the chords follow an ellipse."
     )
-    sweep: Angle = Field(0, gt=-_STEEPEST, lt=_STEEPEST, description="Of sweep_line; aft is plus.")
+    sweep: Angle = Field(
+        0, gt=-_STEEPEST, lt=_STEEPEST, description="The sweep angle of sweep_line, positive aft."
+    )
     sweep_line: Number = Field(
-        0.25, ge=0, le=1, description="The straight line's share of the chord; 0 is the front edge."
+        0.25,
+        ge=0,
+        le=1,
+        description="The chord fraction along which the wing is straight; 0 is the leading edge.",
     )
     dihedral: Angle = Field(
-        0, gt=-_STEEPEST, lt=_STEEPEST, description="The rise of each tip; it leaves span as it is."
+        0,
+        gt=-_STEEPEST,
+        lt=_STEEPEST,
+        description="The angle at which each half rises. It leaves the span as it is.",
     )
     twist: Angle = Field(
         0,
@@ -46,11 +57,17 @@ class Wing(ProfileKeys, SurfaceKind):
         description="The tip's incidence less the root's, about the quarter chord; "
         "washout is negative.",
     )
-    incidence: Angle = Field(0, description="Turns the whole wing nose up about position.")
-    position: Point = Field((0, 0, 0), description="The root's leading edge.")
-    half: bool = Field(False, description="Only the right half: its foot is the root.")
+    incidence: Angle = Field(
+        0, description="The angle by which the whole wing is turned nose up about position."
+    )
+    position: Point = Field((0, 0, 0), description="The position of the root's leading edge.")
+    half: bool = Field(
+        False, description="Whether only the right half is built, with its foot as the root."
+    )
     upright: bool = Field(
-        False, description="A half wing that stands on its root, with its upper side to leeward."
+        False,
+        description="Whether it is a half wing that stands on its root, with its upper side to "
+        "leeward.",
     )
     held: tuple[Edge, ...] = Field(
         (),
@@ -104,10 +121,10 @@ class Wing(ProfileKeys, SurfaceKind):
         return 1.0 if self.taper is None else self.taper
 
     def _grid(self, site: Site) -> Grid:
-        """Even cells; where the two halves meet at an angle, a row of points on the root."""
+        """Return an even grid, with a row on the root if the two halves meet at an angle."""
         chordwise, spanwise = self.size.cells
         if self.cells is None and not site.flexible:
-            chordwise, spanwise = (max(n, _FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))
+            chordwise, spanwise = (max(n, FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))
         kinked = any([self.sweep, self.dihedral, self.twist, self._taper != 1])
         creases: tuple[int, ...] = ()
         if kinked and not (self.half or self.upright):
@@ -118,10 +135,10 @@ class Wing(ProfileKeys, SurfaceKind):
     def _level(self, u: Floats, across: Floats) -> Floats:
         """Points [spanwise, chordwise, xyz] of the level wing; `across` is 0 at the root."""
         if self.planform == "elliptic":
-            last = math.acos(_POINTED)
+            last = math.acos(POINTED_TIP_WIDTH)
             chords, across = np.cos(last * across), np.sin(last * across) / math.sin(last)
         else:
-            chords = 1 + (max(self._taper, _POINTED) - 1) * np.abs(across)
+            chords = 1 + (max(self._taper, POINTED_TIP_WIDTH) - 1) * np.abs(across)
         chords = self.chord * chords[:, None]
         y = across[:, None] * (self.span if self.half or self.upright else self.span / 2)
         # Sections are drawn as x + i z, so that turning one nose up is a product.

@@ -1,7 +1,7 @@
-"""What a surface carries beyond its mean sheet, for the solvers that think in sections.
+"""The section, flap and polars of a surface, for the solvers that work section by section.
 
-Nothing here moves the sheet: a builder gives it the section's camber and bends it at the flap's
-hinge, so that a solver which knows nothing of profiles still sees the right shape.
+Nothing here changes the mesh. A kind of surface gives its mean surface the section's camber and
+bends it at the flap's hinge, so that a solver which ignores profiles still sees the right shape.
 """
 
 import re
@@ -20,55 +20,65 @@ _SECTION_NAME = re.compile(r"flat|naca[ _-]?\d+|(jackson|a=?[\d. ]+):.*", re.IGN
 
 @dataclass(frozen=True, eq=False)
 class Flap:
-    """A second element behind the first. Angles of attack are measured from the first's chord."""
+    """A second element behind the first. Angles of attack are measured from the first's chord.
+
+    - `spanwise`: the rising coordinates v (k,) at which its angle is given.
+    - `angles`: its deflection (k,) at each, rad. A positive one is away from the upper side, and
+      adds lift.
+    - `chord`: its share of the whole chord.
+    - `hinge`: where it pivots, as a share of the first element's chord.
+    - `slot`: the gap between the elements, over the whole chord.
+    - `section`: its own section, or None for the first element's.
+    """
 
     spanwise: Floats
-    """(k,) rising coordinates v."""
     angles: Floats
-    """(k,) the deflection at each, rad; positive away from the upper side, which adds lift."""
     chord: float = 0.5
-    """The flap's share of the whole chord."""
     hinge: float = 0.9
-    """Where it pivots, as a share of the first element's chord."""
     slot: float = 0.02
-    """The gap between the elements, over the whole chord."""
     section: str | Path | None = None
-    """The flap's own section; the first element's if None."""
 
     @property
     def crease(self) -> float:
-        """The coordinate u of the hinge, where the sheet is bent."""
+        """The coordinate u of the hinge, where the mean surface is bent."""
         return self.hinge * (1 - self.chord)
 
     def angle(self, spanwise: Floats) -> Floats:
-        """The deflection at the coordinates v."""
+        """Return the deflection in radians at the coordinates v in `spanwise`."""
         return np.interp(spanwise, self.spanwise, self.angles)
 
 
 @dataclass(frozen=True, eq=False)
 class Polars:
-    """A file of cl, cd and cm for the surface's sections in their design shape."""
+    """A file of cl, cd and cm for the surface's sections in their design shape.
+
+    - `file`: the table of polars.
+    - `spanwise`: the rising coordinates v between which polars are blended. It is empty if one
+      polar holds throughout.
+    - `names`: the file's `polar_id` at each of those coordinates.
+    """
 
     file: Path
     spanwise: tuple[float, ...] = ()
-    """Rising coordinates v, between which polars are blended; none for one polar throughout."""
     names: tuple[str, ...] = ()
-    """The file's `polar_id` at each."""
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The default is bare cloth: no thickness, no flap and no polar."""
+    """The cross-section of a surface. The default is bare cloth, with no thickness or flap.
+
+    - `section`: a name such as "naca0012", or a coordinate file.
+    - `mast`: the diameter of a round mast ahead of the luff, m.
+    - `flap`: the second element, if there is one.
+    - `polars`: tabulated polars. Without them, polars are computed from the section.
+    - `thin`: whether thin-aerofoil theory is to be used even though there is a section.
+    """
 
     section: str | Path | None = None
-    """A name such as "naca0012", or a coordinate file: what `sections.load_section` takes."""
     mast: float | None = None
-    """The diameter of a round mast ahead of the luff, m."""
     flap: Flap | None = None
     polars: Polars | None = None
-    """Where there are none, polars are computed from the section."""
     thin: bool = False
-    """Whether thin-aerofoil theory is asked for, even though there is a section."""
 
 
 def _file(text: str | Path, info: ValidationInfo, otherwise: str) -> Path:
@@ -98,7 +108,7 @@ SectionSource = Annotated[str | Path, AfterValidator(_section)]
 
 
 class ProfileKeys(Settings):
-    """The keys of a kind of surface that may be given a section or a polar."""
+    """The settings `section` and `polar`, for a kind of surface to inherit."""
 
     section: SectionSource | None = Field(
         None,
@@ -113,6 +123,9 @@ class ProfileKeys(Settings):
     )
 
     def profile(self, **fields: Any) -> Profile:
-        """The profile that these keys describe. `fields` adds what a kind knows, such as `mast`."""
+        """Return the profile that these settings describe.
+
+        `fields` are further arguments of `Profile` that the kind knows, such as `mast`.
+        """
         polars = Polars(self.polar) if isinstance(self.polar, Path) else None
         return replace(Profile(self.section, polars=polars, thin=self.polar == "thin"), **fields)

@@ -11,28 +11,37 @@ from fsi_sail.model.rig import Cloth, Rig
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Bools, Floats, Ints
 
-GRAVITY = np.array([0.0, 0.0, -9.80665])
+GRAVITY = np.array([0.0, 0.0, -9.80665])  # Exact: standard gravity, m/s2.
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Where one surface lies in the assembly's arrays."""
+    """The place of one surface in an assembly's arrays.
+
+    - `surface`: the surface itself.
+    - `points`: the rows of `Assembly.points` that are the surface's own points.
+    - `nodes`: those rows, and then the rows of its rig's points.
+    - `triangles`: its rows of `Assembly.triangles`.
+    """
 
     surface: Surface
     points: slice
-    """The surface's own points."""
     nodes: slice
-    """Those, and then its rig's."""
     triangles: slice
 
 
 class Assembly:
-    """Surfaces with their rigs. `joining` adds members between them, in the assembly's numbers."""
+    """All the surfaces of a case and their rigs, under one global numbering of nodes.
+
+    - `surfaces`: the surfaces, in the order in which their nodes are numbered.
+    - `joining`: members that join the surfaces to each other, in global node numbers.
+    """
 
     def __init__(self, surfaces: Sequence[Surface], joining: Rig | None = None) -> None:
         self.surfaces = tuple(surfaces)
         self._joining = joining or Rig()
         self.parts: dict[str, Part] = {}
+        """The place of each surface in the arrays, by its name."""
         node = triangle = 0
         for surface in self.surfaces:
             cloth_end = node + len(surface.points)
@@ -44,11 +53,11 @@ class Assembly:
             node, triangle = end, triangles.stop
         blocks = [block for s in self.surfaces for block in (s.points, s.rig.points)]
         self.points: Floats = np.concatenate([*blocks, self._joining.points])
-        """(n, 3) every node in the design shape."""
+        """The positions (n, 3) of every node in the design shape, m."""
 
     @cached_property
     def triangles(self) -> Ints:
-        """(m, 3) nodes."""
+        """The connectivity (m, 3) of every triangle, in global node numbers."""
         return np.concatenate([p.surface.triangles + p.nodes.start for p in self.parts.values()])
 
     @cached_property
@@ -69,7 +78,7 @@ class Assembly:
 
     @cached_property
     def rig(self) -> Rig:
-        """Every member, in the assembly's numbers and named SURFACE_MEMBER."""
+        """Every member of every rig, in global node numbers and named SURFACE_MEMBER."""
         rigs = [p.surface.rig.renumbered(p.nodes.start, f"{n}_") for n, p in self.parts.items()]
         rigs.append(self._joining)
         return Rig(
@@ -82,7 +91,7 @@ class Assembly:
 
     @cached_property
     def held(self) -> Bools:
-        """(n, 3) the axes that supports hold."""
+        """Whether a support holds each node along x, y and z, as an array (n, 3)."""
         held = np.zeros(self.points.shape, dtype=bool)
         for support in self.rig.supports:
             held[support.nodes] |= support.axes
@@ -90,7 +99,7 @@ class Assembly:
 
     @cached_property
     def weight(self) -> Floats:
-        """(n, 3) the cloth's weight on each node, N."""
+        """The cloth's weight (n, 3), lumped on the nodes, N."""
         weight = np.zeros_like(self.points)
         for part in self.parts.values():
             surface = part.surface

@@ -15,89 +15,112 @@ Axes = tuple[bool, bool, bool]
 
 @dataclass(frozen=True, eq=False)
 class Cloth:
-    """The material of each of m triangles, in its own (warp, fill, engineering shear) axes."""
+    """The material of each of m triangles, in its own (warp, fill, engineering shear) axes.
+
+    - `membrane`: the membrane stiffness (m, 3, 3), which is tension per strain, N/m.
+    - `bending`: the bending stiffness (m, 3, 3), which is moment per curvature, N m.
+    - `warp`: the warp's direction (m, 3). The solver projects it on the triangle, and uses the
+      first side where nothing is left of it. The fill lies along normal x warp.
+    - `pretension`: the tension (m, 3) in the design shape, N/m.
+    - `mass`: the mass per area (m,), kg/m2.
+    """
 
     membrane: Floats
-    """(m, 3, 3) tension per strain, N/m."""
     bending: Floats
-    """(m, 3, 3) moment per curvature, N m."""
     warp: Floats
-    """(m, 3) the warp's direction, projected on the triangle by the solver; fill = normal x warp.
-    Where nothing is left after projection, the first side serves."""
     pretension: Floats
-    """(m, 3) tension in the design shape, N/m."""
     mass: Floats
-    """(m,) kg/m2."""
 
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """Nodes held against the boat. By default they are pinned and may rotate."""
+    """Nodes that are held against the boat. By default they are pinned and may rotate.
+
+    - `name`: the name under which its reaction is reported.
+    - `nodes`: the numbers (k,) of the held nodes.
+    - `axes`: which of the translations along x, y and z are held.
+    - `rotations`: which of the cloth's rotations about x, y and z are held, as at a clamp or a
+      plane of symmetry.
+    - `displacement`: the prescribed displacement (k, 3) from the design shape along held axes, m.
+    """
 
     name: str
     nodes: Ints
     axes: Axes = (True, True, True)
-    """Which of x, y and z are held."""
     rotations: Axes = (False, False, False)
-    """Which of the cloth's rotations about x, y and z are held: a clamp, a plane of symmetry."""
     displacement: Floats | None = None
-    """(k, 3) where the held axes are moved to, from the design shape."""
 
 
 @dataclass(frozen=True, eq=False)
 class Cable:
-    """Segments that carry tension only: T = max(0, pretension + stiffness * strain)."""
+    """Segments that carry tension only: T = max(0, pretension + stiffness * strain).
+
+    - `name`: the name under which its tension is reported.
+    - `segments`: the two nodes (k, 2) of each segment.
+    - `stiffness`: the axial stiffness EA, N. Zero gives a line of constant tension.
+    - `pretension`: the tension at the design length in N, for all segments or for each. A negative
+      one leaves slack to take up.
+    - `role`: "cable", "tape", "sheet" or "stay". The first two stretch by Green's strain, as the
+      cloth does.
+    """
 
     name: str
     segments: Ints
-    """(k, 2) nodes."""
     stiffness: float
-    """EA, N. Zero gives a line that keeps its tension however far it runs."""
     pretension: float | Floats = 0.0
-    """N at the design length, for all segments or each. Negative leaves slack to take up."""
     role: str = "cable"
-    """Cable, tape, sheet or stay. The first two stretch by Green's strain, as the cloth does."""
 
 
 @dataclass(frozen=True, eq=False)
 class Beam:
-    """A rod through `nodes`, straight when unloaded, that carries compression and bending.
+    """A rod that is straight when unloaded, and carries compression and bending.
 
-    Its ends and its joints with the cloth are pins. Two nodes make a strut.
+    Its ends and its joints with the cloth are pins.
+
+    - `name`: the name under which its loads are reported.
+    - `nodes`: the nodes that it runs through, in order. Two nodes make a strut.
+    - `stiffness`: the axial stiffness EA, N.
+    - `bending`: the bending stiffness EI in N m2, as one value or one at each node.
+    - `pretension`: the axial force at the design length, N. Compression is negative.
+    - `axis`: a fixed direction (3,) across the beam, for a spar that does not rotate.
+    - `axis_bending`: the bending stiffness against deflection along `axis`, N m2.
+    - `role`: how it is drawn, which is "beam", "batten", "boom" or "mast".
     """
 
     name: str
     nodes: Ints
     stiffness: float
-    """EA, N."""
     bending: float | Floats = 0.0
-    """EI, N m2; one value, or one at each node."""
     pretension: float = 0.0
-    """N at the design length."""
     axis: Floats | None = None
-    """With `axis_bending`, a fixed direction across the beam, for a spar that does not turn."""
     axis_bending: float | None = None
-    """EI against deflection along `axis`."""
     role: str = "beam"
-    """How it is drawn: beam, batten, boom or mast."""
 
 
 @dataclass(frozen=True, eq=False)
 class Slide:
-    """Nodes that run freely along a spar or stay: each is sprung to the line through two others."""
+    """Nodes that run freely along a spar or stay, each sprung to the line through two others.
+
+    - `name`: the name under which its load is reported.
+    - `nodes`: the numbers (k,) of the sliding nodes.
+    - `track`: for each of them, the two nodes (k, 2) whose line it follows.
+    - `stiffness`: the stiffness of each node's spring across the track, N/m.
+    """
 
     name: str
     nodes: Ints
-    """(k,)"""
     track: Ints
-    """(k, 2)"""
     stiffness: float
-    """N/m across the track, for each node."""
 
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A line that is only drawn, such as the mast along a pinned luff."""
+    """A line that is only drawn, such as the mast along a pinned luff.
+
+    - `name`: the name of the part that it stands for.
+    - `role`: how it is drawn, such as "mast", "boom", "stay" or "batten".
+    - `points`: the positions (k, 3) along it, m.
+    """
 
     name: str
     role: str
@@ -106,10 +129,18 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class Rig:
-    """Everything but the cloth."""
+    """Every part of a surface's structure but the cloth.
+
+    - `points`: the positions (k, 3) of nodes that are not on the cloth, such as those of spars and
+      deck fittings. They are numbered after the surface's points.
+    - `supports`: the nodes that are held against the boat.
+    - `cables`: the ropes, stays and tapes.
+    - `beams`: the spars and battens.
+    - `slides`: the nodes that run along a spar or stay.
+    - `outlines`: the lines that are only drawn.
+    """
 
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    """Nodes that are not on the cloth: the spars' own, and the deck's fittings."""
     supports: tuple[Support, ...] = ()
     cables: tuple[Cable, ...] = ()
     beams: tuple[Beam, ...] = ()
@@ -117,21 +148,25 @@ class Rig:
     outlines: tuple[Outline, ...] = ()
 
     def moved(self, rotation: Floats, shift: Floats) -> Self:
-        """The rig after x -> rotation @ x + shift. Held axes stay those of the frame."""
+        """Return the rig after the motion x -> rotation @ x + shift.
 
-        def turned(vectors: Floats | None) -> Floats | None:
+        `rotation` is a matrix (3, 3) and `shift` a vector (3,) in m. The axes that supports hold
+        stay those of the frame.
+        """
+
+        def rotated(vectors: Floats | None) -> Floats | None:
             return None if vectors is None else vectors @ rotation.T
 
         return replace(
             self,
             points=self.points @ rotation.T + shift,
-            supports=tuple(replace(s, displacement=turned(s.displacement)) for s in self.supports),
-            beams=tuple(replace(b, axis=turned(b.axis)) for b in self.beams),
+            supports=tuple(replace(s, displacement=rotated(s.displacement)) for s in self.supports),
+            beams=tuple(replace(b, axis=rotated(b.axis)) for b in self.beams),
             outlines=tuple(replace(o, points=o.points @ rotation.T + shift) for o in self.outlines),
         )
 
     def renumbered(self, first: int, prefix: str) -> Self:
-        """The rig with `first` added to every node number and `prefix` before every name."""
+        """Return the rig with `first` added to every node number and `prefix` before every name."""
         return replace(
             self,
             supports=tuple(

@@ -1,4 +1,4 @@
-"""The one surface that aero and structure share: a mean sheet of triangles in the design shape.
+"""The one surface that aero and structure share: a triangulated mean surface in the design shape.
 
 Each point carries a chordwise coordinate u, from 0 at the luff (leading edge) to 1 at the leech,
 and a spanwise coordinate v, from 0 at the foot (left tip) to 1 at the head (right tip). Triangles
@@ -28,48 +28,60 @@ DEFAULT_PANELS = (16, 40)
 
 
 def upright_area(luff: Floats, leech: Floats) -> float:
-    """The chords between points (k, 3) on the luff and the leech, summed over the height, m2."""
+    """Return the chord integrated over the height, m2, from points (k, 3) on luff and leech."""
     strips = cross(leech[1:] - luff[:-1], luff[1:] - leech[:-1]) / 2
     return float(length(strips[:, :2]).sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The layout of a structured surface: point `j * len(chordwise) + i` is at (u[i], v[j])."""
+    """The layout of a structured surface: point `j * len(chordwise) + i` is at (u[i], v[j]).
+
+    - `chordwise`: the coordinate u of each column of points, rising from 0 to 1.
+    - `spanwise`: the coordinate v of each row of points, rising from 0 to 1.
+    - `chordwise_creases`: the columns i at which the slope may jump, such as a flap's hinge.
+    - `spanwise_creases`: the rows j at which the slope may jump, such as a swept wing's root.
+    """
 
     chordwise: Floats
     spanwise: Floats
     chordwise_creases: tuple[int, ...] = ()
-    """The i at which the slope may jump, such as a flap's hinge."""
     spanwise_creases: tuple[int, ...] = ()
-    """The j at which the slope may jump, such as a swept wing's root."""
 
     @property
     def nodes(self) -> Ints:
-        """Point numbers, indexed [j, i]."""
+        """The number of each point, indexed [j, i]."""
         return np.arange(len(self.spanwise) * len(self.chordwise)).reshape(len(self.spanwise), -1)
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A sail, wing or kite. Make one with `from_grid` or `from_triangles`."""
+    """A sail, wing or kite in its design shape. Make one with `from_grid` or `from_triangles`.
+
+    - `name`: the surface's name in the case file and the results.
+    - `mesh`: its triangles, with the point arrays `chordwise` and `spanwise` if it has u and v.
+    - `grid`: the rows and columns of its points, if it is structured.
+    - `panels`: the resolution asked of the aero solver, chordwise and spanwise.
+    - `upright`: true for a sail or wingsail, and false for a wing or kite.
+    - `upper_side`: +1 if the normals point to the upper (lee, suction) side, and otherwise -1.
+    - `profile`: its section, mast, flap and polars.
+    - `cloth`: the material of each triangle, which a rigid structure does not need.
+    - `rig`: the supports, spars and ropes that hold it.
+    - `warnings`: sentences that the result passes on to the user.
+    - `untrimmed_area`: the `planform_area` in m2, where trim would otherwise change it.
+    """
 
     name: str
     mesh: "meshio.Mesh"
-    """Triangles, with the point arrays `chordwise` and `spanwise` where it has such coordinates."""
     grid: Grid | None = None
     panels: tuple[int, int] = DEFAULT_PANELS
-    """The resolution asked of the aero solver: chordwise, spanwise."""
     upright: bool = False
-    """A sail or wingsail, as against a wing or kite."""
     upper_side: int = 1
-    """+1 where the upper (lee, suction) side is the one that the normals point to, else -1."""
     profile: Profile = field(default_factory=Profile)
     cloth: Cloth | None = None
     rig: Rig = field(default_factory=Rig)
     warnings: tuple[str, ...] = ()
     untrimmed_area: float | None = None
-    """m2; given where trim would otherwise change the `planform_area`."""
 
     @classmethod
     def from_triangles(
@@ -80,7 +92,15 @@ class Surface:
         coordinates: Floats | None = None,
         **fields: Any,
     ) -> Self:
-        """From points (n, 3), triangles (m, 3) and, if there are any, coordinates u, v (n, 2)."""
+        """Make a surface from an unstructured mesh.
+
+        - `name`: the surface's name.
+        - `points`: the positions (n, 3), m.
+        - `triangles`: the connectivity (m, 3), as point numbers.
+        - `coordinates`: u and v (n, 2) of each point, without which only a given pressure can load
+          it.
+        - `fields`: any other arguments of `Surface`.
+        """
         import meshio
 
         data = {}
@@ -99,10 +119,15 @@ class Surface:
         diagonals: Diagonals = "mirrored",
         **fields: Any,
     ) -> Self:
-        """From points indexed [spanwise, chordwise, xyz], evenly spaced in u and v by default.
+        """Make a surface from rows and columns of points, with two triangles to a cell.
 
-        A rising diagonal runs aft and up; mirrored ones keep a symmetric wing symmetric.
-        Alternating ones favour no direction, and so stiffen wrinkled cloth the least.
+        - `name`: the surface's name.
+        - `points`: the positions in m, indexed [spanwise, chordwise, xyz].
+        - `grid`: their coordinates u and v, which are evenly spaced by default.
+        - `diagonals`: how cells are split. A "rising" diagonal runs aft and up, and a "falling" one
+          aft and down. "mirrored" ones keep a symmetric wing symmetric. "alternating" ones favour
+          no direction, and so stiffen wrinkled cloth the least.
+        - `fields`: any other arguments of `Surface`. `panels` defaults to the number of cells.
         """
         rows, columns, _ = points.shape
         grid = grid or Grid(np.linspace(0, 1, columns), np.linspace(0, 1, rows))
@@ -123,12 +148,12 @@ class Surface:
 
     @property
     def points(self) -> Floats:
-        """(n, 3) m."""
+        """The positions (n, 3) of the points in the design shape, m."""
         return self.mesh.points
 
     @cached_property
     def triangles(self) -> Ints:
-        """(m, 3) point numbers."""
+        """The connectivity (m, 3), as point numbers."""
         return self.mesh.get_cells_type("triangle")
 
     @property
@@ -138,7 +163,7 @@ class Surface:
 
     @cached_property
     def coordinates(self) -> Floats:
-        """(n, 2) u and v."""
+        """The coordinates u and v (n, 2) of each point. An `InputError` says if there are none."""
         if not self.has_coordinates:
             raise InputError(
                 "the mesh has no luff, leech, foot and head that could be found; "
@@ -149,23 +174,29 @@ class Surface:
         return np.column_stack([data["chordwise"], data["spanwise"]])
 
     def edge(self, name: str) -> Ints:
-        """The points of the luff, leech, foot or head, in order of growing v or u."""
+        """Return the point numbers along an edge, in order of growing v or u.
+
+        `name` is "luff", "leech", "foot" or "head".
+        """
         axis, value = EDGES[name]
         nodes = np.flatnonzero(np.abs(self.coordinates[:, axis] - value) < 1e-9)
         return nodes[np.argsort(self.coordinates[nodes, 1 - axis], kind="stable")]
 
     def pinned(self, edges: Iterable[str]) -> tuple[Support, ...]:
-        """A support for each named edge."""
+        """Return a pinned support along each of the named `edges`."""
         return tuple(Support(name, self.edge(name)) for name in dict.fromkeys(edges))
 
     def area_vectors(self, points: Floats | None = None) -> Floats:
-        """(m, 3) each triangle's normal times its area, in the design shape or at `points`."""
+        """Return each triangle's normal times its area (m, 3), in m2.
+
+        `points` (n, 3) gives a deformed shape; the default is the design shape.
+        """
         a, b, c = (self.points if points is None else points).take(self.triangles.T, axis=0)
         return cross(b - a, c - a) / 2
 
     @cached_property
     def point_areas(self) -> Floats:
-        """(n,) a third of the area of the triangles round each point, m2."""
+        """The tributary area (n,) of each point: a third of that of its triangles, m2."""
         thirds = np.repeat(length(self.area_vectors()) / 3, 3)
         return np.bincount(self.triangles.ravel(), thirds, len(self.points)).astype(float)
 
@@ -182,7 +213,7 @@ class Surface:
 
     @cached_property
     def mean_chord(self) -> float:
-        """m; for a mesh without coordinates, the root of its area."""
+        """The chord averaged over the span, m; without u and v, the square root of the area."""
         if not self.has_coordinates:
             return float(np.sqrt(self.point_areas.sum()))
         luff, leech = self.chord_ends()
@@ -192,13 +223,13 @@ class Surface:
 
     @property
     def stripe_heights(self) -> Floats:
-        """The v of the draft stripes."""
+        """The spanwise coordinates v at which draft stripes are measured."""
         if self.upright:
             return np.array([0.0, 0.25, 0.5, 0.75, 0.875, 1.0])
         return np.array([0.0, 0.125, 0.25, 0.5, 0.75, 0.875, 1.0])
 
     def chord_ends(self) -> tuple[Floats, Floats]:
-        """Points on the luff and on the leech at the same spanwise coordinates, each (k, 3)."""
+        """Return points (k, 3) on the luff and on the leech, at the same spanwise coordinates."""
         if self.grid is not None:
             rows = self.points.reshape(len(self.grid.spanwise), -1, 3)
             return rows[:, 0], rows[:, -1]
@@ -212,7 +243,10 @@ class Surface:
         return luff, leech
 
     def moved(self, rotation: Floats, shift: Floats) -> Self:
-        """The surface, its cloth and its rig after x -> rotation @ x + shift."""
+        """Return the surface, its cloth and its rig after the motion x -> rotation @ x + shift.
+
+        `rotation` is a matrix (3, 3) and `shift` a vector (3,) in m.
+        """
         mesh = self.mesh.copy()
         mesh.points = self.points @ rotation.T + shift
         cloth = self.cloth and replace(self.cloth, warp=self.cloth.warp @ rotation.T)

@@ -22,19 +22,18 @@ class Wind:
     `speed`, `angle` and `alpha` give the reference wind: the apparent wind at `height`, before any
     rotation. The true wind is that plus `motion`, and it alone varies with height.
 
-    Args:
-        speed: The speed of the reference wind, m/s.
-        angle: The apparent wind angle, positive from starboard.
-        alpha: The angle at which the air rises, which is a level wing's angle of attack.
-        density: The density of the air, kg/m3.
-        viscosity: The kinematic viscosity of the air, m2/s.
-        profile: The law by which the true wind grows with height.
-        exponent: The shear exponent of the power law.
-        roughness: The roughness length of the logarithmic law, m.
-        height: The height of the reference wind above the sea, m.
-        motion: The velocity of the boat or kite, m/s.
-        rates: Its rates of turn, right-handed about x, y and z, rad/s.
-        centre: The point that it turns about, m.
+    - `speed`: the speed of the reference wind, m/s.
+    - `angle`: the apparent wind angle, positive from starboard.
+    - `alpha`: the angle at which the air rises, which is a level wing's angle of attack.
+    - `density`: the density of the air, kg/m3.
+    - `viscosity`: the kinematic viscosity of the air, m2/s.
+    - `profile`: the law by which the true wind grows with height.
+    - `exponent`: the shear exponent of the power law.
+    - `roughness`: the roughness length of the logarithmic law, m.
+    - `height`: the height of the reference wind above the sea, m.
+    - `motion`: the velocity of the boat or kite, m/s.
+    - `rates`: its rates of turn, right-handed about x, y and z, rad/s.
+    - `centre`: the point that it turns about, m.
     """
 
     speed: float = 0.0
@@ -70,10 +69,9 @@ class Wind:
         return 1 if math.sin(self.angle) < 0 else -1
 
     def velocity(self, points: Floats) -> Floats:
-        """Return the undisturbed air's velocity (..., 3) relative to the boat or kite, m/s.
+        """Return the undisturbed air's velocity (..., 3) at `points` (..., 3), in m/s.
 
-        Args:
-            points: The positions (..., 3) at which it is wanted, m.
+        The velocity is relative to the boat or kite, so it includes the effect of `rates`.
         """
         velocity = np.empty(np.shape(points))
         velocity[...] = self.speed * self.direction

@@ -12,7 +12,7 @@ import math
 import operator
 import types
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Union, get_args, get_origin
 
 from annotated_types import Ge, GroupedMetadata, Gt, Le, Lt
@@ -41,11 +41,9 @@ _TYPED_DECIMALS, _COMPUTED_DECIMALS = 4, 8
 class Unit:
     """Mark a float as a quantity, as in `Annotated[float, Unit("N m")]`.
 
-    The setting then takes a bare number, or a string with any unit of the same dimension, and
-    holds the value in SI and radians.
-
-    Args:
-        name: The unit of a bare number, and so of the setting's default and bounds.
+    The setting then takes a bare number, or a string with any unit of the same dimension, and holds
+    the value in SI and radians. `name` is the unit of a bare number, and so of the setting's
+    default and bounds.
     """
 
     name: str
@@ -126,13 +124,15 @@ def _converted_marks(annotation: object, marks: list[Any], default: object, name
         logger.info("The bounds of %s are read as SI and radians; write them in %s.", name, unit)
         scale = 1.0
     converted = [
-        type(mark)(getattr(mark, key) * scale) if (key := _KEYWORDS.get(type(mark))) else mark
+        replace(mark, **{key: getattr(mark, key) * scale})
+        if (key := _KEYWORDS.get(type(mark)))
+        else mark
         for mark in flat
     ]
     return [*converted, _ConvertedBounds(unit)]
 
 
-def _flattened(marks: Iterable[object]) -> Iterator[object]:
+def _flattened(marks: Iterable[object]) -> Iterator[Any]:
     """Yield the metadata with the constraints taken out of each `Field` and each group."""
     for mark in marks:
         if isinstance(mark, FieldInfo):

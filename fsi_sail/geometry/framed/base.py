@@ -1,4 +1,4 @@
-"""What kites and wingsails share."""
+"""The base class of kites and wingsails, and the division of their span and chord."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from fsi_sail.errors import located
+from fsi_sail.geometry.defaults import FEWEST_RIGID_CELLS, POINTED_TIP_WIDTH
 from fsi_sail.geometry.framed.laws import AS_A_LAW, ChordLaw, evaluate
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.aerofoil import ProfileKeys
@@ -16,9 +17,6 @@ from fsi_sail.model.rig import Outline, Rig, Support
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats, Ints, unit
 from fsi_sail.settings.schema import Tension
-
-POINTED = 0.02  # of the largest chord: the width of a pointed tip, which would be a sliver
-_FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the true slopes
 
 
 class Framed(ProfileKeys, SurfaceKind):
@@ -30,14 +28,16 @@ class Framed(ProfileKeys, SurfaceKind):
     def _cells(self, site: Site) -> tuple[int, int]:
         chordwise, spanwise = self.size.cells
         if self.cells is None and not site.flexible:
-            return max(chordwise, _FEWEST_RIGID_CELLS), max(spanwise, _FEWEST_RIGID_CELLS)
+            return max(chordwise, FEWEST_RIGID_CELLS), max(spanwise, FEWEST_RIGID_CELLS)
         return chordwise, spanwise
 
     def _chords(self, shares: Floats) -> Floats:
-        return np.maximum(evaluate(self.chord, shares), POINTED * max(c for _, c in self.chord))
+        return np.maximum(
+            evaluate(self.chord, shares), POINTED_TIP_WIDTH * max(c for _, c in self.chord)
+        )
 
     def _on_frame(self, bare: Surface, site: Site, frame: dict[str, Ints]) -> Surface:
-        """`bare` with its cloth, pinned along each line of nodes in `frame`."""
+        """Return `bare` with its cloth, pinned along each line of nodes in `frame`."""
         if not site.flexible:
             held = np.unique(np.concatenate(list(frame.values())))
             return replace(bare, rig=Rig(supports=(Support("frame", held),)))
@@ -53,16 +53,19 @@ class Framed(ProfileKeys, SurfaceKind):
 
 
 def divided(breaks: Sequence[float], cells: int, fewest: int = 2) -> tuple[Floats, tuple[int, ...]]:
-    """About `cells` even cells from 0 to 1 with a knot on every break, and the breaks' numbers."""
+    """Divide 0 to 1 into about `cells` cells with a knot on every break.
+
+    Return the knots, and the indices of those that are breaks.
+    """
     ends = [0.0, *breaks, 1.0]
     # The nudge keeps the two halves of a symmetric kite alike.
     counts = [max(fewest, round(cells * (b - a) - 1e-6)) for a, b in pairwise(ends)]
-    places = np.cumsum([0, *counts])
-    return np.interp(np.arange(places[-1] + 1), places, ends), tuple(places[1:-1].tolist())
+    indices = np.cumsum([0, *counts])
+    return np.interp(np.arange(indices[-1] + 1), indices, ends), tuple(indices[1:-1].tolist())
 
 
 def camber_heights(section: str | Path | None, x: Floats, key: str = "section") -> Floats:
-    """The height of the section's camber line over its chord, at the chord fractions x."""
+    """Return the height over chord of the section's camber line at the chord fractions x."""
     if section is None:
         return np.zeros_like(x)
     from fsi_sail.sections import load_section

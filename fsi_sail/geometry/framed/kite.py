@@ -14,7 +14,8 @@ from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Angle, Length, Point
 
-_STEPS = np.linspace(0, 1, 801)  # of the half span, over which the laws of angles are summed
+# Guessed: enough steps of the half span to integrate the arc and the sweep.
+_STEPS = np.linspace(0, 1, 801)
 
 
 class Kite(Framed):
@@ -22,7 +23,7 @@ class Kite(Framed):
 
     kind = "kite"
 
-    span: Length = Field(gt=0, description="From tip to tip along the arc: the flat span.")
+    span: Length = Field(gt=0, description="The flat span, measured from tip to tip along the arc.")
     arc: Annotated[GrowingLaw, within(135)] = Field(
         default=0,  # type: ignore[arg-type]
         description="How steeply the span slopes down, seen from ahead. One angle is the tip's, "
@@ -30,22 +31,27 @@ class Kite(Framed):
     )
     sweep: Annotated[AngleLaw, within(75)] = Field(
         default=0,  # type: ignore[arg-type]
-        description=f"Of the quarter-chord line; aft is plus. One angle, or a law. {AS_A_LAW}",
+        description="The sweep of the quarter-chord line, positive aft: one angle, or a law. "
+        f"{AS_A_LAW}",
     )
     twist: Annotated[GrowingLaw, within(60)] = Field(
         default=0,  # type: ignore[arg-type]
         description="Each section's turn about its quarter chord, nose outwards. One angle is "
         f"the tip's; washout is negative. {AS_A_LAW}",
     )
-    incidence: Angle = Field(0, description="Turns the whole kite nose up about position.")
-    position: Point = Field((0, 0, 0), description="The leading edge at the centre.")
+    incidence: Angle = Field(
+        0, description="The angle by which the whole kite is turned nose up about position."
+    )
+    position: Point = Field(
+        (0, 0, 0), description="The position of the leading edge at the centre."
+    )
     struts: int = Field(
         5,
         ge=0,
         le=100,
         strict=True,
-        description="Rigid struts, evenly spaced. They, the tips and the leading edge hold the "
-        "canopy.",
+        description="The number of rigid, evenly spaced struts. They, the tips and the leading "
+        "edge hold the canopy.",
     )
 
     def build(self, site: Site) -> Surface:
@@ -70,11 +76,11 @@ class Kite(Framed):
         """
         shares, middles = np.abs(across), (_STEPS[1:] + _STEPS[:-1]) / 2
 
-        def summed(slopes: Floats) -> Floats:
+        def integrated(slopes: Floats) -> Floats:
             total = np.append(0, np.cumsum(slopes)) * self.span / (2 * len(middles))
             return np.interp(shares, _STEPS, total)[:, None]
 
-        line = summed(np.exp(-1j * evaluate(self.arc, middles)))
+        line = integrated(np.exp(-1j * evaluate(self.arc, middles)))
         if line.real[shares > 0].min() <= 0:
             raise InputError("curls the tips through each other; give smaller angles", key="arc")
         slopes = np.where(shares > 0, evaluate(self.arc, shares), 0.0)[:, None]
@@ -83,7 +89,7 @@ class Kite(Framed):
         sections = sections * self._chords(shares)[:, None] * np.exp(-1j * twists)
         nose = -0.25 * self.chord[0][1] * np.exp(-1j * self.twist[0][1])
         front = line + 1j * np.exp(-1j * slopes) * sections.imag
-        aft = summed(np.tan(evaluate(self.sweep, middles))) + sections.real
+        aft = integrated(np.tan(evaluate(self.sweep, middles))) + sections.real
         side = (aft + 1j * front.imag - nose) * complex(
             math.cos(self.incidence), -math.sin(self.incidence)
         )

@@ -1,4 +1,4 @@
-"""A law: how a length or an angle varies from the root (0) to the tip (1)."""
+"""Spanwise laws, which say how a length or an angle varies from the root (0) to the tip (1)."""
 
 import functools
 import math
@@ -56,15 +56,15 @@ ChordLaw = Annotated[
     tuple[tuple[Number, Length], ...], BeforeValidator(_as_pairs), _Ordered, AfterValidator(_chords)
 ]
 AngleLaw = Annotated[_Angles, BeforeValidator(_as_pairs), _Ordered]
-"""One angle holds throughout."""
+"""A law of angles in which a single value holds along the whole span."""
 GrowingLaw = Annotated[
     _Angles, BeforeValidator(functools.partial(_as_pairs, from_zero=True)), _Ordered
 ]
-"""One angle is the tip's, reached evenly from none at the root."""
+"""A law of angles in which a single value is the tip's, reached linearly from 0 at the root."""
 
 
 def evaluate(law: Pairs, shares: Floats) -> Floats:
-    """A smooth curve through the law's values that never overshoots them."""
+    """Interpolate a law at `shares` of the span, by a monotone cubic that never overshoots."""
     knots, values = np.array(law, dtype=float).T
     if len(knots) == 2:
         return np.interp(shares, knots, values)

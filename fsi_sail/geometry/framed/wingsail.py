@@ -16,11 +16,11 @@ from fsi_sail.settings.schema import Angle, Length, Number, Point, Settings
 
 _WIDEST_FLAP = 60  # Guessed: degrees, beyond the travel of any wingsail's flap.
 _STEEPEST = 60  # Guessed: degrees of sweep, beyond that of any wingsail.
-_HEIGHTS = np.linspace(0, 1, 201)
+_HEIGHTS = np.linspace(0, 1, 201)  # Guessed: enough stations to tabulate the flap's angle.
 
 
 class FlapKeys(Settings):
-    """The second element."""
+    """The settings of a wingsail's flap, which is its second element."""
 
     section: SectionSource = Field("naca0012", description="The flap's section.")
     chord: Number = Field(
@@ -30,7 +30,7 @@ class FlapKeys(Settings):
         Flap.hinge,
         ge=0.5,
         le=1,
-        description="Where it pivots, as a share of the first element's chord.",
+        description="The position of the hinge, as a share of the first element's chord.",
     )
     slot: Number = Field(
         Flap.slot,
@@ -47,7 +47,7 @@ class WingTrim(Settings):
         4,
         ge=-90,
         le=90,
-        description="Of the first element, to the apparent wind at the reference height.",
+        description="The first element's angle to the apparent wind at the reference height.",
     )
     camber: Angle = Field(
         0, ge=-_WIDEST_FLAP, le=_WIDEST_FLAP, description="The flap's angle at the root."
@@ -91,20 +91,27 @@ class Wingsail(Framed):
     section: SectionSource = Field("naca0018", description="The first element's section.")
     flap: FlapKeys = Field(default_factory=dict)  # type: ignore[assignment]
     trim: WingTrim = Field(default_factory=dict)  # type: ignore[assignment]
-    sweep: Angle = Field(0, gt=-_STEEPEST, lt=_STEEPEST, description="Of sweep_line; aft is plus.")
+    sweep: Angle = Field(
+        0, gt=-_STEEPEST, lt=_STEEPEST, description="The sweep angle of sweep_line, positive aft."
+    )
     sweep_line: Number = Field(
-        0.25, ge=0, le=1, description="The straight line's share of the chord; 0 is the front edge."
+        0.25,
+        ge=0,
+        le=1,
+        description="The chord fraction along which the wing is straight; 0 is the leading edge.",
     )
     position: Point = Field(
         (0, 0, 0),
-        description="The foot of sweep_line. The wing turns about the upright through it.",
+        description="The position of the foot of sweep_line. The wing turns about the vertical "
+        "through it.",
     )
     ribs: int = Field(
         7,
         ge=0,
         le=100,
         strict=True,
-        description="Rigid ribs, evenly spaced. They, the hinge and the edges hold the skin.",
+        description="The number of rigid, evenly spaced ribs. They, the hinge and the edges hold "
+        "the skin.",
     )
 
     def build(self, site: Site) -> Surface:

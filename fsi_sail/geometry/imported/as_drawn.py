@@ -1,4 +1,4 @@
-"""What grids and meshes share: a sheet that is used as it was drawn."""
+"""The base class of grids, meshes and tables of sections, which are used as they were drawn."""
 
 from dataclasses import replace
 from typing import Annotated, Any
@@ -15,6 +15,7 @@ from fsi_sail.numerics.arrays import Floats, cross, length, unit
 from fsi_sail.settings.schema import InputFile, Number, Point, Tension
 from fsi_sail.settings.units import to_si
 
+# Guessed: thresholds for questions about the input.
 _LARGEST, _SMALLEST = 150.0, 0.02  # m; the tallest masts are near 100 m
 _FLAT = 2e-3  # mean depth over chord, below which camber does not tell the lee side
 _SQUARE = 1e-6  # rad between the warp and a normal
@@ -41,12 +42,14 @@ LengthUnit = Annotated[str, AfterValidator(_length_unit)]
 _Direction = Annotated[tuple[Number, Number, Number], AfterValidator(_direction)]
 
 
-class DrawnSheet(ProfileKeys, SurfaceKind):
+class DrawnSurface(ProfileKeys, SurfaceKind):
     """A surface that never flips with the wind, and has no tapes, battens or sheets."""
 
     file: InputFile = Field(description="The file that holds the shape.")
     unit: LengthUnit = Field("m", description='The unit of the file\'s lengths, such as "mm".')
-    offset: Point = Field((0, 0, 0), description="Moves the shape by x, y, z.")
+    offset: Point = Field(
+        (0, 0, 0), description="The distance by which the shape is moved along x, y and z."
+    )
     pretension: Tension = Field(0, ge=0, description="Tension at rest, equal in every direction.")
     warp: _Direction | None = Field(
         None,
@@ -59,14 +62,14 @@ class DrawnSheet(ProfileKeys, SurfaceKind):
         "By default true if the surface faces sideways more than up.",
     )
 
-    def _stands(self, area_vectors: Floats) -> bool:
+    def _is_upright(self, area_vectors: Floats) -> bool:
         if self.upright is not None:
             return self.upright
         x, y, z = area_vectors.sum(axis=0)
         return bool(np.hypot(x, y) > abs(z) + 1e-6 * length(area_vectors).sum())
 
     def _finished(self, bare: Surface, rig: Rig, site: Site, warnings: list[str]) -> Surface:
-        """`bare` with its cloth, supports, profile and upper side."""
+        """Return `bare` with its cloth, supports, profile and upper side."""
         fields: dict[str, Any] = {"rig": rig, "panels": self.panels, "profile": self.profile()}
         of_cloth: tuple[str, ...] = ()
         if site.flexible:
@@ -93,7 +96,7 @@ class DrawnSheet(ProfileKeys, SurfaceKind):
 
 
 def size_warnings(points: Floats) -> list[str]:
-    """A question about units, for a shape far larger or smaller than any sail."""
+    """Return a question about units if the shape is far larger or smaller than any sail."""
     size = float(np.ptp(points, axis=0).max())
     if size > _LARGEST:
         shown = f"{size / 1000:.3g} km" if size >= 1000 else f"{size:.0f} m"
@@ -104,7 +107,7 @@ def size_warnings(points: Floats) -> list[str]:
 
 
 def _upper_side(surface: Surface, site: Site) -> int:
-    """A wing's is above. A sail's is the one that it bellies to, or if it is flat, the lee side."""
+    """Find the upper side: a wing's top, or the side that a sail bellies to (if flat, its lee)."""
     normal = surface.area_vectors().sum(axis=0)
     if not surface.upright:
         return -1 if normal[2] < 0 else 1

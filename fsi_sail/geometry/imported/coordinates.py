@@ -14,12 +14,17 @@ from fsi_sail.geometry.imported.outline import Edges
 from fsi_sail.model.surface import Grid
 from fsi_sail.numerics.arrays import Floats, Ints, cross, length, unit
 
+# Guessed: tolerances and iteration limits of the parametrisation.
 _ASTRAY = 0.15  # of a cell: how far a point may be from its place in a grid
 _INSIDE = 1e-6  # keeps inner points off the edges, which are told by their coordinates
+_MOST_FOLDED = 0.02  # the share of the area that the projection may fold
+_NEWTON_STEPS, _NEWTON_TOLERANCE = 12, 1e-5
+_LONGEST_DU, _LONGEST_DV = 0.25, 0.05  # of one Newton step
+_DIFFERENCE_STEP = 0.02  # in v, for the spanwise tangent
 
 
 def coordinates(points: Floats, triangles: Ints, edges: Edges) -> Floats:
-    """(n, 2) u and v. Triangles are right-handed about dx/du x dx/dv."""
+    """Return u and v (n, 2) of each point. Triangles are right-handed about dx/du x dx/dv."""
     ends = [points[edges["leech"][k]] - points[edges["luff"][k]] for k in (0, -1)]
     chord = unit(ends[0] + ends[1]) if length(ends[0] + ends[1]) > 0 else np.array([1.0, 0, 0])
     curves = {
@@ -33,13 +38,13 @@ def coordinates(points: Floats, triangles: Ints, edges: Edges) -> Floats:
     inner = np.setdiff1d(triangles, np.concatenate(list(edges.values())))
     if len(inner):
         uv[inner] = _projected(points[inner], curves)
-        if _folded(points, triangles, uv, inner) > 0.02:
+        if _folded(points, triangles, uv, inner) > _MOST_FOLDED:
             uv[inner] = _mean_value(points, triangles, uv, inner).clip(_INSIDE, 1 - _INSIDE)
     return uv
 
 
 def layout(uv: Floats, edges: Edges) -> tuple[Grid, Ints] | None:
-    """If the points lie in rows and columns: that grid, and each point's number in it."""
+    """Return the grid and each point's number in it, if the points lie in rows and columns."""
     grid = Grid(uv[edges["foot"], 0], uv[edges["luff"], 1])
     rows, columns = grid.nodes.shape
     if (len(edges["leech"]), len(edges["head"]), len(uv)) != (rows, columns, rows * columns):
@@ -70,6 +75,7 @@ class _Curve:
 
 
 def _projected(points: Floats, curves: dict[str, _Curve]) -> Floats:
+    """Project points on the Coons patch of the four edges by Newton's method; return u and v."""
     luff, leech, foot, head = (curves[name] for name in ("luff", "leech", "foot", "head"))
 
     def patch(u: Floats, v: Floats) -> tuple[Floats, Floats]:
@@ -83,17 +89,17 @@ def _projected(points: Floats, curves: dict[str, _Curve]) -> Floats:
     u, v = (a.ravel() for a in np.meshgrid(np.linspace(0, 1, 13), np.linspace(0.005, 0.995, 60)))
     nearest = KDTree(patch(u, v)[0]).query(points)[1]
     u, v = u[nearest], v[nearest]
-    for _ in range(12):
+    for _ in range(_NEWTON_STEPS):
         here, chord = patch(u, v)
-        low, high = np.maximum(v - 0.02, 0), np.minimum(v + 0.02, 1)
+        low, high = np.maximum(v - _DIFFERENCE_STEP, 0), np.minimum(v + _DIFFERENCE_STEP, 1)
         span = (patch(u, high)[0] - patch(u, low)[0]) / (high - low)[:, None]
         normal = cross(chord, span)
         dual = normal / np.maximum(np.sum(normal**2, axis=1), 1e-300)[:, None]
         du = np.sum(cross(points - here, span) * dual, axis=1)
         dv = np.sum(cross(chord, points - here) * dual, axis=1)
-        u = (u + du.clip(-0.25, 0.25)).clip(_INSIDE, 1 - _INSIDE)
-        v = (v + dv.clip(-0.05, 0.05)).clip(_INSIDE, 1 - _INSIDE)
-        if max(np.abs(du).max(), np.abs(dv).max()) < 1e-5:
+        u = (u + du.clip(-_LONGEST_DU, _LONGEST_DU)).clip(_INSIDE, 1 - _INSIDE)
+        v = (v + dv.clip(-_LONGEST_DV, _LONGEST_DV)).clip(_INSIDE, 1 - _INSIDE)
+        if max(np.abs(du).max(), np.abs(dv).max()) < _NEWTON_TOLERANCE:
             break
     return np.column_stack([u, v])
 
@@ -108,13 +114,13 @@ def _folded(points: Floats, triangles: Ints, uv: Floats, inner: Ints) -> float:
 
 
 def _mean_value(points: Floats, triangles: Ints, uv: Floats, inner: Ints) -> Floats:
-    """Each inner point as a mean of its neighbours, with weights tan(angle / 2) / distance."""
+    """Solve for u and v of the inner points with the mean-value weights of Floater (2003)."""
     here, after, before = (np.roll(triangles, -k, axis=1).ravel() for k in range(3))
     a, b = points[after] - points[here], points[before] - points[here]
     tangent = length(unit(a) - unit(b)) / np.maximum(length(unit(a) + unit(b)), 1e-9)
     values = np.concatenate([tangent / length(a), tangent / length(b)])
-    places = np.tile(here, 2), np.concatenate([after, before])
-    weights = sparse.csr_array((values, places), (len(points), len(points)))[inner]
+    indices = np.tile(here, 2), np.concatenate([after, before])
+    weights = sparse.csr_array((values, indices), (len(points), len(points)))[inner]
     known = uv.copy()
     known[inner] = 0
     matrix = sparse.diags_array(weights.sum(axis=1)) - weights[:, inner]

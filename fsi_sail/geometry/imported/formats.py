@@ -4,19 +4,23 @@ import contextlib
 import io
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import read_bytes, read_text
 from fsi_sail.numerics.arrays import Floats, Ints
 
-_LARGEST = 500_000_000
+if TYPE_CHECKING:
+    import meshio
+
+_LARGEST = 500_000_000  # Guessed: bytes, more than any mesh that a solver could take.
 _CORNERS = {"triangle": 3, "quad": 4, "polygon": None, "line": 2}
 _STL_FACE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _STL_VERTEX = re.compile(r"^\s*vertex\s+(\S+)\s+(\S+)\s+(\S+)", re.IGNORECASE | re.MULTILINE)
@@ -55,7 +59,7 @@ def _fanned(faces: Sequence[Sequence[int]]) -> Ints:
     return np.array(triangles, dtype=np.int64).reshape(-1, 3)
 
 
-def _loose(corners: Any) -> Drawing:
+def _loose(corners: ArrayLike) -> Drawing:
     with np.errstate(invalid="ignore"):
         points = np.array(corners, dtype=float).reshape(-1, 3)
     return Drawing(points, np.arange(len(points)).reshape(-1, 3), loose=True)
@@ -130,8 +134,11 @@ def _read_with_meshio(path: Path) -> Drawing:
         return _from_meshio(mesh)
 
 
-def read_meshio(path: Path) -> Any:
-    """The `meshio.Mesh` in a file, as it is. A broken file gives an `InputError`."""
+def read_meshio(path: Path) -> "meshio.Mesh":
+    """Read the mesh file at `path`, whose suffix tells its format, without changing it.
+
+    A file that is broken or of an unknown format raises `InputError`.
+    """
     import meshio
 
     suffixes = [suffix.lower() for suffix in path.suffixes]
@@ -162,7 +169,7 @@ class _Finite(io.BytesIO):
         raise EOFError("it ends early")
 
 
-def _from_meshio(mesh: Any) -> Drawing:
+def _from_meshio(mesh: "meshio.Mesh") -> Drawing:
     points = np.zeros((len(mesh.points), 3))
     points[:, : mesh.points.shape[1]] = mesh.points
     triangles, lines = [np.empty((0, 3), dtype=np.int64)], [np.empty((0, 2), dtype=np.int64)]
@@ -190,7 +197,7 @@ def _from_meshio(mesh: Any) -> Drawing:
     return Drawing(points, np.concatenate(triangles), np.concatenate(lines), arrays)
 
 
-def _groups(mesh: Any) -> dict[str, Ints]:
+def _groups(mesh: "meshio.Mesh") -> dict[str, Ints]:
     """The points of each named set, and of each of Gmsh's physical groups."""
     members = {n: chosen for n, chosen in mesh.cell_sets.items() if not n.startswith("gmsh:")}
     if tags := mesh.cell_data.get("gmsh:physical"):
@@ -208,7 +215,7 @@ def _groups(mesh: Any) -> dict[str, Ints]:
 
 
 @contextlib.contextmanager
-def _explained(format_name: str) -> Any:
+def _explained(format_name: str) -> Iterator[None]:
     """Another library's reader may raise anything on a broken file, and print besides."""
     try:
         with contextlib.redirect_stderr(io.StringIO()), warnings.catch_warnings():

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from fsi_sail.errors import InputError, located, suggest
 from fsi_sail.files import Table, read_table
-from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.geometry.defaults import FEWEST_RIGID_CELLS
+from fsi_sail.geometry.imported.as_drawn import DrawnSurface
 from fsi_sail.geometry.imported.resample import resampled
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.rig import Rig
@@ -18,10 +19,9 @@ from fsi_sail.numerics.arrays import Floats, Ints, cross, length
 from fsi_sail.settings.schema import Edge, InputFile, OneOrMore
 
 PART_COLUMN = {"surface": ["part", "sail"]}
-_FEWEST_RIGID_CELLS = 12  # each way, so that a coarse aero mesh still meets the file's slopes
 
 
-class GridFile(DrawnSheet):
+class GridFile(DrawnSurface):
     """A table of points, resampled smoothly."""
 
     kind = "grid"
@@ -30,18 +30,20 @@ class GridFile(DrawnSheet):
         description="A table with the columns i, j, x, y, z; i runs from luff to leech and j from "
         "foot to head (left tip to right tip)."
     )
-    part: str | None = Field(None, description="Picks the rows whose surface column has this name.")
+    part: str | None = Field(
+        None, description="The name, in the surface column, of the rows to read."
+    )
     held: Annotated[tuple[Edge, ...], OneOrMore] = Field((), description="The pinned edges.")
 
     def build(self, site: Site) -> Surface:
         table = chosen_part(read_table(self.file, "ijxyz", PART_COLUMN, PART_COLUMN), self.part)
         chordwise, spanwise = self.size.cells
         if self.cells is None and not site.flexible:
-            chordwise, spanwise = (max(n, _FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))
+            chordwise, spanwise = (max(n, FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))
         with located(file=self.file):
             given = _points(table, self.unit) + self.offset
             areas = cross(given[1:, 1:] - given[:-1, :-1], given[1:, :-1] - given[:-1, 1:])
-            upright = self._stands(areas.reshape(-1, 3))
+            upright = self._is_upright(areas.reshape(-1, 3))
             points, grid = resampled(given, (chordwise, spanwise), upright)
             bare = Surface.from_grid(
                 site.name, points, grid, "alternating" if upright else "mirrored"
@@ -58,7 +60,7 @@ class GridFile(DrawnSheet):
 
 
 def chosen_part(table: Table, part: str | None) -> Table:
-    """The rows whose surface column names `part`."""
+    """Return the rows whose surface column names `part`."""
     file = Path(table.path).name
     names = table.text("surface") if "surface" in table else []
     parts = [name for name in dict.fromkeys(names) if name]
@@ -85,10 +87,10 @@ def _points(table: Table, unit: str) -> Floats:
     j_values, j = np.unique(table.integers("j"), return_inverse=True)
     if min(len(i_values), len(j_values)) < 2:
         raise InputError("a grid needs at least two values of i and two of j")
-    slots: Ints = j * len(i_values) + i
-    filled, first = np.unique(slots, return_index=True)
-    if len(filled) < len(slots):
-        row = int(np.setdiff1d(np.arange(len(slots)), first)[0])
+    indices: Ints = j * len(i_values) + i
+    filled, first = np.unique(indices, return_index=True)
+    if len(filled) < len(indices):
+        row = int(np.setdiff1d(np.arange(len(indices)), first)[0])
         point = f"i = {i_values[i[row]]}, j = {j_values[j[row]]}"
         raise table.error(row, "i", f"{point} comes twice; give each point once")
     if len(filled) < len(i_values) * len(j_values):

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from fsi_sail.errors import InputError, located, suggest
-from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.geometry.imported.as_drawn import DrawnSurface
 from fsi_sail.geometry.imported.formats import read_drawing
 from fsi_sail.geometry.imported.outline import Edges, found_edges, given_edges, runs_with
 from fsi_sail.geometry.imported.resample import resampled
@@ -31,39 +31,42 @@ from fsi_sail.settings.schema import (
 from fsi_sail.settings.units import to_si
 
 if TYPE_CHECKING:
-    from fsi_sail.geometry.imported.topology import Sheet
+    from fsi_sail.geometry.imported.topology import MendedMesh
 
 _Place = tuple[Number, Number, Number]
+# Guessed: for the estimate of memory, and for the advice to remesh.
 _COUNTED_ABOVE = 2_000_000  # bytes; a smaller file's size tells its triangles well enough
 _BYTES_A_TRIANGLE = 30
 _SLIVER = 0.05  # of an equilateral triangle's area for the same sides squared
+_MANY_SLIVERS = 0.25  # of the triangles
 _FEW_TRIANGLES = 100
 _FEWEST_TO_FIT = 16  # triangles, where the head or foot is a point
 
 
 class Cables(Settings):
-    """What the file's line cells are made of."""
+    """The properties of the cables that a file's line cells stand for."""
 
-    stiffness: Force = Field(gt=0, description="Axial stiffness, EA.")
-    pretension: Force = Field(0, ge=0, description="Tension at the drawn length.")
+    stiffness: Force = Field(gt=0, description="The cables' axial stiffness EA.")
+    pretension: Force = Field(0, ge=0, description="The cables' tension at their drawn length.")
 
 
 class Corners(Settings):
     """Points near the corners, in the file's own axes and unit."""
 
-    tack: _Place = Field(description="Where luff and foot meet.")
-    clew: _Place = Field(description="Where foot and leech meet.")
+    tack: _Place = Field(description="The corner where the luff and the foot meet.")
+    clew: _Place = Field(description="The corner where the foot and the leech meet.")
     head: _Place = Field(description="The top of the luff.")
     peak: _Place | None = Field(None, description="The top of the leech, if that is not the head.")
 
 
-class MeshFile(DrawnSheet):
+class MeshFile(DrawnSurface):
     """A triangle or quad mesh, used node for node."""
 
     kind = "mesh"
 
     file: InputFile = Field(
-        description="STL, OBJ, PLY, Gmsh, VTU, DXF with 3DFACEs, or another that meshio reads."
+        description="The mesh: STL, OBJ, PLY, Gmsh, VTU, DXF with 3DFACEs, or another format that"
+        " meshio reads."
     )
     up: Annotated[Literal["y", "z"], AnyCase] = Field(
         "z", description='The file\'s vertical axis. With "y", its z points to port.'
@@ -73,8 +76,12 @@ class MeshFile(DrawnSheet):
         description='What is pinned: "luff", "leech", "foot", "head", the whole "boundary", or a '
         "point array (non-zero at pinned points) or named group in the file.",
     )
-    cable: Cables | None = Field(None, description="Makes the file's line cells cables.")
-    corners: Corners | None = Field(None, description="The corners, where they are not found.")
+    cable: Cables | None = Field(
+        None, description="Cable properties, which turn the file's line cells into cables."
+    )
+    corners: Corners | None = Field(
+        None, description="Points near the corners, for a mesh whose corners are not found rightly."
+    )
     weld: Length | None = Field(
         None,
         ge=0,
@@ -85,7 +92,9 @@ class MeshFile(DrawnSheet):
         False, description="Replace a coarse or slivered mesh by a smooth one of the size cells."
     )
     cells: tuple[Count, Count] | None = Field(
-        None, description="With remesh: chordwise, spanwise. The same as panels if not given."
+        None,
+        description="The cells of the new mesh that remesh makes: chordwise, spanwise. The same "
+        "as panels if not given.",
     )
 
     @property
@@ -101,58 +110,58 @@ class MeshFile(DrawnSheet):
         return Size(self.panels, (side, side))
 
     def build(self, site: Site) -> Surface:
-        from fsi_sail.geometry.imported.topology import mended, quartered
+        from fsi_sail.geometry.imported.topology import mended, subdivided
 
         drawing = read_drawing(self.file)
         with located(file=self.file):
-            sheet = mended(replace(drawing, points=self._placed(drawing.points)), self.weld)
-        while self.remesh and len(sheet.drawing.triangles) < _FEWEST_TO_FIT:
-            sheet = quartered(sheet)
-        points, triangles = sheet.drawing.points, sheet.drawing.triangles
+            mesh = mended(replace(drawing, points=self._placed(drawing.points)), self.weld)
+        while self.remesh and len(mesh.drawing.triangles) < _FEWEST_TO_FIT:
+            mesh = subdivided(mesh)
+        points, triangles = mesh.drawing.points, mesh.drawing.triangles
         a, b, c = points[triangles.T]
         areas = cross(b - a, c - a) / 2
-        upright = self._stands(areas)
-        loops = sheet.loops()
-        warnings = [*sheet.notes, *_flaws(sheet, loops)]
+        upright = self._is_upright(areas)
+        loops = mesh.loops()
+        warnings = [*mesh.notes, *_flaws(mesh, loops)]
 
         sailing = site.needs_coordinates and site.wind.angle and not site.wind.alpha
         if sailing and not upright and not self.model_fields_set & {"up", "upright"}:
             warnings.append('it lies flat, like a wing; if it is a sail with y up, set up = "y"')
 
         edges, backwards = None, False
-        named = {name.lower() for name in self.held if name not in sheet.drawing.arrays}
+        named = {name.lower() for name in self.held if name not in mesh.drawing.arrays}
         if site.needs_coordinates or self.remesh or 0 < len(named & EDGES.keys()) < len(EDGES):
-            edges = self._edges(sheet, loops, upright)
+            edges = self._edges(mesh, loops, upright)
             backwards = not runs_with(edges, loops[0])
         bare = Surface.from_triangles(site.name, points, triangles, upright=upright)
         if edges and (site.needs_coordinates or self.remesh):
-            bare, sheet, edges = self._with_coordinates(bare, sheet, edges, backwards)
+            bare, mesh, edges = self._with_coordinates(bare, mesh, edges, backwards)
         if self.remesh:
             bare = self._remeshed(bare, backwards and not site.needs_coordinates)
             return self._finished(bare, self._rig_on_edges(bare), site, warnings)
         if site.flexible:
             sides = sum(np.sum(side**2, axis=1) for side in (b - a, c - b, a - c))
             warnings += self._advice(4 * math.sqrt(3) * length(areas) / sides, site)
-        if len(sheet.drawing.lines) and self.cable is None and site.flexible:
+        if len(mesh.drawing.lines) and self.cable is None and site.flexible:
             warnings.append("its line cells are left out; give cable.stiffness to make them cables")
-        return self._finished(bare, self._rig(sheet, edges, site), site, warnings)
+        return self._finished(bare, self._rig(mesh, edges, site), site, warnings)
 
     def _placed(self, points: Floats) -> Floats:
         if self.up == "y":
             points = points[:, [0, 2, 1]] * (1, -1, 1)
         return points * to_si(f"1 {self.unit}", "m") + self.offset
 
-    def _edges(self, sheet: "Sheet", loops: list[Ints], upright: bool) -> Edges:
-        points = sheet.drawing.points
+    def _edges(self, mesh: "MendedMesh", loops: list[Ints], upright: bool) -> Edges:
+        points = mesh.drawing.points
         remedy = 'mend it, or use aero.solver = "pressure" and hold it by a point array'
-        if len(sheet.branches) or sheet.pieces.any() or not loops:
-            flaw = next(iter(_flaws(sheet, loops)), "it is closed, or its border touches itself")
-            problem = f"{self.file.name} is not one open sheet with a luff and a leech: {flaw}"
+        if len(mesh.non_manifold) or mesh.pieces.any() or not loops:
+            flaw = next(iter(_flaws(mesh, loops)), "it is closed, or its boundary touches itself")
+            problem = f"{self.file.name} is not one open surface with a luff and a leech: {flaw}"
             raise InputError(f"{problem}; {remedy}", key="file")
         if (given := self.corners) is not None:
             corners = np.array([given.tack, given.clew, given.peak or given.head, given.head])
             return given_edges(points, loops[0], self._placed(corners))
-        edges = found_edges(points, sheet.drawing.triangles, loops[0], upright)
+        edges = found_edges(points, mesh.drawing.triangles, loops[0], upright)
         if edges is None:
             raise InputError(
                 f"no luff, leech, foot and head were found in {self.file.name}; check up, give its "
@@ -162,8 +171,8 @@ class MeshFile(DrawnSheet):
         return edges
 
     def _with_coordinates(
-        self, bare: Surface, sheet: "Sheet", edges: Edges, backwards: bool
-    ) -> tuple[Surface, "Sheet", Edges]:
+        self, bare: Surface, mesh: "MendedMesh", edges: Edges, backwards: bool
+    ) -> tuple[Surface, "MendedMesh", Edges]:
         """A mesh in rows and columns becomes a grid, whose points the air then meets exactly."""
         from fsi_sail.geometry.imported.coordinates import coordinates, layout
 
@@ -173,15 +182,17 @@ class MeshFile(DrawnSheet):
         corners = slice(None, None, -1 if backwards else 1)
         uv, grid = coordinates(bare.points, bare.triangles[:, corners], edges), None
         found = layout(uv, edges)
-        if found and sheet.drawing.loose:  # Its points had no numbers of their own.
-            sheet = sheet.renumbered(found[1])
+        if found and mesh.drawing.loose:  # Its points had no numbers of their own.
+            mesh = mesh.renumbered(found[1])
             edges = {name: found[1][nodes] for name, nodes in edges.items()}
-        if found and (sheet.drawing.loose or (np.diff(found[1]) == 1).all()):
+        if found and (mesh.drawing.loose or (np.diff(found[1]) == 1).all()):
             grid = found[0]
             uv = station_grid(grid.chordwise, grid.spanwise).reshape(-1, 2)
-        points, triangles = sheet.drawing.points, sheet.drawing.triangles[:, corners]
-        fields: dict[str, Any] = {"grid": grid, "upright": bare.upright}
-        return Surface.from_triangles(bare.name, points, triangles, uv, **fields), sheet, edges
+        points, triangles = mesh.drawing.points, mesh.drawing.triangles[:, corners]
+        surface = Surface.from_triangles(
+            bare.name, points, triangles, uv, grid=grid, upright=bare.upright
+        )
+        return surface, mesh, edges
 
     def _remeshed(self, bare: Surface, turn_over: bool) -> Surface:
         if self.cable is not None:
@@ -204,9 +215,9 @@ class MeshFile(DrawnSheet):
             raise InputError("a new mesh has no point arrays; name its edges instead", key="held")
         return Rig(supports=surface.pinned(EDGES if "boundary" in names else names))
 
-    def _rig(self, sheet: "Sheet", edges: Edges | None, site: Site) -> Rig:
-        drawing = sheet.drawing
-        sets = {name: self._held(name, sheet, edges) for name in self.held}
+    def _rig(self, mesh: "MendedMesh", edges: Edges | None, site: Site) -> Rig:
+        drawing = mesh.drawing
+        sets = {name: self._held(name, mesh, edges) for name in self.held}
         if edges is None:
             sets = {
                 "boundary" if n in EDGES and n not in drawing.arrays else n: k
@@ -223,7 +234,7 @@ class MeshFile(DrawnSheet):
         if supports and site.flexible:
             held = np.concatenate([support.nodes for support in supports])
             lines = drawing.lines if cables else drawing.lines[:0]
-            if (adrift := sheet.adrift(held, lines)) is not None:
+            if (adrift := mesh.unsupported_point(held, lines)) is not None:
                 problem = f"the piece at {_place(drawing.points[adrift])} is held nowhere"
                 raise InputError(f"{problem}; hold it, join it by weld, or remove it", key="held")
             spare = np.ones(len(drawing.points), dtype=bool)
@@ -232,15 +243,15 @@ class MeshFile(DrawnSheet):
                 supports.append(Support("unused", np.flatnonzero(spare)))
         return Rig(supports=tuple(supports), cables=cables)
 
-    def _held(self, name: str, sheet: "Sheet", edges: Edges | None) -> Ints:
-        arrays = sheet.drawing.arrays
+    def _held(self, name: str, mesh: "MendedMesh", edges: Edges | None) -> Ints:
+        arrays = mesh.drawing.arrays
         if name not in arrays and edges and name.lower() in edges:
             return edges[name.lower()]
         found = name if name in arrays else {n.lower(): n for n in arrays}.get(name.lower())
         if found is not None:
             nodes = np.flatnonzero(np.nan_to_num(arrays[found]))
         elif name.lower() in (*EDGES, "boundary"):  # All four edges need no corners.
-            nodes = np.unique(sheet.border)
+            nodes = np.unique(mesh.boundary)
         else:
             problem = f"{name!r} is not an edge, nor a point array in {self.file.name}."
             raise InputError(
@@ -252,26 +263,26 @@ class MeshFile(DrawnSheet):
 
     def _advice(self, quality: Floats, site: Site) -> list[str]:
         remedy = "remesh = true replaces it by a smooth mesh of the size cells"
-        if np.mean(quality < _SLIVER) > 0.25:
+        if np.mean(quality < _SLIVER) > _MANY_SLIVERS:
             return [f"{np.mean(quality < _SLIVER):.0%} of its triangles are slivers; {remedy}"]
         if site.needs_coordinates and len(quality) < _FEW_TRIANGLES:
             return [f"{len(quality)} triangles are too few to follow a flying shape; {remedy}"]
         return [] if self.cells is None else [f"cells is not used on a mesh as it is; {remedy}"]
 
 
-def _flaws(sheet: "Sheet", loops: list[Ints]) -> list[str]:
-    """What keeps a mesh from being one plain sheet, and where."""
-    points, flaws = sheet.drawing.points, []
-    if len(sheet.branches):
-        place = _place(points[sheet.branches[0]].mean(axis=0))
-        count = len(sheet.branches)
+def _flaws(mesh: "MendedMesh", loops: list[Ints]) -> list[str]:
+    """Describe each non-manifold edge, separate piece or hole, and say where it is."""
+    points, flaws = mesh.drawing.points, []
+    if len(mesh.non_manifold):
+        place = _place(points[mesh.non_manifold[0]].mean(axis=0))
+        count = len(mesh.non_manifold)
         edges = "a non-manifold edge" if count == 1 else f"{count} non-manifold edges, one"
         flaws.append(f"it has {edges} at {place}, where more than two faces meet")
-    if sheet.pieces.any():
-        smallest = sheet.pieces == np.bincount(sheet.pieces).argmin()
-        place = _place(points[sheet.drawing.triangles[smallest]].mean(axis=(0, 1)))
+    if mesh.pieces.any():
+        smallest = mesh.pieces == np.bincount(mesh.pieces).argmin()
+        place = _place(points[mesh.drawing.triangles[smallest]].mean(axis=(0, 1)))
         flaws.append(
-            f"it is in {sheet.pieces.max() + 1} separate pieces (the smallest at {place}), "
+            f"it is in {mesh.pieces.max() + 1} separate pieces (the smallest at {place}), "
             "which a larger weld may join"
         )
     elif len(loops) > 1:

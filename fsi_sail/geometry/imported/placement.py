@@ -6,22 +6,20 @@ from abc import abstractmethod
 import numpy as np
 from pydantic import Field
 
+from fsi_sail.geometry.defaults import BOOM_HEIGHT, FREEBOARD, MAST_DEPTH
 from fsi_sail.geometry.sails import EitherSail, MastSail, StaySail
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Point
 
-FREEBOARD = 0.075  # over the forestay's length
-MAST_DEPTH = 0.015  # likewise
-_BOOM_HEIGHT = 0.14  # over a mainsail's luff
-
 
 class PlacedSail(EitherSail):
     """A mainsail or a headsail, whichever its data describe."""
 
     tack: Point | None = Field(
-        None, description="Where the tack is. If not given, to suit a mast whose track is at x = 0."
+        None,
+        description="The tack's position. If not given, it suits a mast whose track is at x = 0.",
     )
 
     def build(self, site: Site) -> Surface:
@@ -35,7 +33,7 @@ class PlacedSail(EitherSail):
         """Whether it is a headsail."""
 
     def _own_sheeting(self) -> float:
-        """The sheeting angle where the case gives none."""
+        """Return the sheeting angle to use where the case gives none."""
         trim = (StaySail if self.on_stay() else MastSail).model_fields["trim"]
         return float(trim.get_default(call_default_factory=True).sheet_angle)
 
@@ -44,4 +42,4 @@ class PlacedSail(EitherSail):
             return np.array(self.tack)
         if self.on_stay():
             return luff * np.array([-math.sin(rake) - MAST_DEPTH, 0, FREEBOARD])
-        return np.array([0, 0, _BOOM_HEIGHT * luff])
+        return np.array([0, 0, BOOM_HEIGHT * luff])

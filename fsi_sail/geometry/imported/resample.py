@@ -9,38 +9,49 @@ from itertools import pairwise
 import numpy as np
 
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.defaults import POINTED_TIP_WIDTH
 from fsi_sail.model.surface import Grid
 from fsi_sail.numerics.arrays import Floats, length, unit
 
+# Guessed: thresholds that tell a crease from a coarsely sampled curve and from rounding.
 _SAME = 1e-7  # of the whole length: rows nearer than this are one row
-_POINTED = 0.02  # of the next row's chord: the width that a pointed tip is given
 _SLIGHT, _PLAIN, _SHARP = 0.01, 0.05, 0.6  # rad, the turn at a crease
+_FEW_STATIONS = 5  # a wing with no more than this is made of flat panels
+_MOST_DIHEDRAL = 0.35  # the steepest slope of a wing that is not arched
+_STRAIGHT = 0.02  # the curvature beside a crease that counts as none, over that at it
+_STANDS_OUT = 4  # the change of curvature at a crease, over that further off
+_NOISE, _KNOTS_FOR_NOISE = 5, 12  # the noise level over the median, and the knots that it needs
+_CLOSEST_CREASES = 0.4  # of a cell
 
 
 def resampled(points: Floats, cells: tuple[int, int], upright: bool) -> tuple[Floats, Grid]:
-    """Points [j, i, xyz] with `cells` (chordwise, spanwise) between them, and their layout."""
+    """Resample points [j, i, xyz] to `cells` (chordwise, spanwise); return them and their grid."""
     rows, u, u_creases = _along_chord(points, cells[0])
     chords = unit(rows[:, -1] - rows[:, 0])
     chords = unit(chords[1:] + chords[:-1])[:, None]
     steps = np.diff(rows, axis=0)
     across = length(steps - chords * np.sum(steps * chords, axis=2, keepdims=True))
     knots, rows = _knots(across.mean(axis=1), rows, "j")
-    if len(knots) <= 5 and not upright:  # So few stations on a wing are the ends of flat panels.
+    if (
+        len(knots) <= _FEW_STATIONS and not upright
+    ):  # So few stations on a wing are the ends of flat panels.
         creases = _creases(knots, rows, _SLIGHT, certain=_SLIGHT if _is_planar(rows) else _SHARP)
     else:
         creases = _creases(knots, rows, _SLIGHT)
     v, v_creases = _spacing(knots[creases], cells[1])
     rows = _spline(knots, rows, creases, v)
     for tip, inner in ((0, 1), (-1, -2)):
-        if length(rows[tip, -1] - rows[tip, 0]) < _POINTED * length(
+        if length(rows[tip, -1] - rows[tip, 0]) < POINTED_TIP_WIDTH * length(
             rows[inner, -1] - rows[inner, 0]
         ):
-            rows[tip] = rows[tip].mean(axis=0) + _POINTED * (rows[inner] - rows[inner].mean(axis=0))
+            rows[tip] = rows[tip].mean(axis=0) + POINTED_TIP_WIDTH * (
+                rows[inner] - rows[inner].mean(axis=0)
+            )
     return rows, Grid(u, v, u_creases, v_creases)
 
 
 def _along_chord(points: Floats, cells: int) -> tuple[Floats, Floats, tuple[int, ...]]:
-    """Each row at even steps along its chord, or along its arc where it curls too far for that."""
+    """Resample each row evenly along its chord, or along its arc if it curls too far for that."""
     steps = np.diff(points, axis=1)
     arcs = length(steps)
     along = np.einsum("jik,jk->ji", steps, unit(points[:, -1] - points[:, 0]))
@@ -69,7 +80,7 @@ def _knots(steps: Floats, values: Floats, index: str) -> tuple[Floats, Floats]:
 def _is_planar(rows: Floats) -> bool:
     """Whether a wing has no more than some dihedral, unlike a kite's arc."""
     steps = np.diff(rows[:, 0], axis=0)
-    return bool((np.abs(steps[:, 2]) < 0.35 * np.abs(steps[:, 1])).all())
+    return bool((np.abs(steps[:, 2]) < _MOST_DIHEDRAL * np.abs(steps[:, 1])).all())
 
 
 def _creases(knots: Floats, lines: Floats, least: float, certain: float = _SHARP) -> list[int]:
@@ -94,26 +105,26 @@ def _creases(knots: Floats, lines: Floats, least: float, certain: float = _SHARP
     if len(knots) == 3:
         return [1] if turn[0] > (certain if least < _PLAIN else np.inf) else []
     bend = np.pad(size(curvature), 1, constant_values=np.inf)
-    ends_straight_run = np.minimum(bend[2:], bend[:-2]) < 0.02 * bend[1:-1]
+    ends_straight_run = np.minimum(bend[2:], bend[:-2]) < _STRAIGHT * bend[1:-1]
     change = np.pad(size(np.diff(curvature, axis=0)), 2, constant_values=np.inf)
     near, far = np.minimum(change[1:-2], change[2:-1]), np.minimum(change[:-3], change[3:])
     excess = near * widths / speed
-    stands_out = (near > 4 * far) & (excess > least)
+    stands_out = (near > _STANDS_OUT * far) & (excess > least)
     stands_out[[0, -1]] = False
-    noise = 5 * np.median(excess) if len(knots) > 12 else 0.0
+    noise = _NOISE * np.median(excess) if len(knots) > _KNOTS_FOR_NOISE else 0.0
     found |= (stands_out & (excess > noise)) | (ends_straight_run & (turn > max(_PLAIN, noise)))
     return (np.flatnonzero(found) + 1).tolist()
 
 
 def _spacing(creases: Floats, cells: int) -> tuple[Floats, tuple[int, ...]]:
-    """Nearly even coordinates with one on each crease that has room, and those ones' numbers."""
-    places, numbers = [0.0], [0]
-    for place in creases:
-        number = round(place * cells)
-        if numbers[-1] < number < cells and place - places[-1] > 0.4 / cells:
-            places.append(place)
+    """Return nearly even coordinates with one on each crease that has room, and their indices."""
+    stations, numbers = [0.0], [0]
+    for station in creases:
+        number = round(station * cells)
+        if numbers[-1] < number < cells and station - stations[-1] > _CLOSEST_CREASES / cells:
+            stations.append(station)
             numbers.append(number)
-    return np.interp(np.arange(cells + 1), [*numbers, cells], [*places, 1]), tuple(numbers[1:])
+    return np.interp(np.arange(cells + 1), [*numbers, cells], [*stations, 1]), tuple(numbers[1:])
 
 
 def _spline(knots: Floats, values: Floats, creases: list[int], at: Floats) -> Floats:

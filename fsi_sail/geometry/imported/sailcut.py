@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.imported.placement import FREEBOARD, MAST_DEPTH, PlacedSail
+from fsi_sail.geometry.defaults import FREEBOARD, MAST_DEPTH
+from fsi_sail.geometry.imported.placement import PlacedSail
 from fsi_sail.geometry.imported.saildef import Definition, read_definition
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.surface import Surface

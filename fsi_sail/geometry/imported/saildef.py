@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
 _EDGES = ("luff", "gaff", "leech", "foot")
 _OUTWARD = {"luff": 1, "gaff": 1, "leech": -1, "foot": -1}  # +1 to the left of the edge
-_LONGEST = 1e6  # mm
-_JIB_HEAD = math.radians(10)  # above the horizontal, whatever the file says
-_NARROWEST_HEAD = 2e-3  # of the foot
+_LONGEST = 1e6  # Guessed: mm, longer than any sail's edge.
+_JIB_HEAD = math.radians(10)  # Sourced: Sailcut slopes a jib's head so, whatever the file says.
+_NARROWEST_HEAD = 2e-3  # Guessed: the width given to a pointed head, over the foot.
 
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    """In metres and radians, with the tack at the origin."""
+    """A Sailcut sail definition, in metres and radians, with the tack at the origin."""
 
     headsail: bool
     edges: dict[str, Floats]
@@ -41,12 +41,12 @@ class Definition:
     twist: float
     sheeting: float
     tack_height: float
-    """Above the deck."""
+    """The tack's height above the deck."""
     foretriangle: tuple[float, float]
-    """I and J."""
+    """The foretriangle's height I and base J."""
 
     def shape(self, u: Floats, v: Floats) -> Floats:
-        """(len(v), len(u), 3) in the boat's axes from the tack, bellied towards +y."""
+        """Return the points (len(v), len(u), 3) in the boat's axes, bellied towards +y."""
         luff, leech = (self._edge(name, v)[:, None] for name in ("luff", "leech"))
         foot, gaff = (self._bulge(name, u) for name in ("foot", "gaff"))
         rise = v[:, None, None]
@@ -180,7 +180,7 @@ class _Values:
         return number
 
     def length(self, name: str, least: float, default: float | None = None) -> float:
-        """m, from at least `least` mm."""
+        """Read a length of at least `least` mm, and return it in metres."""
         return self.number(name, least, _LONGEST, default) / 1000
 
 

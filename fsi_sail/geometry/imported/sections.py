@@ -8,8 +8,9 @@ from pydantic import Field
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import Table, read_table
-from fsi_sail.geometry.framed.base import POINTED, camber_heights, divided
-from fsi_sail.geometry.imported.as_drawn import DrawnSheet
+from fsi_sail.geometry.defaults import FEWEST_RIGID_CELLS, POINTED_TIP_WIDTH
+from fsi_sail.geometry.framed.base import camber_heights, divided
+from fsi_sail.geometry.imported.as_drawn import DrawnSurface
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.aerofoil import Polars
 from fsi_sail.model.rig import Rig
@@ -19,11 +20,10 @@ from fsi_sail.settings.schema import Edge, InputFile, OneOrMore
 
 _EDGES = [f"{edge}_{axis}" for edge in ("le", "te") for axis in "xyz"]
 _ALIASES = {"polar_id": ["airfoil_id", "polar"]}
-_FEWEST_CELLS = 12  # each way, so that a coarse aero mesh still meets the file's slopes
-_CREASED = 9  # sections; more are taken to sample a curve, and their corners are rounded
+_CREASED = 9  # Guessed: more sections than this sample a curve, so their corners are rounded.
 
 
-class SectionsFile(DrawnSheet):
+class SectionsFile(DrawnSurface):
     """A table of sections, joined by straight lines, each with its own polar."""
 
     kind = "sections"
@@ -48,13 +48,13 @@ class SectionsFile(DrawnSheet):
         steps = np.diff(luff + chords / 4, axis=0)
         areas = cross(unit(chords[1:] + chords[:-1]), steps)
         _check_order(table, areas)
-        upright = self._stands(areas)
+        upright = self._is_upright(areas)
         backwards = steps[:, 2 if upright else 1].sum() < 0
         order = slice(None, None, -1 if backwards else 1)
-        places = np.append(0, np.cumsum(length(areas)[order]))
-        places /= places[-1]
+        stations = np.append(0, np.cumsum(length(areas)[order]))
+        stations /= stations[-1]
 
-        points, grid = self._sheet(luff[order], chords[order], places, site, upright)
+        points, grid = self._grid_points(luff[order], chords[order], stations, site, upright)
         bare = Surface.from_grid(site.name, points, grid, "falling" if upright else "mirrored")
         rig = Rig(supports=bare.pinned(self.held))
         warnings = []
@@ -67,7 +67,7 @@ class SectionsFile(DrawnSheet):
         if "polar_id" in table:
             names = table.text("polar_id")
             table.require(np.array(names) != "", "polar_id", "name a polar on every row")
-            polars = Polars(self.polars, tuple(places.tolist()), tuple(names[order]))
+            polars = Polars(self.polars, tuple(stations.tolist()), tuple(names[order]))
         return replace(surface, profile=replace(surface.profile, polars=polars))
 
     def _edges(self, table: Table) -> tuple[Floats, Floats]:
@@ -85,18 +85,21 @@ class SectionsFile(DrawnSheet):
             raise table.error(row, "te_x", "the section has no chord; only a tip may be pointed")
         for tip, beside in ((0, 1), (-1, -2)):
             if short[tip]:
-                chords[tip] = unit(chords[beside]) * POINTED * length(chords).max()
+                chords[tip] = unit(chords[beside]) * POINTED_TIP_WIDTH * length(chords).max()
         return luff + self.offset, chords
 
-    def _sheet(
-        self, luff: Floats, chords: Floats, places: Floats, site: Site, upright: bool
+    def _grid_points(
+        self, luff: Floats, chords: Floats, stations: Floats, site: Site, upright: bool
     ) -> tuple[Floats, Grid]:
         """Points [spanwise, chordwise, xyz] with a row on every section."""
         chordwise, spanwise = self.size.cells
         if self.cells is None:
-            chordwise, spanwise = max(chordwise, _FEWEST_CELLS), max(spanwise, _FEWEST_CELLS)
+            chordwise, spanwise = (
+                max(chordwise, FEWEST_RIGID_CELLS),
+                max(spanwise, FEWEST_RIGID_CELLS),
+            )
         u = np.linspace(0, 1, chordwise + 1)
-        v, rows = divided(places[1:-1].tolist(), spanwise, fewest=1)
+        v, rows = divided(stations[1:-1].tolist(), spanwise, fewest=1)
         heights = camber_heights(self.section, u)
         widths = unit(np.diff(luff + chords / 4, axis=0))
         across = np.concatenate([widths[:1], widths[1:] + widths[:-1], widths[-1:]])
@@ -104,7 +107,7 @@ class SectionsFile(DrawnSheet):
         depths = side * unit(cross(chords, across)) * length(chords)[:, None]
         sections = luff[:, None] + u[:, None] * chords[:, None] + heights[:, None] * depths[:, None]
         flat = sections.reshape(len(luff), -1).T
-        points = np.column_stack([np.interp(v, places, column) for column in flat])
+        points = np.column_stack([np.interp(v, stations, column) for column in flat])
         return points.reshape(len(v), -1, 3), Grid(u, v, (), rows if len(luff) <= _CREASED else ())
 
 

@@ -9,11 +9,11 @@ from pydantic import Field
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import Table, read_table
+from fsi_sail.geometry.defaults import DRAFT_POSITION, MOST_CAMBER, STAY_RAKE
 from fsi_sail.geometry.imported.as_drawn import LengthUnit, size_warnings
 from fsi_sail.geometry.imported.grid import PART_COLUMN, chosen_part
 from fsi_sail.geometry.imported.placement import PlacedSail
 from fsi_sail.geometry.sails import by_height, loft, sail_sections
-from fsi_sail.geometry.sails.certificate import USUAL_STAY_RAKE
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
@@ -27,8 +27,8 @@ _ALIASES = {
     "twist": ["twist angle"],
     **PART_COLUMN,
 }
-_DEEPEST, _DRAFTS, _USUAL_DRAFT = 0.35, (0.1, 0.9), 0.45
-_NARROWEST = 2e-3  # of the longest chord
+_DRAFTS = (0.1, 0.9)  # Guessed: the range of draft positions that a sail can have.
+_NARROWEST = 2e-3  # Guessed: the width given to a pointed head, over the longest chord.
 
 
 class StripeSail(PlacedSail):
@@ -40,13 +40,18 @@ class StripeSail(PlacedSail):
         description="A table with the columns height, chord and depth, and perhaps draft position "
         "and twist. It has a row for the foot, one for the head, and any between."
     )
-    part: str | None = Field(None, description="Picks the rows whose surface column has this name.")
+    part: str | None = Field(
+        None, description="The name, in the surface column, of the rows to read."
+    )
     unit: LengthUnit = Field("m", description="The unit of heights and chords that name none.")
     luff: Length | None = Field(
-        None, ge=0.01, le=1000, description="Its length, where the heights are shares of it."
+        None,
+        ge=0.01,
+        le=1000,
+        description="The luff's length, which is needed if the heights are shares of it.",
     )
     set_on: Annotated[Literal["mast", "stay"], AnyCase] = Field(
-        "mast", description="What the luff is set on."
+        "mast", description="Whether the luff is set on a mast or on a stay."
     )
     rake: Angle | None = Field(
         None,
@@ -66,12 +71,12 @@ class StripeSail(PlacedSail):
     def design(self, u: Floats, v: Floats) -> Floats:
         table = read_table(self.file, list(_ALIASES)[:3], list(_ALIASES)[3:], _ALIASES)
         table = chosen_part(table, self.part)
-        rake = self.rake if self.rake is not None else USUAL_STAY_RAKE * self.on_stay()
+        rake = self.rake if self.rake is not None else STAY_RAKE * self.on_stay()
         heights, luff, foot_height = self._heights(table, rake)
         chord = table.numbers("chord", self.unit)
         good = (chord > 0) | ((chord == 0) & (heights == 1))
         table.require(good & (chord < 1e6), "chord", "give a length above zero")
-        depth = _shares(table, "depth", chord, 0, _DEEPEST)
+        depth = _shares(table, "depth", chord, 0, MOST_CAMBER)
         draft = _shares(table, "draft_position", chord, *_DRAFTS)
         twist = table.numbers("twist", "deg", math.nan)
         table.require(~(np.abs(twist) > math.radians(60)), "twist", "give up to 60 deg")
@@ -92,7 +97,7 @@ class StripeSail(PlacedSail):
             tack[2] = foot_height
         front = tack + luff * v[:, None] * (math.sin(rake), 0, math.cos(rake))
         sections = sail_sections(
-            u, at_rows(depth).clip(0, _DEEPEST), at_rows(draft, _USUAL_DRAFT).clip(*_DRAFTS)
+            u, at_rows(depth).clip(0, MOST_CAMBER), at_rows(draft, DRAFT_POSITION).clip(*_DRAFTS)
         )
         opening = at_rows(twist)
         return loft(front, front + chords[:, None] * (1, 0, 0), u, sections, opening - opening[0])

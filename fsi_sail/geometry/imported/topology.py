@@ -1,4 +1,4 @@
-"""From the faces in a file to one connected, consistently oriented sheet.
+"""From the faces in a file to one connected, consistently oriented mesh.
 
 Side 3 t + k of the mesh runs from corner k of triangle t to its next corner.
 """
@@ -14,28 +14,31 @@ from fsi_sail.errors import InputError
 from fsi_sail.geometry.imported.formats import Drawing
 from fsi_sail.numerics.arrays import Bools, Floats, Ints, cross, length
 
-_NEAR = 2e-5  # of the mesh's size: a few units in the last place of six digits
+# Guessed: tolerances that mend the files of CAD programs and leave sound meshes alone.
+_NEAR = 2e-5  # the weld distance over the mesh's size: a few units in the last of six digits
+_WELD_OF_SIDE = 0.25  # the most that the weld distance may be, over the shortest free side
 _THIN = 0.02  # a sliver's mean width over its length
-_LONGEST_SEAM = 10_000  # free sides; beyond that the mesh is dust, not panels
+_SLIVER_AREA, _ALL_SLIVERS_AREA = 0.005, 0.05  # the most that is dropped, over the whole area
+_LONGEST_SEAM = 10_000  # the most free sides that are searched for seams
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
-    """A drawing that has been mended, and how its triangles join."""
+class MendedMesh:
+    """A drawing that has been welded and oriented, with its boundary and its components."""
 
     drawing: Drawing
-    border: Ints
-    """(k, 2) the sides that only one triangle has, each with its triangle on the left."""
+    boundary: Ints
+    """The sides (k, 2) that only one triangle has, each with its triangle on the left."""
     pieces: Ints
-    """(m,) each triangle's piece, from 0."""
-    branches: Ints
-    """(k, 2) the sides that more than two triangles share."""
+    """The connected component (m,) of each triangle, numbered from 0."""
+    non_manifold: Ints
+    """The sides (k, 2) that more than two triangles share."""
     notes: tuple[str, ...]
 
     def loops(self) -> list[Ints]:
-        """The border's closed runs of points, longest first; none where it touches itself."""
-        following = dict(self.border.tolist())
-        if len(following) < len(self.border) or set(following) != set(following.values()):
+        """Return the boundary's closed loops, longest first, or none if it touches itself."""
+        following = dict(self.boundary.tolist())
+        if len(following) < len(self.boundary) or set(following) != set(following.values()):
             return []
         loops = []
         while following:
@@ -46,29 +49,32 @@ class Sheet:
         points = self.drawing.points
         return sorted(loops, key=lambda n: -length(points[n] - points[np.roll(n, 1)]).sum())
 
-    def renumbered(self, numbers: Ints) -> "Sheet":
-        """With each point given a new number."""
+    def renumbered(self, numbers: Ints) -> "MendedMesh":
+        """Return the mesh with each point given its new number in `numbers`."""
         old, order = self.drawing, np.argsort(numbers)
         arrays = {name: values[order] for name, values in old.arrays.items()}
         new = Drawing(
             old.points[order], numbers[old.triangles], numbers[old.lines], arrays, old.loose
         )
         return replace(
-            self, drawing=new, border=numbers[self.border], branches=numbers[self.branches]
+            self,
+            drawing=new,
+            boundary=numbers[self.boundary],
+            non_manifold=numbers[self.non_manifold],
         )
 
-    def adrift(self, held: Ints, lines: Ints) -> int | None:
-        """A point of cloth that neither triangles nor `lines` join to any of `held`, if any."""
+    def unsupported_point(self, held: Ints, lines: Ints) -> int | None:
+        """Return a point of cloth that no triangles or `lines` join to `held`, or None."""
         triangles = self.drawing.triangles
         if not self.pieces.any() and np.isin(held, triangles).any():
             return None
         links = np.concatenate([triangles[:, :2], triangles[:, 1:], lines])
-        labels = _labels(len(self.drawing.points), links)
+        labels = _components(len(self.drawing.points), links)
         free = triangles[~np.isin(labels[triangles[:, 0]], labels[held]), 0]
         return int(free[0]) if len(free) else None
 
 
-def mended(drawing: Drawing, gap: float | None) -> Sheet:
+def mended(drawing: Drawing, gap: float | None) -> MendedMesh:
     """Weld points on free edges within `gap`, drop faces without area, and orient the rest.
 
     A sound mesh comes back with its points and triangles just as they were.
@@ -78,17 +84,19 @@ def mended(drawing: Drawing, gap: float | None) -> Sheet:
     if drawing.loose:
         _, first, same = np.unique(drawing.points + 0.0, True, True, axis=0)
         drawing = _merged(drawing, first[same.ravel()])
-    drawn, joins = drawing.triangles, _joins(drawing.triangles)
+    drawn, adjacency = drawing.triangles, _adjacency(drawing.triangles)
     if gap != 0:
-        drawing = _welded(drawing, _sides(drawn)[joins[0]], gap)
+        drawing = _welded(drawing, _sides(drawn)[adjacency[0]], gap)
     if len(drawing.points) < count and not drawing.loose:
         notes.append(
             f"{count - len(drawing.points)} points that lay on others were welded to them; "
             "weld = 0 keeps them apart"
         )
     triangles = _with_area(drawing)
-    single, pairs, branching = joins if np.array_equal(triangles, drawn) else _joins(triangles)
-    pieces = _labels(len(triangles), pairs // 3)
+    single, pairs, branching = (
+        adjacency if np.array_equal(triangles, drawn) else _adjacency(triangles)
+    )
+    pieces = _components(len(triangles), pairs // 3)
     if pieces.any():
         triangles = triangles[~_slivers(drawing.points, triangles, pieces)[pieces]]
     if len(triangles) < len(drawing.triangles) and not drawing.loose:
@@ -99,26 +107,28 @@ def mended(drawing: Drawing, gap: float | None) -> Sheet:
             whole, triangles = len(triangles), _stitched(drawing.points, triangles, gap)
             if len(triangles) > whole:
                 notes.append("seams whose two sides had different points were sewn up")
-        single, pairs, branching = _joins(triangles)
-        pieces = _labels(len(triangles), pairs // 3)
+        single, pairs, branching = _adjacency(triangles)
+        pieces = _components(len(triangles), pairs // 3)
     if drawing.loose:
         used, triangles = np.unique(triangles, return_inverse=True)
         triangles = triangles.reshape(-1, 3)
         drawing = replace(drawing, points=drawing.points[used])
 
-    branches = _sides(triangles)[branching]
-    turned = _turned(drawing.points, triangles, pairs)
-    if turned.any():
-        notes.append(f"{turned.sum()} faces were turned over to agree with the rest")
-    border = _sides(triangles)[single]
-    border = np.where(turned[single // 3, None], border[:, ::-1], border)
-    triangles = np.where(turned[:, None], triangles[:, ::-1], triangles)
-    return Sheet(replace(drawing, triangles=triangles), border, pieces, branches, tuple(notes))
+    non_manifold = _sides(triangles)[branching]
+    flipped = _flipped(drawing.points, triangles, pairs)
+    if flipped.any():
+        notes.append(f"{flipped.sum()} faces were turned over to agree with the rest")
+    boundary = _sides(triangles)[single]
+    boundary = np.where(flipped[single // 3, None], boundary[:, ::-1], boundary)
+    triangles = np.where(flipped[:, None], triangles[:, ::-1], triangles)
+    return MendedMesh(
+        replace(drawing, triangles=triangles), boundary, pieces, non_manifold, tuple(notes)
+    )
 
 
-def quartered(sheet: Sheet) -> Sheet:
-    """With each triangle split in four at the middles of its sides."""
-    a, b, c = sheet.drawing.points[sheet.drawing.triangles.T]
+def subdivided(mesh: MendedMesh) -> MendedMesh:
+    """Return the mesh with each triangle split in four at the middles of its sides."""
+    a, b, c = mesh.drawing.points[mesh.drawing.triangles.T]
     ab, bc, ca = (a + b) / 2, (b + c) / 2, (c + a) / 2
     points = np.stack([a, ab, ca, b, bc, ab, c, ca, bc, ab, bc, ca], axis=1).reshape(-1, 3)
     return mended(Drawing(points, np.arange(len(points)).reshape(-1, 3), loose=True), 0)
@@ -128,8 +138,8 @@ def _sides(triangles: Ints) -> Ints:
     return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
 
 
-def _joins(triangles: Ints) -> tuple[Ints, Ints, Ints]:
-    """The sides that stand alone, those that meet in pairs (k, 2), and one of each larger group."""
+def _adjacency(triangles: Ints) -> tuple[Ints, Ints, Ints]:
+    """Return the boundary sides, the interior pairs (k, 2) and the non-manifold sides."""
     a, b = _sides(triangles).T
     keys = np.minimum(a, b) * (triangles.max(initial=0) + 1) + np.maximum(a, b)
     order = np.argsort(keys)
@@ -139,33 +149,35 @@ def _joins(triangles: Ints) -> tuple[Ints, Ints, Ints]:
     return order[starts[counts == 1]], pairs, order[starts[counts > 2]]
 
 
-def _labels(count: int, pairs: Ints) -> Ints:
+def _components(count: int, pairs: Ints) -> Ints:
+    """Label the connected components of a graph of `count` vertices with the edges `pairs`."""
     graph = sparse.coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), (count, count))
     return connected_components(graph, directed=False)[1]
 
 
-def _welded(drawing: Drawing, border: Ints, gap: float | None) -> Drawing:
+def _welded(drawing: Drawing, boundary: Ints, gap: float | None) -> Drawing:
+    """Merge the boundary points that lie within `gap` of each other."""
     from scipy.spatial import KDTree
 
     points = drawing.points
-    if not len(border):
+    if not len(boundary):
         return drawing
-    nodes = np.union1d(border, drawing.lines)
+    nodes = np.union1d(boundary, drawing.lines)
     if gap is None:
-        lengths = length(points[border[:, 0]] - points[border[:, 1]])
+        lengths = length(points[boundary[:, 0]] - points[boundary[:, 1]])
         size = np.ptp(points[nodes], axis=0).max()
-        gap = min(_NEAR * size, 0.25 * lengths[lengths > 1e-7 * size].min(initial=np.inf))
+        gap = min(_NEAR * size, _WELD_OF_SIDE * lengths[lengths > 1e-7 * size].min(initial=np.inf))
     # Each point's few nearest are enough to chain a cluster, and bound the work for a wide gap.
     distances, nearest = KDTree(points[nodes]).query(points[nodes], 16, distance_upper_bound=gap)
     rows, columns = np.nonzero(np.isfinite(distances))
     if len(rows) <= len(nodes):
         return drawing
-    labels = _labels(len(points), nodes[np.column_stack([rows, nearest[rows, columns]])])
+    labels = _components(len(points), nodes[np.column_stack([rows, nearest[rows, columns]])])
     return _merged(drawing, np.unique(labels, return_index=True)[1][labels])
 
 
 def _merged(drawing: Drawing, onto: Ints) -> Drawing:
-    """With each point replaced by the point `onto` which it falls; the order is kept."""
+    """Replace each point by the point `onto` which it falls, keeping the points' order."""
     kept, new = np.unique(onto, return_inverse=True)
     arrays = {}
     for name, values in drawing.arrays.items():
@@ -177,6 +189,7 @@ def _merged(drawing: Drawing, onto: Ints) -> Drawing:
 
 
 def _with_area(drawing: Drawing) -> Ints:
+    """Return the triangles without those that are degenerate or repeated."""
     triangles = drawing.triangles
     a, b, c = drawing.points.take(triangles.T, axis=0)
     areas = length(cross(b - a, c - a))
@@ -192,29 +205,29 @@ def _with_area(drawing: Drawing) -> Ints:
 
 
 def _slivers(points: Floats, triangles: Ints, pieces: Ints) -> Bools:
-    """Which pieces are long and have next to no area, as Sailcut's fans along each panel's ends."""
+    """Flag the long pieces with almost no area, such as Sailcut's fans at panel ends."""
     a, b, c = points[triangles.T]
     areas = np.bincount(pieces, length(cross(b - a, c - a))) / 2
     sums = np.column_stack([np.bincount(pieces, x) for x in (a + b + c).T])
     centres = sums / (3 * np.bincount(pieces)[:, None])
     reach = np.zeros(len(areas))
     np.maximum.at(reach, pieces, length(points[triangles] - centres[pieces, None]).max(axis=1))
-    slivers = (areas < _THIN * (2 * reach) ** 2) & (areas < 0.005 * areas.sum())
-    return slivers & (areas[slivers].sum() < 0.05 * areas.sum())
+    slivers = (areas < _THIN * (2 * reach) ** 2) & (areas < _SLIVER_AREA * areas.sum())
+    return slivers & (areas[slivers].sum() < _ALL_SLIVERS_AREA * areas.sum())
 
 
 def _stitched(points: Floats, triangles: Ints, gap: float | None) -> Ints:
-    """With each free side split at the points of another piece's border that lie on it."""
+    """Close T-junctions: split each free side at the points of other pieces that lie on it."""
     gap = gap or _NEAR * np.ptp(points, axis=0).max()
     for _ in range(3):  # One side of a triangle is split at a time.
-        single, pairs, _ = _joins(triangles)
-        border = _sides(triangles)[single]
-        if not 0 < len(border) <= _LONGEST_SEAM:
+        single, pairs, _ = _adjacency(triangles)
+        boundary = _sides(triangles)[single]
+        if not 0 < len(boundary) <= _LONGEST_SEAM:
             break
-        pieces = _labels(len(triangles), pairs // 3)[single // 3]
-        nodes, first = np.unique(border[:, 0], return_index=True)
+        pieces = _components(len(triangles), pairs // 3)[single // 3]
+        nodes, first = np.unique(boundary[:, 0], return_index=True)
         fans = {}
-        for side, (a, b), piece in zip(single, border, pieces, strict=True):
+        for side, (a, b), piece in zip(single, boundary, pieces, strict=True):
             step, offsets = points[b] - points[a], points[nodes] - points[a]
             along = offsets @ step / (step @ step)
             on = (length(offsets - along[:, None] * step) < gap) & (np.abs(along - 0.5) < 0.4999)
@@ -230,8 +243,8 @@ def _stitched(points: Floats, triangles: Ints, gap: float | None) -> Ints:
     return triangles
 
 
-def _turned(points: Floats, triangles: Ints, pairs: Ints) -> Bools:
-    """Whether each triangle faces against the greater part of its piece."""
+def _flipped(points: Floats, triangles: Ints, pairs: Ints) -> Bools:
+    """Flag each triangle that faces against the greater part of its piece."""
     count = len(triangles)
     starts = triangles.ravel()[pairs]
     clash = starts[:, 0] == starts[:, 1]
@@ -240,7 +253,7 @@ def _turned(points: Floats, triangles: Ints, pairs: Ints) -> Bools:
     # Join the front and the back of each triangle to those of its neighbours that they continue.
     a, b = (pairs // 3).T
     joined = np.concatenate([[a, b + count * clash], [a + count, b + count * ~clash]], axis=1)
-    front, back = _labels(2 * count, joined.T).reshape(2, -1)
+    front, back = _components(2 * count, joined.T).reshape(2, -1)
     if (front == back).any():
         raise InputError("is twisted like a Moebius band and has no two sides; mend it")
     p, q, r = points[triangles.T]

@@ -13,29 +13,44 @@ _LEAST, _MOST = -15, 90  # Guessed: degrees, from a backed sail to one that is s
 
 
 class Trim(Settings):
-    """What every sail has."""
+    """The controls that every soft sail has."""
 
     sheet_angle: Angle = Field(4, ge=_LEAST, le=_MOST, description=_SHEETING)
     sheet: Length = Field(
-        0, ge=-2, le=0.5, description="Sheet hauled in from its mark; negative eases it."
+        0,
+        ge=-2,
+        le=0.5,
+        description="The length of sheet hauled in from its mark; negative eases it.",
     )
-    leech_line: Force = Field(0, ge=0, le=2000, description="Tension put on the leech line.")
+    leech_line: Force = Field(0, ge=0, le=2000, description="The tension put on the leech line.")
 
 
 class MainTrim(Trim):
     """The controls of a sail on a mast."""
 
     traveller: Length = Field(
-        0, ge=-2, le=2, description="Traveller car moved to windward; negative lets it down."
+        0,
+        ge=-2,
+        le=2,
+        description="How far the traveller's car is moved to windward; negative lets it down.",
     )
     vang: Length = Field(
-        0, ge=-0.5, le=0.2, description="Vang taken in from just snug; negative slackens it."
+        0,
+        ge=-0.5,
+        le=0.2,
+        description="The length of vang taken in from just snug; negative slackens it.",
     )
     outhaul: Length = Field(
-        0, ge=-0.3, le=0.2, description="Clew hauled out along the boom; negative eases it."
+        0,
+        ge=-0.3,
+        le=0.2,
+        description="How far the clew is hauled out along the boom; negative eases it.",
     )
     cunningham: Length = Field(
-        0, ge=-0.1, le=0.3, description="Tack pulled down the mast; negative eases it."
+        0,
+        ge=-0.1,
+        le=0.3,
+        description="How far the tack is pulled down the mast; negative eases it.",
     )
     mast_bend: Length = Field(
         0,
@@ -53,11 +68,14 @@ class JibTrim(Trim):
         0,
         ge=-1.5,
         le=1.5,
-        description="Sheet lead moved aft, with the sheet retrimmed to the same sheeting angle; "
-        "negative moves it forward.",
+        description="How far the sheet lead is moved aft, with the sheet retrimmed to the same "
+        "sheeting angle; negative moves it forward.",
     )
     halyard: Length = Field(
-        0, ge=-0.1, le=0.3, description="Halyard taken up from its mark; negative eases it."
+        0,
+        ge=-0.1,
+        le=0.3,
+        description="The length of halyard taken up from its mark; negative eases it.",
     )
     forestay_tension: Force | None = Field(
         None,
@@ -68,4 +86,4 @@ class JibTrim(Trim):
 
 
 class EitherTrim(JibTrim, MainTrim):
-    """The controls of a sail that may be set on either."""
+    """The controls of a sail that may be set on a mast or on a stay."""

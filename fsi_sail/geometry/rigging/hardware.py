@@ -16,12 +16,16 @@ class Mast(Settings):
     """The spar that carries a luff."""
 
     diameter: Length | None = Field(
-        None, gt=0, description="Its diameter, for the solvers that feel a mast ahead of the luff."
+        None,
+        gt=0,
+        description="The mast's diameter, for the aero solvers that model a mast ahead of the "
+        "luff.",
     )
     bending: tuple[Stiffness, Stiffness] | None = Field(
         None,
-        description="EI fore and aft, and athwartships, of a mast that bends under load between "
-        "its supports. Without it the mast keeps the bend that the trim gives it.",
+        description="The bending stiffness EI, fore and aft and athwartships, of a mast that "
+        "bends under load between its supports. Without it the mast keeps the bend "
+        "that the trim gives it.",
     )
     spreaders: Annotated[int, Field(ge=0, le=10, strict=True)] = Field(
         2, description="How many evenly spaced supports a bending mast has below the hounds."
@@ -34,14 +38,18 @@ class Mast(Settings):
 class Boom(Settings):
     """The spar that carries a clew."""
 
-    bending: Stiffness | None = Field(None, description="Its EI; scaled to the sail if not given.")
+    bending: Stiffness | None = Field(
+        None, description="The boom's bending stiffness EI; scaled to the sail if not given."
+    )
 
 
 class Stay(Settings):
     """The wire that carries a luff."""
 
     stiffness: Force | None = Field(
-        None, gt=0, description="Its EA; 170 kN for each m2 of sail if not given."
+        None,
+        gt=0,
+        description="The stay's axial stiffness EA; 170 kN for each m2 of sail if not given.",
     )
 
 
@@ -50,9 +58,11 @@ class Sheet(Settings):
 
     lead: Point | None = Field(
         None,
-        description="Where it meets the deck: x, distance to leeward, and z. If not given, it "
-        "follows the sheeting angle so as to pull the way that the sail does.",
+        description="Where the sheet meets the deck: x, distance to leeward, and z. If not given,"
+        " the lead follows the sheeting angle, in line with the sail's pull.",
     )
     stiffness: Force | None = Field(
-        None, gt=0, description="Its EA; 20 kN for each m2 of sail if not given."
+        None,
+        gt=0,
+        description="The sheet's axial stiffness EA; 20 kN for each m2 of sail if not given.",
     )

@@ -3,24 +3,27 @@
 import numpy as np
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.rigging.cut import Cut, girths, segments
 from fsi_sail.geometry.rigging.hardware import Sheet
+from fsi_sail.geometry.rigging.sheeted import SheetedSail, girths, segments
 from fsi_sail.model.rig import Beam, Cable, Outline, Rig, Slide, Support
 from fsi_sail.numerics.arrays import Floats, Ints, length, unit
 
+# Guessed: estimates for a 45 ft yacht, scaled to the sail.
 _ROPE_STIFFNESS = 2e4  # EA over the sail's area
 _SNUG = 0.2  # N for each m2 of sail: a rope at its mark is just taut
 _HOIST = 3e-4  # the luff's strain with its controls at their marks
 _SLIDES = 5e6  # N/m for each metre of luff
 _SHEAVE = 0.03  # the halyard's sheave above the head, over the luff
+# Guessed: the strains that a control may ask of the luff or foot, and the sheet of the leech.
+_MOST_EDGE_STRAIN, _MOST_LEECH_STRAIN = 0.03, 0.01
 
 
 class Rigger:
-    """A rig being fitted to one sail."""
+    """A builder that collects the nodes and members of one sail's rig."""
 
-    def __init__(self, cut: Cut) -> None:
-        self.cut = cut
-        self.points = cut.points.reshape(-1, 3)
+    def __init__(self, sail: SheetedSail) -> None:
+        self.sail = sail
+        self.points = sail.points.reshape(-1, 3)
         """The cloth's points, then the rig's."""
         self.supports: list[Support] = []
         self.cables: list[Cable] = []
@@ -29,9 +32,9 @@ class Rigger:
         self.outlines: list[Outline] = []
 
     def rig(self) -> Rig:
-        """What has been fitted."""
+        """Return the rig that has been collected."""
         return Rig(
-            self.points[self.cut.nodes.size :],
+            self.points[self.sail.nodes.size :],
             tuple(self.supports),
             tuple(self.cables),
             tuple(self.beams),
@@ -40,7 +43,7 @@ class Rigger:
         )
 
     def add(self, points: Floats) -> Ints:
-        """New nodes at `points` (k, 3) or (3,)."""
+        """Add nodes at `points` (k, 3) or (3,), and return their numbers."""
         first = len(self.points)
         self.points = np.vstack([self.points, points])
         return np.arange(first, len(self.points))
@@ -48,7 +51,7 @@ class Rigger:
     def rope(
         self, name: str, ends: tuple[int, int], hauled: float, stiffness: float | None = None
     ) -> None:
-        """A rope between two nodes, taken in by the trim control of the same name."""
+        """Add a rope between two nodes, with `hauled` metres taken in by the control `name`."""
         span = float(length(self.points[ends[1]] - self.points[ends[0]]))
         if hauled >= span:
             raise InputError(
@@ -56,44 +59,45 @@ class Rigger:
                 "give less",
                 key=f"trim.{name}",
             )
-        stiffness = stiffness or _ROPE_STIFFNESS * self.cut.area
-        tension = _SNUG * self.cut.area + stiffness * hauled / span
+        stiffness = stiffness or _ROPE_STIFFNESS * self.sail.area
+        tension = _SNUG * self.sail.area + stiffness * hauled / span
         self.cables.append(Cable(name, np.array([ends]), stiffness, tension, "sheet"))
 
     def track(self) -> Floats:
-        """The line of a spar or stay: through the luff's points, and on up to the sheave."""
-        luff = self.cut.points[:, 0]
-        return np.vstack([luff, luff[-1] + _SHEAVE * self.cut.luff * unit(luff[-1] - luff[-2])])
+        """Return the points of a spar or stay: those of the luff, and the halyard's sheave."""
+        luff = self.sail.points[:, 0]
+        return np.vstack([luff, luff[-1] + _SHEAVE * self.sail.luff * unit(luff[-1] - luff[-2])])
 
     def hoist(self, track: Ints, halyard: float = 0.0, cunningham: float = 0.0) -> None:
         """Set the luff on the nodes of a `track`, between its halyard and its tack."""
-        cut, luff = self.cut, self.cut.edges["luff"]
+        sail, luff = self.sail, self.sail.edges["luff"]
         for name, hauled in (("halyard", halyard), ("cunningham", cunningham)):
-            check_stretch(name, hauled, "luff", cut.luff)
-        down = unit(cut.tack - cut.points[1, 0]) * (_HOIST * cut.luff + cunningham)
+            check_stretch(name, hauled, "luff", sail.luff)
+        down = unit(sail.tack - sail.points[1, 0]) * (_HOIST * sail.luff + cunningham)
         self.supports.append(Support("tack", luff[:1], displacement=down[None]))
-        stiffness = _SLIDES * cut.luff / (len(luff) - 1)
+        stiffness = _SLIDES * sail.luff / (len(luff) - 1)
         self.slides.append(Slide("luff", luff[1:], segments(track[1:]), stiffness))
         self.rope("halyard", (luff[-1], track[-1]), halyard)
 
     def sheet(self, name: str, node: int, lead: Floats, sheet: Sheet, hauled: float) -> None:
-        """A sheet from `node`, at the clew, to a fitting called `name` at `lead`."""
-        cut = self.cut
-        span = float(length(lead - cut.clew))
-        if span < 0.01 * cut.foot:
+        """Add a sheet from `node`, at the clew, to a fitting called `name` at `lead`."""
+        sail = self.sail
+        span = float(length(lead - sail.clew))
+        if span < 0.01 * sail.foot:
             raise InputError("lies at the clew; move it to the deck", key="sheet.lead")
-        if lead[2] >= cut.clew[2] or (lead - cut.clew) @ (cut.clew - cut.peak) <= 0:
+        if lead[2] >= sail.clew[2] or (lead - sail.clew) @ (sail.clew - sail.peak) <= 0:
             raise InputError(
-                f"a sheet led to {_place(lead)} cannot hold down the clew at {_place(cut.clew)}; "
+                f"a sheet led to {_place(lead)} cannot hold down the clew at {_place(sail.clew)}; "
                 "put the lead lower, and more nearly under it",
                 key="trim" if sheet.lead is None else "sheet.lead",
             )
         # However the sail is flattened, the clew stays within a leech's length of its top.
-        short = length(lead - cut.peak) - 1.01 * girths(cut.points[:, -1])[-1] - (span - hauled)
+        longest_leech = (1 + _MOST_LEECH_STRAIN) * girths(sail.points[:, -1])[-1]
+        short = length(lead - sail.peak) - longest_leech - (span - hauled)
         if short > 0:
             raise InputError(
                 f"the sheet cannot reach the clew: it is {short:.2g} m too short, even with the "
-                "leech stretched by 1%; haul in less",
+                f"leech stretched by {_MOST_LEECH_STRAIN:.0%}; haul in less",
                 key="trim.sheet",
             )
         fitting = self.add(lead)
@@ -101,18 +105,19 @@ class Rigger:
         self.rope("sheet", (node, fitting[0]), hauled, sheet.stiffness)
 
     def given_lead(self, sheet: Sheet) -> Floats | None:
-        """The lead that the case gives, put on the lee side."""
+        """Return the lead that the case gives, put on the lee side, or None."""
         if sheet.lead is None:
             return None
         x, to_leeward, z = sheet.lead
-        return np.array([x, self.cut.tack[1] + self.cut.leeward * to_leeward, z])
+        return np.array([x, self.sail.tack[1] + self.sail.leeward * to_leeward, z])
 
 
 def check_stretch(control: str, hauled: float, edge: str, size: float) -> None:
     """Refuse a control that would tear the cloth."""
-    if hauled > 0.03 * size:
+    if hauled > _MOST_EDGE_STRAIN * size:
         raise InputError(
-            f"{hauled:.3g} m would stretch a {edge} of {size:.3g} m by more than 3%; give less",
+            f"{hauled:.3g} m would stretch a {edge} of {size:.3g} m by more than "
+            f"{_MOST_EDGE_STRAIN:.0%}; give less",
             key=f"trim.{control}",
         )
 

@@ -3,50 +3,52 @@
 import numpy as np
 
 from fsi_sail.geometry.rigging.controls import JibTrim
-from fsi_sail.geometry.rigging.cut import Cut, girths, segments
 from fsi_sail.geometry.rigging.hardware import Sheet, Stay
 from fsi_sail.geometry.rigging.rigger import Rigger
+from fsi_sail.geometry.rigging.sheeted import SheetedSail, girths, segments
 from fsi_sail.model.rig import Cable, Outline, Support
 from fsi_sail.numerics.arrays import Floats, length, unit
 
+# Guessed: estimates for a 45 ft yacht, scaled to the sail.
 _TENSION = 450.0  # N for each m2 of sail: 30% of the breaking load of 11 mm wire on 58 m2
 _STIFFNESS = 1.7e5  # EA over the sail's area
 _SHEET = 0.07  # from the clew to the lead, over the luff
 _FOOT_PULL = 0.4  # the foot's share of the load at the clew
+_ALONG_LEECH, _ALONG_FOOT = 0.2, 0.6  # the v and u of the points that those loads are aimed at
 
 
-def stay_outlines(cut: Cut) -> list[Outline]:
-    """The stay of a sail with pinned edges."""
-    return [Outline("forestay", "stay", cut.points[:, 0])]
+def stay_outlines(sail: SheetedSail) -> list[Outline]:
+    """Return the stay to draw beside a sail with pinned edges."""
+    return [Outline("forestay", "stay", sail.points[:, 0])]
 
 
 def rig_jib(rigger: Rigger, trim: JibTrim, stay: Stay, sheet: Sheet) -> None:
     """Set a sail with a free foot on a stay."""
-    cut = rigger.cut
+    sail = rigger.sail
     points = rigger.track()
     nodes = rigger.add(points)
-    stiffness = stay.stiffness or _STIFFNESS * cut.area
+    stiffness = stay.stiffness or _STIFFNESS * sail.area
     # The tension is that of the straight wire; laid along a curved luff it has stretched.
     stretch = girths(points)[-1] / float(length(points[-1] - points[0])) - 1
-    tension = (trim.forestay_tension or _TENSION * cut.area) + stiffness * stretch
+    tension = (trim.forestay_tension or _TENSION * sail.area) + stiffness * stretch
     rigger.cables.append(Cable("forestay", segments(nodes), stiffness, tension, "stay"))
     rigger.supports += [Support("stemhead", nodes[:1]), Support("hounds", nodes[-1:])]
     rigger.hoist(nodes, halyard=trim.halyard)
 
     lead = rigger.given_lead(sheet)
     if lead is None:
-        lead = cut.clew + _SHEET * cut.luff * _pull(cut)
-    aft = unit((cut.clew - cut.tack) * [1, 1, 0])
-    rigger.sheet("lead", cut.nodes[0, -1], lead + trim.lead * aft, sheet, trim.sheet)
+        lead = sail.clew + _SHEET * sail.luff * _pull(sail)
+    aft = unit((sail.clew - sail.tack) * [1, 1, 0])
+    rigger.sheet("lead", sail.nodes[0, -1], lead + trim.lead * aft, sheet, trim.sheet)
 
 
-def _pull(cut: Cut) -> Floats:
-    """The direction that balances a taut leech and foot as they leave the clew."""
-    u = np.linspace(0, 1, cut.nodes.shape[1])
-    leech = cut.clew - _between(cut.points[:, -1], cut.spanwise, 0.2)
-    foot = cut.clew - _between(cut.points[0], u, 0.6)
+def _pull(sail: SheetedSail) -> Floats:
+    """Return the sheet's direction that balances a taut leech and foot at the clew."""
+    u = np.linspace(0, 1, sail.nodes.shape[1])
+    leech = sail.clew - _interpolated(sail.points[:, -1], sail.spanwise, _ALONG_LEECH)
+    foot = sail.clew - _interpolated(sail.points[0], u, _ALONG_FOOT)
     return unit((1 - _FOOT_PULL) * unit(leech) + _FOOT_PULL * unit(foot))
 
 
-def _between(line: Floats, coordinates: Floats, at: float) -> Floats:
+def _interpolated(line: Floats, coordinates: Floats, at: float) -> Floats:
     return np.array([np.interp(at, coordinates, x) for x in line.T])

@@ -10,10 +10,10 @@ from pydantic import BeforeValidator, Field
 
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.rigging.controls import EitherTrim, JibTrim, MainTrim, Trim
-from fsi_sail.geometry.rigging.cut import Cut
 from fsi_sail.geometry.rigging.hardware import Boom, Mast, Sheet, Stay
 from fsi_sail.geometry.rigging.mast import rig_mainsail, spar_outlines
 from fsi_sail.geometry.rigging.rigger import Rigger
+from fsi_sail.geometry.rigging.sheeted import SheetedSail
 from fsi_sail.geometry.rigging.stay import rig_jib, stay_outlines
 from fsi_sail.geometry.sails import panels, reinforcement
 from fsi_sail.geometry.sails.hardware import Batten, Patches, Tapes
@@ -27,8 +27,11 @@ from fsi_sail.numerics.arrays import Floats, Ints, unit
 from fsi_sail.settings.schema import Angle, AnyCase, Edge, OneOrMore, Settings, Tension
 
 _PINNED: tuple[Edge, ...] = ("luff", "foot", "head")
-_UNSUPPORTED_ROACH = 0.02  # over the foot: the most that stands without battens
-_THICKEST = 0.02  # m
+_UNSUPPORTED_ROACH = 0.02  # Guessed: the most roach, over the foot, that stands without battens.
+_THICKEST = 0.02  # Guessed: m. Thicker cloth suggests that millimetres were meant.
+
+_USUAL_BATTENS = 4  # Guessed: as on most cruising and racing mainsails.
+_WARP_ORIENTED = 1.05  # Guessed: cloth is laid radially if its warp is this much the stiffer.
 
 
 def _evenly_spaced(value: object) -> object:
@@ -40,7 +43,12 @@ def _evenly_spaced(value: object) -> object:
 
 
 class Sail(ProfileKeys, SurfaceKind):
-    """A soft sail that sets to leeward on either tack."""
+    """A soft sail that sets to leeward on either tack.
+
+    It holds the settings that all soft sails share: the `rig` and its `held` edges, the cloth's
+    `layout` and `pretension`, `battens`, `headboard`, `tapes`, `patches`, the `sheet` and the
+    `trim`. Derive a new kind from `MastSail`, `StaySail` or `EitherSail`, and define `design`.
+    """
 
     rig: Annotated[Literal["pinned", "working"], AnyCase] = Field(
         "pinned",
@@ -75,19 +83,23 @@ class Sail(ProfileKeys, SurfaceKind):
         None, description="Corner patches. A working rig has them unless their plies are zero."
     )
     sheet: Sheet = Field(default_factory=Sheet, description="The sheet of a working rig.")
-    trim: Trim = Field(default_factory=Trim, description="The trim.")
+    trim: Trim = Field(
+        default_factory=Trim, description="The sheeting angle and the other trim controls."
+    )
 
     @abstractmethod
     def design(self, u: Floats, v: Floats) -> Floats:
-        """The untrimmed shape (len(v), len(u), 3), in place on the boat and bellied towards +y.
+        """Return the untrimmed shape (len(v), len(u), 3), on the boat and bellied towards +y.
 
-        u rises from 0 at the luff to 1 at the leech, v from 0 at the foot to 1 at the head.
         The head needs a width. Whatever angle the foot has, sheeting replaces it.
+
+        - `u`: the chordwise coordinates, rising from 0 at the luff to 1 at the leech.
+        - `v`: the spanwise coordinates, rising from 0 at the foot to 1 at the head.
         """
 
     @abstractmethod
-    def _outlines(self, cut: Cut) -> list[Outline]:
-        """The spars to draw where there is no working rig."""
+    def _outlines(self, sail: SheetedSail) -> list[Outline]:
+        """Return the spars to draw where there is no working rig."""
 
     @abstractmethod
     def _fit(self, rigger: Rigger) -> None:
@@ -97,97 +109,104 @@ class Sail(ProfileKeys, SurfaceKind):
         return self.profile()
 
     def build(self, site: Site) -> Surface:
+        """Return the design shape, sheeted to leeward, with its cloth, reinforcement and rig.
+
+        `site` gives the surface's name, the wind and the materials.
+        """
         self._check_choices(site)
         columns, rows = self.size.cells
         u = np.linspace(0, 1, columns + 1)
         battens = self._battens()
         v, batten_rows = reinforcement.batten_rows(battens, rows)
         design = self.design(u, v)
-        cut = self._set(design, v, site.wind.leeward)
+        sail = self._sheeted(design, v, site.wind.leeward)
         surface = Surface.from_grid(
             site.name,
-            cut.points,
+            sail.points,
             Grid(u, v),
             "alternating",
             panels=self.panels,
             upright=True,
-            upper_side=-cut.leeward,
+            upper_side=-sail.leeward,
             profile=self._profile(),
             untrimmed_area=upright_area(design[:, 0], design[:, -1]),
         )
         if not site.flexible:
-            rig = Rig(outlines=tuple(self._outlines(cut)))
+            rig = Rig(outlines=tuple(self._outlines(sail)))
             return replace(surface, rig=rig, warnings=tuple(self._idle_controls(site.name)))
 
         material = site.material(self.material)
-        cloth = self._cloth(material, surface, cut)
+        cloth = self._cloth(material, surface, sail)
         warnings = material.warnings(self.material)
         if (thickness := material.thickness or 0) > _THICKEST:
             question = f'did you mean "{thickness:g} mm"?'
             warnings += (f"The cloth {self.material} is {thickness:g} m thick: {question}",)
-        if not battens and cut.roach > _UNSUPPORTED_ROACH * cut.foot:
+        if not battens and sail.roach > _UNSUPPORTED_ROACH * sail.foot:
             warnings += (
-                f"{site.name}: its roach of {cut.roach:.2g} m has no battens to hold it up.",
+                f"{site.name}: its roach of {sail.roach:.2g} m has no battens to hold it up.",
             )
-        rig = self._rig(cut, material, battens, batten_rows)
+        rig = self._rig(sail, material, battens, batten_rows)
         return replace(surface, cloth=cloth, rig=rig, warnings=warnings)
 
-    def _set(self, design: Floats, v: Floats, leeward: int) -> Cut:
+    def _sheeted(self, design: Floats, v: Floats, leeward: int) -> SheetedSail:
         points = sheeted(design, self.trim.sheet_angle)
         points[..., 1] = points[0, 0, 1] + leeward * (points[..., 1] - points[0, 0, 1])
-        return Cut(points, v, leeward)
+        return SheetedSail(points, v, leeward)
 
     def _battens(self) -> tuple[Batten, ...]:
         if self.battens is not None:
             return self.battens
         v = np.linspace(0, 1, 9)
-        outline = Cut(self.design(np.array([0.0, 1.0]), v), v, 1)
+        outline = SheetedSail(self.design(np.array([0.0, 1.0]), v), v, 1)
         needed = outline.roach > _UNSUPPORTED_ROACH * outline.foot or self._is_always_battened()
-        if not needed or self.size.cells[1] < 5:
+        if not needed or self.size.cells[1] <= _USUAL_BATTENS:
             return ()
-        return tuple(Batten(height=n / 5) for n in range(1, 5))
+        return tuple(Batten(height=(n + 1) / (_USUAL_BATTENS + 1)) for n in range(_USUAL_BATTENS))
 
     def _is_always_battened(self) -> bool:
         return False
 
-    def _cloth(self, material: Material, surface: Surface, cut: Cut) -> Cloth:
+    def _cloth(self, material: Material, surface: Surface, sail: SheetedSail) -> Cloth:
         normals = unit(surface.area_vectors())
         centres = surface.points[surface.triangles].mean(axis=1)
         warp_stiffness, fill_stiffness = material.membrane.diagonal()[:2]
-        stronger = "radial" if warp_stiffness > 1.05 * fill_stiffness else "cross-cut"
+        stronger = "radial" if warp_stiffness > _WARP_ORIENTED * fill_stiffness else "cross-cut"
         if self.warp_angle is not None:
-            warp = panels.at_angle(cut, normals, self.warp_angle)
+            warp = panels.at_angle(sail, normals, self.warp_angle)
         elif (self.layout or stronger) == "radial":
             coordinates = surface.coordinates[surface.triangles].mean(axis=1)
-            warp = panels.radial(cut, centres, normals, coordinates)
+            warp = panels.radial(sail, centres, normals, coordinates)
         else:
-            warp = panels.cross_cut(cut, normals)
+            warp = panels.cross_cut(sail, normals)
         cloth = material.cloth(warp, self.pretension)
         if self.patches is None and self.rig == "pinned":
             return cloth
-        return panels.patched(cloth, cut, centres, self.patches or Patches())
+        return panels.patched(cloth, sail, centres, self.patches or Patches())
 
-    def _rig(self, cut: Cut, material: Material, battens: tuple[Batten, ...], rows: Ints) -> Rig:
-        rigger = Rigger(cut)
+    def _rig(
+        self, sail: SheetedSail, material: Material, battens: tuple[Batten, ...], rows: Ints
+    ) -> Rig:
+        rigger = Rigger(sail)
         held: tuple[str, ...] = ()
         if self.rig == "working":
             self._fit(rigger)
         else:
             held = tuple(dict.fromkeys(_PINNED if self.held is None else self.held))
-            rigger.supports += [Support(edge, cut.edges[edge]) for edge in held]
-            rigger.outlines += self._outlines(cut)
-        rigger.beams += reinforcement.batten_beams(cut, battens, rows)
+            rigger.supports += [Support(edge, sail.edges[edge]) for edge in held]
+            rigger.outlines += self._outlines(sail)
+        rigger.beams += reinforcement.batten_beams(sail, battens, rows)
         if self.headboard and "head" not in held:
-            rigger.beams += reinforcement.headboard(cut)
+            rigger.beams += reinforcement.headboard(sail)
         if self.tapes is not None or self.rig == "working":
             free = [edge for edge in ("luff", "leech", "foot") if edge not in held]
             yarn = float(material.membrane.diagonal().max())
-            rigger.cables += reinforcement.edge_tapes(cut, self.tapes or Tapes(), free, yarn)
+            rigger.cables += reinforcement.edge_tapes(sail, self.tapes or Tapes(), free, yarn)
         if self.trim.leech_line or self.rig == "working":
-            rigger.cables.append(reinforcement.leech_line(cut, self.trim.leech_line))
+            rigger.cables.append(reinforcement.leech_line(sail, self.trim.leech_line))
         return rigger.rig()
 
     def _check_choices(self, site: Site) -> None:
+        """Refuse settings that contradict each other or cannot act."""
         if self.layout is not None and self.warp_angle is not None:
             raise InputError("give a layout or a warp_angle, not both", key="warp_angle")
         if self.rig == "working" and self.held is not None:
@@ -209,7 +228,7 @@ class Sail(ProfileKeys, SurfaceKind):
                 )
 
     def _changed(self, *tables: str) -> Iterable[str]:
-        """The keys of these tables that differ from their defaults."""
+        """Yield the keys of these tables that differ from their defaults."""
         for table in tables:
             settings: Settings | None = getattr(self, table, None)
             if settings is not None:
@@ -224,14 +243,19 @@ class Sail(ProfileKeys, SurfaceKind):
 
 
 class MastSail(Sail):
-    """A sail on a mast and boom."""
+    """A sail on a mast and boom.
 
-    mast: Mast = Field(default_factory=Mast, description="The mast.")
+    It adds the settings `mast` and `boom` to those of `Sail`, and a mainsail's controls to `trim`.
+    """
+
+    mast: Mast = Field(default_factory=Mast, description="The mast that carries the luff.")
     boom: Boom = Field(default_factory=Boom, description="The boom of a working rig.")
-    trim: MainTrim = Field(default_factory=MainTrim, description="The trim.")
+    trim: MainTrim = Field(
+        default_factory=MainTrim, description="The sheeting angle and a mainsail's other controls."
+    )
 
-    def _outlines(self, cut: Cut) -> list[Outline]:
-        return spar_outlines(cut)
+    def _outlines(self, sail: SheetedSail) -> list[Outline]:
+        return spar_outlines(sail)
 
     def _fit(self, rigger: Rigger) -> None:
         rig_mainsail(rigger, self.trim, self.mast, self.boom, self.sheet)
@@ -244,29 +268,41 @@ class MastSail(Sail):
 
 
 class StaySail(Sail):
-    """A sail on a stay."""
+    """A sail on a stay.
+
+    It adds the setting `stay` to those of `Sail`, and a headsail's controls to `trim`.
+    """
 
     stay: Stay = Field(default_factory=Stay, description="The stay of a working rig.")
-    trim: JibTrim = Field(default_factory=JibTrim, description="The trim.")
+    trim: JibTrim = Field(
+        default_factory=JibTrim, description="The sheeting angle and a headsail's other controls."
+    )
 
-    def _outlines(self, cut: Cut) -> list[Outline]:
-        return stay_outlines(cut)
+    def _outlines(self, sail: SheetedSail) -> list[Outline]:
+        return stay_outlines(sail)
 
     def _fit(self, rigger: Rigger) -> None:
         rig_jib(rigger, self.trim, self.stay, self.sheet)
 
 
 class EitherSail(MastSail, StaySail):
-    """A sail that its definition sets on a mast or on a stay."""
+    """A sail that its own data set on a mast or on a stay.
 
-    trim: EitherTrim = Field(default_factory=EitherTrim, description="The trim.")
+    It has the settings of both `MastSail` and `StaySail`, and refuses those that do not apply. A
+    subclass defines `on_stay` as well as `design`.
+    """
+
+    trim: EitherTrim = Field(
+        default_factory=EitherTrim,
+        description="The sheeting angle and the controls of a mainsail or a headsail.",
+    )
 
     @abstractmethod
     def on_stay(self) -> bool:
-        """Whether it is a headsail."""
+        """Return true for a headsail, and false for a sail on a mast."""
 
-    def _outlines(self, cut: Cut) -> list[Outline]:
-        return (StaySail if self.on_stay() else MastSail)._outlines(self, cut)
+    def _outlines(self, sail: SheetedSail) -> list[Outline]:
+        return (StaySail if self.on_stay() else MastSail)._outlines(self, sail)
 
     def _fit(self, rigger: Rigger) -> None:
         (StaySail if self.on_stay() else MastSail)._fit(self, rigger)

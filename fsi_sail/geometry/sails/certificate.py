@@ -1,26 +1,33 @@
-"""The kinds `mainsail` and `jib`, with the measurements on a rating certificate among their keys.
+"""The kinds that a case file calls `mainsail` and `jib`.
+
+They are the public `Mainsail` and `Jib` with a rating certificate's measurements among their
+settings, and only their outline is found differently. Measurements that are edge lengths by another
+name are first put in those settings. The leech that results is then faired through any widths that
+are given.
 
 A width is the distance of the leech from the luff. As in the rating rules' formulas for the area,
 the widths divide the distance from clew to peak, along the luff, in quarters and an eighth.
 """
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.defaults import STAY_RAKE
 from fsi_sail.geometry.sails.kinds import Jib, Mainsail
 from fsi_sail.geometry.sails.mould import by_height
 from fsi_sail.numerics.arrays import Floats, unit
 from fsi_sail.settings.schema import Length
 
-USUAL_STAY_RAKE = math.radians(18)
 _Width = Annotated[Length, Field(gt=0, le=1000)]
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
+# Exact: the height of each width, by its definition.
 _HEIGHTS = {"QW": 0.25, "HW": 0.5, "TW": 0.75, "UW": 0.875}
-_NARROWEST, _WIDEST = 0.2, 1.5  # over a straight leech's width, and over the widest end
+# Guessed: a fair leech's least width over a straight one's, and its greatest over the wider end.
+_NARROWEST, _WIDEST = 0.2, 1.5
 
 
 class MeasuredMainsail(Mainsail):
@@ -33,7 +40,8 @@ class MeasuredMainsail(Mainsail):
     MHB: _Width | None = Field(None, description="The head's width, in place of head.")
 
     def _flat_edges(self, v: Floats) -> tuple[Floats, Floats]:
-        return _with_widths(Mainsail, self.model_copy(update=_renamed(self, head="MHB")), "M", v)
+        sail = self.model_copy(update=_renamed(self, head="MHB"))
+        return _faired_edges(sail, "M", v)
 
 
 class MeasuredJib(Jib):
@@ -55,15 +63,17 @@ class MeasuredJib(Jib):
         sail = self.model_copy(update=_renamed(self, luff="HLU", head="HHB"))
         if self.HLP is not None:
             sail = sail.model_copy(update=sail._clew_at(self.HLP))
-        return _with_widths(Jib, sail, "H", v)
+        return _faired_edges(sail, "H", v)
 
     def _clew_at(self, perpendicular: float) -> dict[str, float | None]:
-        """The edges that put the clew so far from the luff."""
+        """Return the settings that put the clew at the distance `perpendicular` from the luff."""
         if self.foot is not None and self.leech is not None:
             raise InputError("follows from foot and leech; remove one of the three", key="HLP")
-        rake = USUAL_STAY_RAKE if self.rake is None and self.J is None else self.rake
-        luff, _, lean, _ = self.model_copy(update={"foot": perpendicular, "rake": rake})._frame()
-        head = self.head or self._HEAD * perpendicular
+        rake = STAY_RAKE if self.rake is None and self.J is None else self.rake
+        luff, _, lean, _ = self.model_copy(
+            update={"foot": perpendicular, "rake": rake}
+        )._dimensions()
+        head = self.head or self._HEAD_WIDTH * perpendicular
         across, top = perpendicular - head * math.cos(lean), luff + head * math.sin(lean)
         if self.foot is None and self.leech is None:
             return {"rake": rake, "head": head, "foot": perpendicular / math.cos(lean)}
@@ -77,7 +87,7 @@ class MeasuredJib(Jib):
 
 
 def _renamed(sail: Mainsail | Jib, **letters: str) -> dict[str, float]:
-    """The measurements that were given, under their sailmaker's names."""
+    """Return each measurement in `letters` that was given, under the setting that it replaces."""
     given = {key: letter for key, letter in letters.items() if getattr(sail, letter) is not None}
     for key, letter in given.items():
         if getattr(sail, key) is not None:
@@ -85,15 +95,18 @@ def _renamed(sail: Mainsail | Jib, **letters: str) -> dict[str, float]:
     return {key: getattr(sail, letter) for key, letter in given.items()}
 
 
-def _with_widths(plain: Any, sail: Mainsail | Jib, prefix: str, v: Floats) -> tuple[Floats, Floats]:
-    """The luff and leech of the kind `plain`, with the leech faired through the given widths."""
-    luff, leech = plain._flat_edges(sail, v)
+def _faired_edges(sail: Mainsail | Jib, prefix: str, v: Floats) -> tuple[Floats, Floats]:
+    """Return the luff and leech, with the leech faired through the sail's given widths.
+
+    `prefix` is the first letter of the widths' settings: M for a mainsail and H for a headsail.
+    """
+    luff, leech = sail._edges_from_lengths(v)
     heights = {prefix + key: at for key, at in _HEIGHTS.items() if getattr(sail, prefix + key)}
     if not heights:
         return luff, leech
     if sail.roach:
         raise InputError(f"follows from {', '.join(heights)}; remove it", key="roach")
-    (tack, head), ends = plain._flat_edges(sail, np.array([0.0, 1.0]))
+    (tack, head), ends = sail._edges_from_lengths(np.array([0.0, 1.0]))
     aft = unit(head - tack)[::-1] * (1, 0, -1)
     clew, peak = (ends - tack) @ aft
     knots = np.array([0, *heights.values(), 1])

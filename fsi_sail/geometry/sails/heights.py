@@ -1,6 +1,6 @@
 """Settings that vary up a sail: one value, or a list from foot to head."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -14,7 +14,7 @@ BY_HEIGHT = " One value, or a list from foot to head."
 
 
 def one_or_more(unit: str, least: float, most: float) -> BeforeValidator:
-    """Reads one quantity or a list of them, each within bounds."""
+    """Return a validator for one quantity or a list of them, with bounds given in `unit`."""
 
     def one(value: object) -> float:
         number = to_si(value, unit)
@@ -22,7 +22,7 @@ def one_or_more(unit: str, least: float, most: float) -> BeforeValidator:
             raise ValueError(f"found {value}; give from {least:g} to {most:g} {unit}".rstrip())
         return number
 
-    def read(value: Any) -> float | tuple[float, ...]:
+    def read(value: object) -> float | tuple[float, ...]:
         if not isinstance(value, list | tuple):
             return one(value)
         if not 2 <= len(value) <= 100:
@@ -32,8 +32,15 @@ def one_or_more(unit: str, least: float, most: float) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-def at_heights(sail: Any, key: str, v: Floats) -> Floats:
-    """The setting `key` at the coordinates v; a list's values stand at the sail's `heights`."""
+class HasHeights(Protocol):
+    """Settings whose lists of values stand at given heights."""
+
+    @property
+    def heights(self) -> tuple[float, ...] | None: ...
+
+
+def at_heights(sail: HasHeights, key: str, v: Floats) -> Floats:
+    """Interpolate the setting `key` at the coordinates v. A list stands at the sail's `heights`."""
     values = getattr(sail, key)
     if isinstance(values, tuple) and sail.heights is not None:
         if len(values) != len(sail.heights):

@@ -12,7 +12,12 @@ from fsi_sail.numerics.curves import hermite, spline_slopes
 
 
 def by_height(values: ArrayLike, v: Floats, heights: ArrayLike | None = None) -> Floats:
-    """A spline through `values` at `heights` (evenly spaced by default), level beyond them."""
+    """Interpolate values up a sail with a cubic spline, which is constant beyond its ends.
+
+    - `values`: one value, or several from foot to head.
+    - `v`: the heights (k,) at which the result is wanted, from 0 at the foot to 1 at the head.
+    - `heights`: the rising heights of `values`, which are evenly spaced by default.
+    """
     given = np.atleast_1d(np.asarray(values, dtype=float))
     if len(given) == 1:
         return np.full(len(v), given[0])
@@ -21,34 +26,42 @@ def by_height(values: ArrayLike, v: Floats, heights: ArrayLike | None = None) ->
 
 
 def sail_sections(u: Floats, camber: Floats, draft_position: Floats) -> Floats:
-    """Depth over chord (len(camber), len(u)): two parabolas that meet at the draft."""
+    """Return depth over chord (k, len(u)) of sections made of two parabolas that meet at the draft.
+
+    - `u`: the chord fractions, from 0 at the luff to 1 at the leech.
+    - `camber`: each section's greatest depth over its chord (k,).
+    - `draft_position`: the chord fraction (k,) at which each is deepest.
+    """
     draft = draft_position[:, None]
     return camber[:, None] * (1 - ((u - draft) / np.where(u < draft, draft, 1 - draft)) ** 2)
 
 
 def loft(luff: Floats, leech: Floats, u: Floats, depth: Floats, twist: Floats) -> Floats:
-    """Points (k, len(u), 3) of a sail whose luff and leech (k, 3) are drawn flat, in y = 0.
+    """Return the points (k, len(u), 3) of a sail lofted through k sections, with leeward at +y.
 
-    Each chord is swung about the luff until it stands `twist` (k,) off the centreline seen from
-    above, and is given `depth` (k, len(u)), as a share of its length, to leeward.
+    - `luff`, `leech`: the ends (k, 3) of each chord from foot to head, drawn flat in y = 0.
+    - `u`: the chord fractions, from 0 at the luff to 1 at the leech.
+    - `depth`: the depth to leeward (k, len(u)), as a share of each chord's length.
+    - `twist`: each chord's angle (k,) off the centreline seen from above, rad. The chord is rotated
+      about the luff to reach it.
     """
     axis = unit(luff[-1] - luff[0])
     chords: Floats = leech - luff
-    chords = turned(chords, axis, swing(chords, axis, twist, "twist")[:, None])
+    chords = rotated(chords, axis, swing(chords, axis, twist, "twist")[:, None])
     lee = unit(cross(axis, chords)) * length(chords)[:, None]
     return luff[:, None] + u[:, None] * chords[:, None] + depth[..., None] * lee[:, None]
 
 
 def sheeted(points: Floats, angle: float) -> Floats:
-    """The sail turned rigidly about its luff until its foot is `angle` off the centreline."""
+    """Return the sail rotated about its luff until its foot is `angle` off the centreline."""
     tack = points[0, 0]
     axis = unit(points[-1, 0] - tack)
     turn = swing(points[0, -1] - tack, axis, np.array(angle), "trim.sheet_angle")
-    return tack + (points - tack) @ turned(np.eye(3), axis, turn)
+    return tack + (points - tack) @ rotated(np.eye(3), axis, turn)
 
 
-def turned(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
-    """Vectors (..., 3) turned right-handed about a unit `axis` (Rodrigues' formula)."""
+def rotated(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
+    """Rotate vectors (..., 3) right-handed about a unit `axis`, by Rodrigues' formula."""
     along = (vectors @ axis)[..., None] * axis
     return along + (vectors - along) * np.cos(angle) + cross(axis, vectors) * np.sin(angle)
 
@@ -56,7 +69,7 @@ def turned(vectors: Floats, axis: Floats, angle: Floats) -> Floats:
 def swing(chords: Floats, axis: Floats, bearing: Floats, key: str) -> Floats:
     """The turn about `axis` that brings each chord to `bearing` from the centreline, in plan.
 
-    The turned chord has no part across that bearing: a + b cos(turn) + c sin(turn) = 0.
+    The rotated chord has no part across that bearing: a + b cos(turn) + c sin(turn) = 0.
     """
     across = np.stack([-np.sin(bearing), np.cos(bearing), np.zeros_like(bearing)], axis=-1)
     a = (chords @ axis) * (across @ axis)

@@ -5,20 +5,23 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.rigging.cut import Cut, girths, segments
+from fsi_sail.geometry.rigging.sheeted import SheetedSail, girths, segments
 from fsi_sail.geometry.sails.hardware import Batten, Tapes
 from fsi_sail.model.rig import Beam, Cable
 from fsi_sail.numerics.arrays import Floats, Ints, length
 
+# Guessed: estimates for a 45 ft yacht, scaled to the sail.
 _BATTEN_BENDING = 0.06  # EI over the sail's area squared: a 16 mm glass rod on 46 m2
 _BATTEN_STIFFNESS = 1e5  # EA over the sail's area
 _SQUARE_TOP = (0.05, 0.1)  # head over foot: the widest headboard, and the narrowest square top
 _TAPE_WIDTH = 0.003  # the width of cloth that a tape is worth, over the luff
 _LEECH_LINE_STIFFNESS = 500.0  # EA over the sail's area: a 4 mm polyester cord on 46 m2
+_HEADBOARD_DEPTH = 1.5  # how far the headboard reaches down the luff, over the head's width
+_FULL_HEAD = 0.3  # the head's width over the foot at which it is as stiff as a batten
 
 
 def batten_rows(battens: Sequence[Batten], cells: int) -> tuple[Floats, Ints]:
-    """Spanwise coordinates with a row at each batten's true height, and those rows."""
+    """Return spanwise coordinates with a row at each batten's height, and those rows' numbers."""
     if not battens:
         return np.linspace(0, 1, cells + 1), np.empty(0, dtype=int)
     if len(battens) >= cells:
@@ -38,10 +41,10 @@ def batten_rows(battens: Sequence[Batten], cells: int) -> tuple[Floats, Ints]:
     return np.interp(np.arange(cells + 1), [0, *rows, cells], [0, *heights, 1]), rows
 
 
-def batten_beams(cut: Cut, battens: Sequence[Batten], rows: Ints) -> Iterable[Beam]:
-    """A beam along the after part of each batten's row, numbered from the foot up."""
+def batten_beams(sail: SheetedSail, battens: Sequence[Batten], rows: Ints) -> Iterable[Beam]:
+    """Yield a beam along the after part of each batten's row, numbered from the foot up."""
     for number, (batten, row) in enumerate(zip(battens, rows, strict=True), start=1):
-        from_leech = girths(cut.points[row, ::-1])
+        from_leech = girths(sail.points[row, ::-1])
         reach = batten.length or from_leech[-1]
         if reach > 1.005 * from_leech[-1]:
             raise InputError(
@@ -53,51 +56,53 @@ def batten_beams(cut: Cut, battens: Sequence[Batten], rows: Ints) -> Iterable[Be
         covered = np.clip((reach - from_leech[:-1]) / np.diff(from_leech), 0, 1)
         count = np.count_nonzero(covered) + 1
         taper = 1 - (1 - batten.taper) * np.minimum(from_leech[:count] / reach, 1)
-        bending = (batten.bending or _BATTEN_BENDING * cut.area**2) * taper
+        bending = (batten.bending or _BATTEN_BENDING * sail.area**2) * taper
         bending[:-1] *= covered[: count - 1]
         yield Beam(
             f"batten_{number}",
-            cut.nodes[row, ::-1][:count],
-            _BATTEN_STIFFNESS * cut.area,
+            sail.nodes[row, ::-1][:count],
+            _BATTEN_STIFFNESS * sail.area,
             bending,
             -batten.compression,
             role="batten",
         )
 
 
-def headboard(cut: Cut) -> tuple[Beam, Beam]:
+def headboard(sail: SheetedSail) -> tuple[Beam, Beam]:
     """A stiff triangle, hinged on the luff, that holds up the top of the leech.
 
     On a square top its two sides are the head's batten and the diagonal one.
     """
-    width = float(length(cut.peak - cut.head))
-    below = length(cut.points[:-1, 0] - cut.head)
-    heel = np.abs(below - 1.5 * width).argmin()
-    stiffness = _BATTEN_STIFFNESS * cut.area
-    bending = _BATTEN_BENDING * cut.area**2 * min(width / (0.3 * cut.foot), 1) ** 2
+    width = float(length(sail.peak - sail.head))
+    below = length(sail.points[:-1, 0] - sail.head)
+    heel = np.abs(below - _HEADBOARD_DEPTH * width).argmin()
+    stiffness = _BATTEN_STIFFNESS * sail.area
+    bending = _BATTEN_BENDING * sail.area**2 * min(width / (_FULL_HEAD * sail.foot), 1) ** 2
     # A square top's batten straightens out of the moulded camber. A diagonal of the moulded
     # length would then let the peak drop, and the top of the leech hang slack.
-    straightened = cut.head + girths(cut.points[-1])[-1] / width * (cut.peak - cut.head)
-    moulded, needed = length(np.array([cut.peak, straightened]) - cut.points[heel, 0])
-    squareness = np.interp(width / cut.foot, _SQUARE_TOP, (0, 1))
-    push = float(stiffness * squareness * (needed / moulded - 1))
-    diagonal = np.array([cut.nodes[heel, 0], cut.nodes[-1, -1]])
+    straightened = sail.head + girths(sail.points[-1])[-1] / width * (sail.peak - sail.head)
+    moulded, needed = length(np.array([sail.peak, straightened]) - sail.points[heel, 0])
+    squareness = np.interp(width / sail.foot, _SQUARE_TOP, (0, 1))
+    compression = float(stiffness * squareness * (needed / moulded - 1))
+    diagonal = np.array([sail.nodes[heel, 0], sail.nodes[-1, -1]])
     return (
-        Beam("headboard", cut.edges["head"], stiffness, bending, role="batten"),
-        Beam("headboard_strut", diagonal, stiffness, 0.0, -push, role="batten"),
+        Beam("headboard", sail.edges["head"], stiffness, bending, role="batten"),
+        Beam("headboard_strut", diagonal, stiffness, 0.0, -compression, role="batten"),
     )
 
 
-def edge_tapes(cut: Cut, tapes: Tapes, edges: Iterable[str], cloth: float) -> Iterable[Cable]:
-    """A tape along each of `edges`, on cloth whose stronger yarn has the stiffness `cloth`, N/m."""
-    stiffness = _TAPE_WIDTH * cut.luff * cloth if tapes.stiffness is None else tapes.stiffness
+def edge_tapes(
+    sail: SheetedSail, tapes: Tapes, edges: Iterable[str], cloth: float
+) -> Iterable[Cable]:
+    """Yield a tape along each of `edges`. `cloth` is the stiffness of the stronger yarn, N/m."""
+    stiffness = _TAPE_WIDTH * sail.luff * cloth if tapes.stiffness is None else tapes.stiffness
     if stiffness or tapes.pretension:
         for edge in edges:
-            along = segments(cut.edges[edge])
+            along = segments(sail.edges[edge])
             yield Cable(f"{edge}_tape", along, stiffness, tapes.pretension, "tape")
 
 
-def leech_line(cut: Cut, tension: float) -> Cable:
-    """A light cord in the leech's hem, cleated at `tension`."""
-    stiffness = _LEECH_LINE_STIFFNESS * cut.area
-    return Cable("leech_line", segments(cut.edges["leech"]), stiffness, tension, "tape")
+def leech_line(sail: SheetedSail, tension: float) -> Cable:
+    """Return a light cord in the leech's hem, cleated at `tension`."""
+    stiffness = _LEECH_LINE_STIFFNESS * sail.area
+    return Cable("leech_line", segments(sail.edges["leech"]), stiffness, tension, "tape")

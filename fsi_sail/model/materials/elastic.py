@@ -1,6 +1,6 @@
-"""The plane-stress stiffness of a sheet, in (warp, fill, engineering shear) axes."""
+"""The plane-stress stiffness of a ply, in (warp, fill, engineering shear) axes."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -9,9 +9,10 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.units import to_si
 
 
-def _read_young(value: Any) -> float | tuple[float, ...]:
+def _read_young(value: object) -> float | tuple[float, ...]:
     pair = isinstance(value, list | tuple)
-    moduli = tuple(to_si(each, "Pa") for each in (value if pair else [value]))
+    given = value if isinstance(value, list | tuple) else [value]
+    moduli = tuple(to_si(each, "Pa") for each in given)
     if pair and len(moduli) != 2:
         raise ValueError(f"has {len(moduli)} values; give one modulus, or [warp, fill]")
     if not all(0 < modulus < 1e13 for modulus in moduli):
@@ -24,9 +25,11 @@ Young = Annotated[float | tuple[float, float], BeforeValidator(_read_young)]
 
 
 def plane_stress(young: float | tuple[float, float], shear: float | None, poisson: float) -> Floats:
-    """Stress per strain (3, 3), Pa. `poisson` is nu12: the fill's shrinkage under a warp pull.
+    """Return the reduced stiffness matrix Q (3, 3), which is stress per strain, in Pa.
 
-    Raises `ValueError` for constants that are not positive definite.
+    `young` is one modulus or those along the warp and the fill, `shear` is the shear modulus, and
+    `poisson` is nu12: the fill's contraction under a pull along the warp. Constants that are not
+    positive definite raise `ValueError`.
     """
     if isinstance(young, tuple):
         warp, fill = young
@@ -52,7 +55,7 @@ def plane_stress(young: float | tuple[float, float], shear: float | None, poisso
 
 
 def rotated(stiffness: Floats, angle: float) -> Floats:
-    """The stiffness of a ply whose own warp lies `angle` from the cloth's, towards the fill."""
+    """Return in the cloth's axes the stiffness of a ply at `angle` from the warp to the fill."""
     c, s = np.cos(angle), np.sin(angle)
     strain = np.array(
         [[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]]

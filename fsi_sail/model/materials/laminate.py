@@ -10,9 +10,9 @@ from fsi_sail.model.materials.elastic import Young, plane_stress, rotated
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Angle, AnyCase, AreaDensity, Length, Number, Pressure, Settings
 
-# Modulus (Pa) and density (kg/m3). Mylar: DuPont Teijin bulletin H-37232-3. Kevlar 49, polyester
-# and Dyneema: Handbook of Properties of Textile and Technical Fibres, table 1.1. Carbon and
-# E-glass: National Academies Press, record 1824, table 3-1.
+# Sourced: modulus (Pa) and density (kg/m3). Mylar: DuPont Teijin bulletin H-37232-3. Kevlar 49,
+# polyester and Dyneema: Handbook of Properties of Textile and Technical Fibres, table 1.1. Carbon
+# and E-glass: National Academies Press, record 1824, table 3-1.
 _MYLAR, _MYLAR_POISSON = (4.9e9, 1390.0), 0.38
 _YARNS = {
     "kevlar": (131e9, 1440.0),
@@ -22,23 +22,33 @@ _YARNS = {
     "polyester": (15e9, 1380.0),
 }
 _Yarn = Literal["kevlar", "carbon", "dyneema", "glass", "polyester"]
+USUAL_POISSON = 0.3  # Guessed: the customary value for a solid whose own is not known.
 
 
 class Layer(Settings):
     """One layer of a laminate: a film, a set of parallel yarns, or a ply with its own constants."""
 
-    film: Annotated[Literal["mylar"], AnyCase] | None = Field(None, description="A film.")
+    film: Annotated[Literal["mylar"], AnyCase] | None = Field(
+        None, description="The polymer, if the layer is an isotropic film."
+    )
     yarn: Annotated[_Yarn, AnyCase] | None = Field(
-        None, description="A fibre, which is stiff only along its length."
+        None,
+        description="The fibre, if the layer is parallel yarns, which are stiff only along their "
+        "length.",
     )
     young: Young | None = Field(None, description="A ply's modulus in Pa, or [along, across].")
     shear: Pressure | None = Field(None, gt=0, description="A ply's shear modulus.")
-    poisson: Number = Field(0.3, description="A ply's Poisson's ratio, nu12.")
-    thickness: Length | None = Field(None, gt=0, le=1, description="Its thickness.")
+    poisson: Number = Field(USUAL_POISSON, description="A ply's Poisson's ratio, nu12.")
+    thickness: Length | None = Field(None, gt=0, le=1, description="The layer's thickness.")
     mass: AreaDensity | None = Field(
-        None, gt=0, le=1e4, description="Its mass per area; a film or yarn needs this or thickness."
+        None,
+        gt=0,
+        le=1e4,
+        description="The layer's mass per area. A film or yarn needs either this or its thickness.",
     )
-    angle: Angle = Field(0, description="Its direction, from the warp towards the fill.")
+    angle: Angle = Field(
+        0, description="The layer's direction, measured from the warp towards the fill."
+    )
     efficiency: Number = Field(
         0.75, gt=0, le=1, description="The share of a fibre's modulus that its yarn achieves."
     )
@@ -59,7 +69,7 @@ class Layer(Settings):
         return self
 
     def ply(self) -> tuple[Floats, float, float]:
-        """Its stress per strain (3, 3) in the cloth's axes, thickness, and mass per area."""
+        """Return the stiffness Q (3, 3) in the cloth's axes, the thickness and the mass."""
         if self.young is not None:
             own = plane_stress(self.young, self.shear, self.poisson)
             return rotated(own, self.angle), self.thickness or 0.0, self.mass or 0.0
@@ -73,9 +83,10 @@ class Layer(Settings):
 
 
 def laminate(layers: Sequence[Layer]) -> tuple[Floats, Floats, float]:
-    """Tension per strain A (N/m), moment per curvature (N m) and mass per area of a stack.
+    """Return a stack's membrane stiffness (N/m), bending stiffness (N m) and mass per area.
 
-    A stack that is not symmetric stretches as it bends, which leaves it D - B A^-1 B.
+    A stack that is not symmetric stretches as it bends, so the bending stiffness is the reduced
+    one, D - B A^-1 B.
     """
     stiffness, thickness, mass = map(np.array, zip(*(x.ply() for x in layers), strict=True))
     faces = np.concatenate([[0], np.cumsum(thickness)]) - thickness.sum() / 2

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fsi_sail.errors import suggest
 from fsi_sail.model.materials.elastic import Young, plane_stress
-from fsi_sail.model.materials.laminate import Layer, laminate
+from fsi_sail.model.materials.laminate import USUAL_POISSON, Layer, laminate
 from fsi_sail.model.materials.presets import TABLES
 from fsi_sail.model.rig import Cloth
 from fsi_sail.numerics.arrays import Floats
@@ -22,11 +22,16 @@ from fsi_sail.settings.schema import (
 )
 from fsi_sail.settings.units import to_si
 
-_SOFTEST = 1e5  # Pa; rubber is ten times as stiff
+_SOFTEST = 1e5  # Guessed: Pa. Rubber is ten times as stiff, so less suggests a wrong unit.
 
 
 class Material(Settings):
-    """A [materials.NAME] table: elastic constants, layers, or changes to a preset."""
+    """A sailcloth, as a [materials.NAME] table describes it.
+
+    Give it elastic constants (`young`, `shear`, `poisson` and `thickness`), a laminate's `layers`,
+    or a preset as its `base` with any changes. `mass` gives it weight. The arguments are written as
+    in a case file, so they may be strings with units.
+    """
 
     base: str | None = Field(
         None,
@@ -38,9 +43,10 @@ class Material(Settings):
         None, gt=0, le=1e13, description="Shear modulus; needed with young = [warp, fill]."
     )
     poisson: Number = Field(
-        0.3, description="Poisson's ratio: nu12, the fill's shrinkage under a pull along the warp."
+        USUAL_POISSON,
+        description="Poisson's ratio: nu12, the fill's shrinkage under a pull along the warp.",
     )
-    thickness: Length | None = Field(None, gt=0, le=100, description="Thickness.")
+    thickness: Length | None = Field(None, gt=0, le=100, description="The cloth's thickness.")
     mass: AreaDensity | None = Field(
         None,
         ge=0,
@@ -51,14 +57,16 @@ class Material(Settings):
     layers: tuple[Layer, ...] = Field(
         (), description="A laminate's layers from one face to the other, in place of constants."
     )
-    description: str = Field("", description="A few words on what it is.")
+    description: str = Field(
+        "", description="A few words that describe the material in lists and reports."
+    )
     estimate: bool = Field(
         False, description="Whether results should say that these constants are not measured."
     )
 
     @model_validator(mode="before")
     @classmethod
-    def _from_base(cls, table: Any) -> Any:
+    def _from_base(cls, table: object) -> object:
         if not isinstance(table, dict):
             return table
         table = respelt(table, keys_of(cls))
@@ -81,10 +89,10 @@ class Material(Settings):
         constants = sorted({"young", "shear", "poisson", "thickness"} & self.model_fields_set)
         if self.layers and constants:
             raise ValueError(f"a laminate's {constants[0]} follows from its layers; remove it")
-        self._sheet()
+        self._stiffness_and_mass()
         return self
 
-    def _sheet(self) -> tuple[Floats, Floats, float]:
+    def _stiffness_and_mass(self) -> tuple[Floats, Floats, float]:
         if self.layers:
             membrane, bending, mass = laminate(self.layers)
             return membrane, bending, mass if self.mass is None else self.mass
@@ -96,12 +104,16 @@ class Material(Settings):
 
     @property
     def membrane(self) -> Floats:
-        """Tension per strain (3, 3) in warp, fill and engineering shear, N/m."""
-        return self._sheet()[0]
+        """The membrane stiffness (3, 3) in warp, fill and engineering shear, N/m."""
+        return self._stiffness_and_mass()[0]
 
     def cloth(self, warp: Floats, pretension: float = 0.0) -> Cloth:
-        """This material on triangles with warp directions (m, 3), under an even tension (N/m)."""
-        membrane, bending, mass = self._sheet()
+        """Return this material laid on m triangles.
+
+        - `warp`: the direction (m, 3) of the warp on each triangle.
+        - `pretension`: the tension in the design shape, equal in every direction, N/m.
+        """
+        membrane, bending, mass = self._stiffness_and_mass()
         count = len(warp)
         return Cloth(
             membrane=np.tile(membrane, (count, 1, 1)),
@@ -112,7 +124,7 @@ class Material(Settings):
         )
 
     def warnings(self, name: str | None) -> tuple[str, ...]:
-        """What a surface made of this material, under `name`, must tell its user."""
+        """Return the warnings for a surface made of this material, which the case calls `name`."""
         notes = []
         if self.estimate:
             notes += ["is an estimate, not a measurement; allow a factor of two."]

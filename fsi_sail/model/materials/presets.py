@@ -16,7 +16,7 @@ def _estimate(
     shear: float,
     poisson: float,
 ) -> dict[str, Any]:
-    """From the mass in g/m2, the thickness in mm, and modulus times thickness in kN/m."""
+    """Return a preset's table from its g/m2, its mm, and each modulus times thickness in kN/m."""
     to_modulus = 1e6 / millimetres
     return {
         "description": f"{what}, {grams:g} g/m2 (an estimate).",
@@ -29,6 +29,7 @@ def _estimate(
     }
 
 
+# Guessed: as the module's docstring says. Only the film's constants are from a data sheet.
 TABLES = {
     "kevlar_mylar": _estimate("Kevlar yarns between Mylar films", 200, 0.20, 4400, 1300, 83, 0.07),
     "carbon": _estimate("Carbon yarns between Mylar films", 200, 0.20, 6000, 1700, 83, 0.05),

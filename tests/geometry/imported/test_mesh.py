@@ -239,7 +239,7 @@ def test_a_warp_with_no_part_in_the_surface_is_refused(saved):
         surface_of("mesh", **INFLATED, file=saved(points, faces), **keys)
 
 
-def test_a_corner_far_from_the_border_is_refused(saved):
+def test_a_corner_far_from_the_boundary_is_refused(saved):
     corners = {"tack": POINTS[0], "clew": POINTS[8] + [40, 0, 0], "head": POINTS[-1]}
     with pytest.raises(InputError, match="the point given for the clew is"):
         surface_of("mesh", file=saved(), corners=corners)

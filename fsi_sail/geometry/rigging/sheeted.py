@@ -9,11 +9,11 @@ from fsi_sail.numerics.arrays import Floats, Ints, cross, length, unit
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class SheetedSail:
     """A sheeted design shape, and the lengths and directions that a sailmaker takes from it."""
 
     points: Floats
-    """[spanwise, chordwise, xyz]"""
+    """The positions in m, indexed [spanwise, chordwise, xyz]."""
     spanwise: Floats
     """The coordinate v of each row."""
     leeward: int
@@ -27,7 +27,7 @@ class Cut:
 
     @cached_property
     def edges(self) -> dict[str, Ints]:
-        """The points of each edge, upwards or aft."""
+        """The point numbers along each edge, running upwards or aft."""
         nodes = self.nodes
         return {"luff": nodes[:, 0], "leech": nodes[:, -1], "foot": nodes[0], "head": nodes[-1]}
 
@@ -66,7 +66,7 @@ class Cut:
 
     @cached_property
     def area(self) -> float:
-        """Between luff and leech, leaving out the camber."""
+        """The area between luff and leech, leaving out the camber, m2."""
         luff, leech = self.points[:, 0], self.points[:, -1]
         return float(length(cross(leech[1:] - luff[:-1], luff[1:] - leech[:-1])).sum() / 2)
 
@@ -80,10 +80,10 @@ class Cut:
 
 
 def girths(line: Floats) -> Floats:
-    """The distance along a line of points (k, 3) to each of them."""
+    """Return the arc length along a line of points (k, 3) to each of them."""
     return np.concatenate([[0.0], np.cumsum(length(np.diff(line, axis=0)))])
 
 
 def segments(nodes: Ints) -> Ints:
-    """(k - 1, 2) each node with the next."""
+    """Return the connectivity (k - 1, 2) that joins each of k nodes to the next."""
     return np.column_stack([nodes[:-1], nodes[1:]])

@@ -84,8 +84,8 @@ def _flapping(outcome: Outcome, assembly: Assembly) -> list[str]:
     if not part.surface.upright or any(beam.name.startswith("batten") for beam in beams):
         return []
     return [
-        f"{name} keeps moving, and has no battens. A bare leech that twists off flaps like a flag; "
-        "give a mainsail or jib battens = 4, or stiffer cloth."
+        f"{name} keeps moving, and has no battens. The iteration often fails on a slack, bare "
+        "leech; give a mainsail or jib battens = 4, or stiffer cloth."
     ]
 
 

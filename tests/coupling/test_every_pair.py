@@ -1,5 +1,7 @@
 """Every aero plugin with every structure plugin, by changing two lines of one case."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -24,7 +26,19 @@ WING = {
     },
 }
 
+# The range of lift and deflection over the lattice's. The panel method and the sections see the
+# thickness, which adds about a tenth; a fixed pressure gains nothing from the camber that it makes.
+RANGES = {
+    "vlm": (1, 1),  # It is the yardstick, so only its balance is tested.
+    "lifting_line": (0.985, 1.015),
+    "panel": (1.08, 1.15),
+    "sectional": (1.02, 1.09),
+    "pressure": (0.83, 1.03),
+}
+OTHER_PLUGINS = (0.75, 1.25)
 
+
+@functools.cache
 def run(aero, structure):
     # This pressure gives about the lift of the wind.
     options = {"pressure": {"pressure": "62 Pa"}, "sectional": {"sections": 4}}.get(aero, {})
@@ -38,7 +52,8 @@ def test_every_aero_solver_works_with_every_structure_solver(aero, structure):
     result, lattice = run(aero, structure), run("vlm", structure)
     wing = result["surfaces.wing"]
     assert result.converged
-    assert np.add(wing["force"], wing["reaction"]) == pytest.approx(0, abs=1e-3 * result.lift)
-    assert result.lift == pytest.approx(lattice.lift, rel=0.25)
-    assert result.max_deflection == pytest.approx(lattice.max_deflection, rel=0.4)
+    assert np.add(wing["force"], wing["reaction"]) == pytest.approx(0, abs=1e-5 * result.lift)
+    least, most = RANGES.get(aero, OTHER_PLUGINS)
+    for key in ("lift", "max_deflection"):
+        assert least * lattice[key] <= result[key] <= most * lattice[key]
     assert (result.max_deflection > 0.005) == (structure != "rigid")

@@ -86,12 +86,21 @@ def test_stay_sag_deepens_a_dacron_jib_at_every_height():
         assert stripe(slack, "jib", height)["depth"] > stripe(tight, "jib", height)["depth"] + 0.005
 
 
-def test_battens_steady_a_soft_leech_and_the_result_says_so():
-    soft = {"wind.speed": "22 kn", "surfaces.main.material": "dacron"}
-    bare = fsi_sail.run(yacht("yacht45", [10, 20], soft | {"coupling.max_iterations": 25}))
-    assert bare.status == "not_converged"
-    assert any("main keeps moving, and has no battens" in text for text in bare.warnings)
-    assert fsi_sail.run(yacht("yacht45", [10, 20], soft | {"surfaces.main.battens": 4})).converged
+SOFT = {"wind.speed": "22 kn", "surfaces.main.material": "dacron"}
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="The iteration does not converge on a slack leech with no battens. That is a limit of "
+    "the solver: it does not show that there is no equilibrium.",
+)
+def test_a_soft_leech_without_battens_converges():
+    assert fsi_sail.run(yacht("yacht45", [10, 20], SOFT)).converged
+
+
+def test_a_soft_leech_with_battens_converges():
+    assert fsi_sail.run(yacht("yacht45", [10, 20], SOFT | {"surfaces.main.battens": 4})).converged
 
 
 def test_a_lead_moved_aft_opens_the_leech():

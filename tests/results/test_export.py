@@ -33,7 +33,7 @@ def test_the_jib_read_back_from_shuffled_faces_gives_its_forces(yacht, tmp_path,
     file = write_shuffled_stl(tmp_path / "loose.stl", mesh.points, mesh.cells[0].data)
     drawn = jib_force(case, structure)
     difference = jib_force(case, structure, file=str(file)) - drawn
-    assert np.linalg.norm(difference) < 0.02 * np.linalg.norm(drawn)
+    assert np.linalg.norm(difference) < 1e-5 * np.linalg.norm(drawn)
 
 
 @pytest.mark.parametrize("suffix", ["stl", "obj", "dxf"])

@@ -36,4 +36,4 @@ def test_a_stored_case_still_means_the_same_boat(stored, from_result):
     again = fsi_sail.run(case, start=stored)
     assert again.converged
     assert again.area == pytest.approx(stored.area)
-    assert again.force == pytest.approx(stored.force, rel=0.02)
+    assert again.force == pytest.approx(stored.force, abs=1e-3 * np.linalg.norm(stored.force))

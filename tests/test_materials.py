@@ -39,17 +39,17 @@ def test_poisson_is_the_shrinkage_of_the_fill_under_a_pull_along_the_warp():
 def test_a_ply_at_45_degrees_has_the_published_stiffness():
     published = np.array([[56.66, 42.32, 42.87], [42.32, 56.66, 42.87], [42.87, 42.87, 46.59]])
 
-    assert stack(45).membrane / 1e6 == pytest.approx(published, rel=1e-3)
+    assert stack(45).membrane / 1e6 == pytest.approx(published, rel=2e-4)
 
 
 def test_a_cross_ply_laminate_stretches_and_bends_as_lamination_theory_says():
     along, across = 181.8e9, 10.35e9
     laminate = stack(0, 90, 90, 0)
 
-    assert laminate.membrane[0, 0] == pytest.approx(4e-3 * (along + across) / 2, rel=1e-3)
+    assert laminate.membrane[0, 0] == pytest.approx(4e-3 * (along + across) / 2, rel=2e-4)
     # The outer half of the thickness gives seven eighths of the bending stiffness.
     rigidity = 4e-3**3 / 12 * np.array([7 * along + across, along + 7 * across]) / 8
-    assert bending(laminate).diagonal()[:2] == pytest.approx(rigidity, rel=1e-3)
+    assert bending(laminate).diagonal()[:2] == pytest.approx(rigidity, rel=2e-4)
 
 
 def test_two_unlike_layers_bend_about_their_neutral_axis():
@@ -89,7 +89,7 @@ def test_a_preset_has_its_bias_stiffness_and_says_that_it_is_an_estimate(name, b
 
     stiffness = 1 / (pull @ np.linalg.solve(PRESETS[name].membrane, pull))
 
-    assert stiffness == pytest.approx(bias * 1e3, rel=0.03)
+    assert stiffness == pytest.approx(bias * 1e3, rel=0.015)
     assert "estimate" in PRESETS[name].warnings(name)[0]
 
 

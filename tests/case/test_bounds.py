@@ -1,5 +1,6 @@
 """A bound is in the unit of a bare number, and a default is declared once."""
 
+import copy
 import math
 from dataclasses import fields
 from pathlib import Path
@@ -21,7 +22,7 @@ SAIL = {"main": {"kind": "mainsail", "luff": 9, "foot": 3}}
 
 
 def options(annotation, field):
-    return create_model("Options", __base__=Settings, x=(annotation, field))
+    return create_model("Options", __base__=Settings, x=(annotation, copy.deepcopy(field)))
 
 
 def read(settings, value):

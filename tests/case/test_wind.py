@@ -61,10 +61,28 @@ def test_heel_gives_the_effective_wind_of_an_upright_sail():
     upright = run(case(wind={"speed": 8, "angle": angle, "alpha": alpha}))
     assert heeled.drive == pytest.approx(upright.drive)
     assert heeled.heeling_moment == pytest.approx(upright.heeling_moment)
-    assert heeled.meshes["main"].points[-1, 1] < -3  # the head has gone to leeward
+    _, y, z = upright.meshes["main"].points[-1]  # The head rotates to leeward about the x axis.
+    assert heeled.meshes["main"].points[-1, 1] == pytest.approx(
+        y * math.cos(heel) - z * math.sin(heel)
+    )
     assert heeled.area == upright.area
 
 
 def test_apparent_and_true_wind_do_not_mix():
     with pytest.raises(InputError, match="mixes apparent and true"):
         case(wind={"speed": 5, "true_angle": 40})
+
+
+@pytest.mark.parametrize(
+    ("profile", "growth"), [("power", 0.4**0.11), ("log", np.log(1 + 4 / 2e-4) / np.log(50001))]
+)
+def test_the_onset_velocity_follows_the_manual_s_equation(profile, growth):
+    wind = {"true_speed": 6, "true_angle": 40, "profile": profile}
+    boat = {"speed": 3, "leeway": 5, "yaw_rate": 10, "centre": [1, 0, 0]}
+    sails = {"main": {"kind": "mainsail", "luff": 9, "foot": 3}}
+    case = load_case({"wind": wind, "boat": boat, "surfaces": sails})
+    angle, leeway, rate = np.radians([40, 5, 10])
+    true = 6 * np.array([np.cos(angle), -np.sin(angle), 0])
+    motion = 3 * np.array([-np.cos(leeway), -np.sin(leeway), 0])
+    expected = growth * true - motion - np.cross([0, 0, rate], [1, -1, 4])
+    assert case.wind.velocity(np.array([2.0, -1, 4])) == pytest.approx(expected, rel=1e-12)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from peer_tables import DATA
 
 import fsi_sail
 from fsi_sail.analysis.design import build
@@ -52,12 +53,12 @@ def test_one_angle_of_arc_makes_a_circle():
 
 
 @pytest.mark.parametrize(("name", "grid"), [("duport_kite", "sw0"), ("duport_kite_swept", "sw30")])
-def test_duports_kites_have_the_peers_extent(reference, configs, name, grid):
-    table = np.genfromtxt(reference / "aero" / f"kite_{grid}_grid.csv", delimiter=",", names=True)
+def test_duports_kites_have_the_peers_extent(configs, name, grid):
+    table = np.genfromtxt(DATA / "aero" / f"kite_{grid}_grid.csv", delimiter=",", names=True)
     theirs = np.column_stack([table[axis] for axis in "xyz"])
     (kite,) = build(fsi_sail.load_case(configs / f"{name}.toml")).surfaces
-    assert kite.points.min(axis=0) == pytest.approx(theirs.min(axis=0), abs=1e-3)
-    assert kite.points.max(axis=0) == pytest.approx(theirs.max(axis=0), abs=1e-3)
+    assert kite.points.min(axis=0) == pytest.approx(theirs.min(axis=0), abs=5e-5)
+    assert kite.points.max(axis=0) == pytest.approx(theirs.max(axis=0), abs=5e-5)
 
 
 def test_washout_lowers_a_flat_kites_nose_at_the_tips():

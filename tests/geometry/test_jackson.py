@@ -27,7 +27,7 @@ def test_control_sections_stand_at_their_heights():
     keys = {"chords": [1, 0.9, 0.3], "entry_angle": [25, 20, 5], "exit_angle": [15, 10, 2]}
     x, y, z = drawn(heights=[0, 0.3, 1], **keys)[30].T
     slopes = np.degrees(np.gradient(y, x, edge_order=2))
-    assert (x[-1], z[0], slopes[0], -slopes[-1]) == pytest.approx((0.9, 0.45, 20, 10), rel=1e-3)
+    assert (x[-1], z[0], slopes[0], -slopes[-1]) == pytest.approx((0.9, 0.45, 20, 10), rel=5e-5)
 
 
 def test_the_leech_bows_from_the_line_between_clew_and_twisted_head():

@@ -119,7 +119,7 @@ def test_the_stronger_yarn_runs_up_the_leech(material, yarn):
 
     along = sail.cloth.warp[(u > 0.9) & (v > 0.2)] @ leech / np.linalg.norm(leech)
 
-    assert np.abs(along) == pytest.approx(1 if yarn == "warp" else 0, abs=0.02)
+    assert np.abs(along) == pytest.approx(1 if yarn == "warp" else 0, abs=0.002)
 
 
 def test_the_warp_takes_a_given_angle():
@@ -137,7 +137,7 @@ def test_a_patch_adds_a_cone_of_cloth():
 
     plies = (sail.cloth.mass / 0.28 - 1) * np.linalg.norm(sail.area_vectors(), axis=1)
 
-    assert plies[at_tack].sum() == pytest.approx(math.pi * 1.5**2 / 4, rel=0.01)
+    assert plies[at_tack].sum() == pytest.approx(math.pi * 1.5**2 / 4, rel=2e-4)
 
 
 @pytest.mark.parametrize("cells", [(4, 5), (10, 17), (20, 41)])

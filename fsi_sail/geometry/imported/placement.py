@@ -1,4 +1,4 @@
-"""What the sails that come from a designer's data share: a place on the boat, and a sheeting."""
+"""The base class of sails read from a designer's data, which places and sheets them."""
 
 import math
 from abc import abstractmethod

@@ -36,7 +36,7 @@ class Definition:
     rounds: dict[str, tuple[float, float]]
     """How far each edge bulges outwards, and at what share of its length."""
     profiles: Floats
-    """(3, 3) depth, luff factor and leech factor, at the foot, at `middle` and at the top."""
+    """The depth, luff factor and leech factor (3, 3) at the foot, at `middle` and at the top."""
     middle: float
     twist: float
     sheeting: float

@@ -103,7 +103,7 @@ class StripeSail(PlacedSail):
         return loft(front, front + chords[:, None] * (1, 0, 0), u, sections, opening - opening[0])
 
     def _heights(self, table: Table, rake: float) -> tuple[Floats, float, float]:
-        """Each row's share of the luff, the luff's length, and the foot's height if it is told."""
+        """Return each row's share of the luff, the luff's length, and the foot's height or 0."""
         if len(table) < 2:
             raise table.error(0, "height", "is the only row; give the foot and the head")
         kind = _kind(table, "height")

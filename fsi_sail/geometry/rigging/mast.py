@@ -85,7 +85,7 @@ def _step_mast(rigger: Rigger, mast: Mast, bend: float) -> Ints:
 
 
 def _car(sail: SheetedSail, given: Floats | None, to_windward: float) -> Floats:
-    """Where the sheet meets the traveller, whose track is an arc about the mast.
+    """Return the position of the traveller's car, whose track is an arc about the mast.
 
     The car follows the boom as far as the track lets it; beyond, the vang holds the leech.
     """

@@ -51,7 +51,7 @@ def test_a_certificate_gives_the_rule_s_area_and_its_own_widths(name):
     given = (MAINSAILS | HEADSAILS)[name]
     kind = "mainsail" if name in MAINSAILS else "jib"
     surface = surface_of(kind, panels=[8, 40], **given)
-    assert surface.planform_area == pytest.approx(rated_area(given), rel=0.02)
+    assert surface.planform_area == pytest.approx(rated_area(given), rel=0.01)
     tack, head, *_ = corners(surface)
     leech = surface.points[surface.edge("leech")[[0, 10, 20, 30, 35]]]
     luff, *widths, _ = given.values()
@@ -111,7 +111,7 @@ def test_the_stripes_of_a_table_are_measured_back_on_the_sail(saved):
     assert [row["depth"] for row in rows] == pytest.approx(depth / 100, abs=1e-4)
     # The curvature jumps at the draft, which is found to within a quarter of a cell.
     assert [row["draft_position"] for row in rows] == pytest.approx(draft / 100, abs=0.25 / 24)
-    assert [row["twist"] for row in rows] == pytest.approx(twist, abs=0.01)
+    assert [row["twist"] for row in rows] == pytest.approx(twist, abs=0.004)
 
 
 def test_stripes_may_be_given_in_shares_lengths_or_any_order(saved):
@@ -168,9 +168,9 @@ def test_a_definition_gives_its_edges_depth_and_twist_in_both_layouts(saved, old
     result = fsi_sail.run(case_of("sailcut", file=saved(definition(older=older), "utf-16")))
     tack, clew, head, peak = result.meshes["sail"].points[[0, 16, -17, -1]]
     edges = length(np.array([head - tack, clew - tack, peak - clew]))
-    assert edges == pytest.approx([8, 3, 8.4], rel=2e-3)
+    assert edges == pytest.approx([8, 3, 8.4], rel=2e-4)
     assert result["surfaces.sail.stripes.2.depth"] == pytest.approx(0.08, abs=1e-3)
-    assert result["surfaces.sail.stripes.5.twist"] == pytest.approx(10, abs=0.2)
+    assert result["surfaces.sail.stripes.5.twist"] == pytest.approx(10, abs=1e-6)
 
 
 @pytest.mark.parametrize(

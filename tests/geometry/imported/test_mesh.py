@@ -90,7 +90,7 @@ def test_quads_other_units_and_axes_and_loose_faces_give_the_same_forces(saved, 
     clean = force(saved())
     y_up = 1000 * POINTS[:, [0, 2, 1]] * (1, 1, -1)
     assert force(saved(y_up), unit="mm", up="y") == pytest.approx(clean, rel=1e-6)
-    assert force(saved(faces=quads(9, 13))) == pytest.approx(clean, rel=1e-3)
+    assert force(saved(faces=quads(9, 13))) == pytest.approx(clean, rel=1e-6)
     loose = write_shuffled_stl(tmp_path / "loose.stl", POINTS, FACES)
     assert force(loose) == pytest.approx(clean, rel=1e-5)
     questions = " ".join(surface_of("mesh", file=saved(y_up)).warnings)
@@ -104,7 +104,7 @@ def test_edges_are_found_whatever_the_numbering(tmp_path):
     luff, foot = (surface.points[support.nodes] for support in surface.rig.supports)
     assert luff == pytest.approx(sail_points()[:, 0], abs=1e-5)
     assert foot == pytest.approx(sail_points()[0], abs=1e-5)
-    assert surface.coordinates[:, 1] == pytest.approx((surface.points[:, 2] - 1) / 9, abs=2e-3)
+    assert surface.coordinates[:, 1] == pytest.approx((surface.points[:, 2] - 1) / 9, abs=1e-6)
 
 
 @pytest.mark.parametrize("aero", ["vlm", "lifting_line", "sectional", "panel"])
@@ -118,7 +118,7 @@ def test_every_aero_solver_loads_a_pointed_mesh_as_it_does_a_grid(tmp_path, aero
         for kind, file in (("mesh", stl), ("grid", tmp_path / "a.csv"))
     )
     assert mesh.converged
-    assert [mesh.lift, mesh.drag] == pytest.approx([grid.lift, grid.drag], rel=0.02)
+    assert [mesh.lift, mesh.drag] == pytest.approx([grid.lift, grid.drag], rel=0.008)
 
 
 def test_a_mesh_keeps_its_numbering_and_its_forces_in_any_order(saved):
@@ -154,7 +154,7 @@ def test_a_single_triangle_is_remeshed_to_a_sail(saved):
         force(file)
     drawn = case_of("mainsail", P=9, E=3, head=0.01, camber=0, twist=0, panels=[6, 10])
     drawn = fsi_sail.run(drawn.with_overrides({"surfaces.sail.trim.sheet_angle": 0}))
-    assert force(file, remesh=True)[1] == pytest.approx(drawn.force[1], rel=0.01)
+    assert force(file, remesh=True)[1] == pytest.approx(drawn.force[1], rel=0.003)
 
 
 def test_holes_pieces_and_branches_are_explained(saved):

@@ -25,7 +25,7 @@ _Yarn = Literal["kevlar", "carbon", "dyneema", "glass", "polyester"]
 USUAL_POISSON = 0.3  # Guessed: the customary value for a solid whose own is not known.
 
 
-class Layer(Settings):
+class LaminateLayer(Settings):
     """One layer of a laminate: a film, a set of parallel yarns, or a ply with its own constants."""
 
     film: Annotated[Literal["mylar"], AnyCase] | None = Field(
@@ -82,7 +82,7 @@ class Layer(Settings):
         return rotated(own, self.angle), thickness, thickness * density
 
 
-def laminate(layers: Sequence[Layer]) -> tuple[Floats, Floats, float]:
+def laminate(layers: Sequence[LaminateLayer]) -> tuple[Floats, Floats, float]:
     """Return a stack's membrane stiffness (N/m), bending stiffness (N m) and mass per area.
 
     A stack that is not symmetric stretches as it bends, so the bending stiffness is the reduced

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fsi_sail.errors import suggest
 from fsi_sail.model.materials.elastic import Young, plane_stress
-from fsi_sail.model.materials.laminate import USUAL_POISSON, Layer, laminate
+from fsi_sail.model.materials.laminate import USUAL_POISSON, LaminateLayer, laminate
 from fsi_sail.model.materials.presets import TABLES
 from fsi_sail.model.rig import Cloth
 from fsi_sail.numerics.arrays import Floats
@@ -54,7 +54,7 @@ class Material(Settings):
         description="Mass per area. Without it a laminate weighs what its layers do, and any "
         "other material has no weight.",
     )
-    layers: tuple[Layer, ...] = Field(
+    layers: tuple[LaminateLayer, ...] = Field(
         (), description="A laminate's layers from one face to the other, in place of constants."
     )
     description: str = Field(

@@ -30,7 +30,7 @@ def sails():
 def test_the_2d_sheet_lifts_as_joukowskis_circular_arc():
     # An arc of depth f has cl = 2 pi (sin a + 2 f cos a); the parabola differs by the cube of f.
     depth = 0.05
-    flows = glauert.SheetFlows(np.array([0.5]))(np.eye(1, glauert.TERMS) * 4 * depth)
+    flows = glauert.CamberLineFlows(np.array([0.5]))(np.eye(1, glauert.TERMS) * 4 * depth)
     assert 2 * flows.circulation[0] == pytest.approx([4 * math.pi * depth, 2 * math.pi], rel=5e-3)
 
 

@@ -191,7 +191,7 @@ def test_a_surface_below_the_sea_is_refused():
 def test_a_large_system_is_solved_without_factorising_it_whole(monkeypatch):
     keys = {"panels": [14, 30], "sweep": 30, "taper": 0.4, "section": "naca6412"}
     whole = wing(**keys)
-    monkeypatch.setattr(dense, "_LARGEST_LU", 100)
+    monkeypatch.setattr(dense, "_MAX_LU_SIZE", 100)
     assert wing(**keys)["force"] == pytest.approx(whole["force"], rel=1e-9, abs=1e-8)
 
 

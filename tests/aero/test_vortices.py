@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fsi_sail_plugins.aero.common import vortices
-from fsi_sail_plugins.aero.common.dense import System
+from fsi_sail_plugins.aero.common.dense import InfluenceSystem
 
 seeds = st.integers(0, 10_000)
 
@@ -33,10 +33,10 @@ def test_a_sheet_induces_what_its_segments_do(seed, core, single, side):
         for k in range(3 if i == 2 else 4):
             exact += side * strength * quadrature(path[k], path[k + 1], points, core)
 
-    work, cores = vortices.scratch(single), np.full(len(points), core)
+    work, cores = vortices.work_array(single), np.full(len(points), core)
     velocity, influence = np.zeros_like(points), np.zeros((rings.size, len(points)))
-    vortices.sheet_velocity(nodes, rings, work, side, points, cores, velocity)
-    vortices.sheet_influence(nodes, work, side, points, points, cores, influence, 0)
+    vortices.ring_velocity(nodes, rings, work, side, points, cores, velocity)
+    vortices.ring_influence(nodes, work, side, points, points, cores, influence, 0)
 
     error = 3e-6 if single else 1e-10
     assert velocity == pytest.approx(exact, abs=error)
@@ -48,7 +48,9 @@ def test_far_downstream_a_wake_is_a_pair_of_endless_vortices(core):
     lines = np.array([[[0, y, 0], [1, y, 0]] for y in (-1.0, 1.0)])
     onward, velocity = np.array([[1.0, 0, 0]] * 2), np.zeros((1, 3))
     at = np.array([[1e4, 0.0, 0.0]]), np.array([core])
-    vortices.wake_velocity(lines, onward, np.ones(1), vortices.scratch(False), 1.0, *at, velocity)
+    vortices.wake_velocity(
+        lines, onward, np.ones(1), vortices.work_array(False), 1.0, *at, velocity
+    )
     assert velocity[0] == pytest.approx([0, 0, -(1 + 2 * core) / (1 + core) ** 2 / np.pi])
 
 
@@ -56,9 +58,11 @@ def test_far_downstream_a_wake_is_a_pair_of_endless_vortices(core):
 def test_a_stale_inverse_and_amended_columns_still_give_the_exact_solution(seed, staleness):
     rng = np.random.default_rng(seed)
     matrix, other = 12 * np.eye(40) + rng.normal(size=(2, 40, 40))
-    columns, change, right = np.array([3, 17]), rng.normal(size=(2, 40)), rng.normal(size=40)
-    earlier = System(matrix + staleness * other).inverse
-    system = System(matrix.copy(order="F"), earlier=earlier).amended(columns, change)
+    columns, change, rhs = np.array([3, 17]), rng.normal(size=(2, 40)), rng.normal(size=40)
+    earlier = InfluenceSystem(matrix + staleness * other).preconditioner
+    system = InfluenceSystem(matrix.copy(order="F"), earlier=earlier).with_column_update(
+        columns, change
+    )
     matrix[:, columns] += change.T
-    assert system.solve(right) == pytest.approx(np.linalg.solve(matrix, right), abs=1e-11)
+    assert system.solve(rhs) == pytest.approx(np.linalg.solve(matrix, rhs), abs=1e-11)
     assert system.converged

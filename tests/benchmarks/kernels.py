@@ -28,9 +28,9 @@ def lattice():
     x, y = np.meshgrid(np.linspace(0, 1, 21), np.linspace(-3, 3, 81))
     nodes, count = np.stack([x, y, 0 * x], axis=-1), vortices.BLOCK
     points = np.random.default_rng(0).uniform(0.1, 1, (count, 3))
-    work, rings, velocity = vortices.scratch(False), np.ones((80, 20)), np.zeros((count, 3))
+    work, rings, velocity = vortices.work_array(False), np.ones((80, 20)), np.zeros((count, 3))
     arguments = nodes, rings, work, 1.0, points, np.zeros(count), velocity
-    ours, _ = peers.best_time(lambda: vortices.sheet_velocity(*arguments), 50)
+    ours, _ = peers.best_time(lambda: vortices.ring_velocity(*arguments), 50)
     values = points[:, 0].copy()
     least, _ = peers.best_time(lambda: roots_and_divisions(values, x.size), 50)
     print(

@@ -1,4 +1,4 @@
-"""What the inviscid solvers report along the span, from the circulation of their strips."""
+"""The span loads, Trefftz drag and warnings that several aero solvers report."""
 
 from collections.abc import Sequence
 
@@ -6,10 +6,12 @@ import numpy as np
 
 from fsi_sail.plugin import Bools, Floats, ResultField, Surface, Wind, cross, length, unit
 
-_LEAST_REYNOLDS = 5e4
-_STALL_OF_FLAT = 1.2
-_STALL_PER_CAMBER = 8.0
-_STALL_AT_MOST = 2.4
+# Guessed: below this, laminar separation rules the flow and thin boundary layers are a poor model.
+_MIN_REYNOLDS = 5e4
+# Guessed: a rule of thumb for the greatest lift of a cambered section. It only raises a warning.
+_FLAT_CL_MAX = 1.2
+_CL_MAX_PER_CAMBER = 8.0
+_HIGHEST_CL_MAX = 2.4
 
 
 def trefftz_drag(
@@ -20,10 +22,15 @@ def trefftz_drag(
     sea: bool,
     middles: Sequence[Floats] | None = None,
 ) -> float:
-    """The drag (N) that is left as energy in a plane across the wind, far downstream.
+    """Return the induced drag (N) in the Trefftz plane, which lies across the wind far
+    downstream.
 
-    Each surface's wake crosses it at `traces` (strips + 1, 3). The downwash is taken at `middles`
-    (strips, 3), by default midway. The lines of another body are given cores as wide as its strips.
+        D = (rho / 2) sum of G w ds
+
+    over the strips, where G is a strip's circulation (m2/s), ds its width in that plane and w the
+    downwash there. Each surface's wake crosses the plane at `traces` (strips + 1, 3). The downwash
+    is taken at `middles` (strips, 3), which are midway by default. The lines of another body are
+    given cores about as wide as its strips.
     """
     first = unit(cross(np.array([0.0, 1e-9, 1.0]), wind.direction))
     plane = first + 1j * cross(wind.direction, first)
@@ -41,13 +48,13 @@ def trefftz_drag(
             offsets = at[:, None] - lines
             squares = offsets.real**2 + offsets.imag**2
             core = 0.0 if body == bodies[n] else np.mean(np.abs(np.diff(lines))) ** 2 / 2
-            pull = offsets * ((squares + 2 * core) / ((squares + core) ** 2 + 1e-300)) @ shed
-            drag -= circulation @ (pull.conj() * (edges[1:] - edges[:-1])).real
+            induced = offsets * ((squares + 2 * core) / ((squares + core) ** 2 + 1e-300)) @ shed
+            drag -= circulation @ (induced.conj() * (edges[1:] - edges[:-1])).real
     return float(wind.density * drag / (4 * np.pi))
 
 
 def pressure_fields(jump: Floats, on: tuple[Floats, Floats], wind: Wind) -> dict[str, ResultField]:
-    """The fields for a pressure jump (Pa) towards the upper side, on the grid `on` of u and v."""
+    """Return the result fields of a pressure jump (Pa) towards the upper side, on a u, v grid."""
     fields = {"pressure": ResultField(jump, "Pa", "Pressure jump", on, signed=True)}
     if wind.dynamic_pressure > 0:
         fields["pressure_coefficient"] = ResultField(
@@ -64,10 +71,10 @@ def span_table(
     circulation: Floats,
     wind: Wind,
 ) -> dict[str, Floats]:
-    """The columns of `surfaces.NAME.span`.
+    """Return the columns of `surfaces.NAME.span`, with one value for each strip.
 
-    `edges` (strips + 1, k, 3) run from luff to leech between the strips, which carry `forces`
-    (strips, 3). Lift is the part across both the onset wind and the strip's width.
+    `edges` (strips + 1, k, 3) [m] run from luff to leech between the strips, which carry `forces`
+    (strips, 3) [N]. Lift is the component normal to both the onset wind and the strip's width.
     """
     luff, leech = (edges[1:, 0] + edges[:-1, 0]) / 2, (edges[1:, -1] + edges[:-1, -1]) / 2
     quarters = 0.75 * edges[:, 0] + 0.25 * edges[:, -1]
@@ -91,10 +98,10 @@ def span_table(
 def stall_warnings(
     surface: Surface, table: dict[str, Floats], edges: Floats, speed: Floats, wind: Wind
 ) -> list[str]:
-    """A warning if any strip is loaded past attached flow; `speed` is the air's at each strip.
+    """Return a warning if any strip is loaded past attached flow at its local `speed` (m/s).
 
-    The most that a section carries is taken to be cl = 1.2 + 8 camber, and never more than 2.4.
-    A strip that meets the wind at more than 45 degrees is past it whatever it carries.
+    A section's greatest lift is taken to be cl = 1.2 + 8 camber, and never more than 2.4. A strip
+    that meets the wind at more than 45 degrees counts as stalled whatever it carries.
     """
     sections = (edges[1:] + edges[:-1]) / 2
     offsets = sections - sections[:, :1]
@@ -103,37 +110,39 @@ def stall_warnings(
     cl = 2 * table["circulation"] / np.maximum(speed * table["chord"], 1e-300)
     depth = np.einsum("jki,ji->jk", offsets, normals * np.sign(cl)[:, None]).max(axis=1)
     camber = depth / np.maximum(table["chord"], 1e-300)
-    most = np.minimum(_STALL_OF_FLAT + _STALL_PER_CAMBER * camber, _STALL_AT_MOST)
+    cl_max = np.minimum(_FLAT_CL_MAX + _CL_MAX_PER_CAMBER * camber, _HIGHEST_CL_MAX)
     onset = wind.velocity(sections[:, 0])
     along, through = np.einsum("ji,ji->j", onset, chords), np.einsum("ji,ji->j", onset, normals)
-    past = (np.abs(cl) > most) | (np.abs(through) > along)
+    stalled = (np.abs(cl) > cl_max) | (np.abs(through) > along)
     if np.mean(along < 0) > 0.5:
         return [
             f"The wind meets {surface.name} from behind its leech, so its flow is not attached and "
             "an inviscid solver's forces on it mean nothing."
         ]
-    if not past.any():
+    if not stalled.any():
         return []
     extent = "height" if surface.upright else "span"
     return [
-        f"{surface.name} is loaded past attached flow over {ranges(table['spanwise'], past)} "
-        f"of its {extent} (cl up to {np.abs(table['cl'][past]).max():.2f}). "
+        f"{surface.name} is loaded past attached flow over {format_ranges(table['spanwise'], stalled)} "
+        f"of its {extent} (cl up to {np.abs(table['cl'][stalled]).max():.2f}). "
         "An inviscid solver does not stall, so it overstates the lift there."
     ]
 
 
 def reynolds_warnings(name: str, reynolds: Floats, area: Floats) -> list[str]:
-    """A warning if most of a surface's `area` is too slow or small for the section solver."""
-    if not reynolds.any() or area[reynolds < _LEAST_REYNOLDS].sum() <= area.sum() / 2:
+    """Return a warning if most of the `area` has too low a Reynolds number for the section
+    solver.
+    """
+    if not reynolds.any() or area[reynolds < _MIN_REYNOLDS].sum() <= area.sum() / 2:
         return []
     return [
-        f"{name} has a Reynolds number below {_LEAST_REYNOLDS:,.0f}, too low for thin boundary "
+        f"{name} has a Reynolds number below {_MIN_REYNOLDS:,.0f}, too low for thin boundary "
         "layers, so its figures are rough. Check wind.speed and the units of length."
     ]
 
 
 def sea_warnings(wind: Wind, sea: bool) -> list[str]:
-    """A warning if the wind blows through the mirror."""
+    """Return a warning if the wind has a component through the sea's mirror plane."""
     if sea and wind.speed > 0 and abs(wind.direction[2]) > 1e-9:
         return [
             "wind.alpha tilts the wind through the sea, which the mirror does not stop; "
@@ -143,7 +152,7 @@ def sea_warnings(wind: Wind, sea: bool) -> list[str]:
 
 
 def unused_polars(surfaces: Sequence[Surface]) -> list[str]:
-    """A warning for each surface whose table of polars this solver passes over."""
+    """Return a warning for each surface that has polars, for a solver that ignores them."""
     return [
         f'The polars of {surface.name} are ignored; only aero.solver = "lifting_line" uses them.'
         for surface in surfaces
@@ -151,7 +160,8 @@ def unused_polars(surfaces: Sequence[Surface]) -> list[str]:
     ]
 
 
-def ranges(spanwise: Floats, chosen: Bools) -> str:
+def format_ranges(spanwise: Floats, chosen: Bools) -> str:
+    """Describe the runs of `chosen` strips as shares of the span, such as "0-20% and 85-100%"."""
     edges = 100 * np.concatenate([[0], (spanwise[1:] + spanwise[:-1]) / 2, [1]])
     runs = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
     return " and ".join(f"{edges[start]:.0f}-{edges[stop]:.0f}%" for start, stop in runs)

@@ -1,5 +1,4 @@
-"""The `lifting_line` plugin: a row of horseshoe vortices, each carrying what its section's polar
-gives in the flow that all of them make."""
+"""The `lifting_line` plugin: a row of horseshoe vortices whose lift comes from section polars."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -22,56 +21,32 @@ from fsi_sail.plugin import (
     hookimpl,
 )
 from fsi_sail_plugins.aero.lifting_line.layout import lay_out
-from fsi_sail_plugins.aero.lifting_line.sources import check_sources
+from fsi_sail_plugins.aero.lifting_line.options import LiftingLineOptions
+from fsi_sail_plugins.aero.lifting_line.polar_sources import check_sources
 
 if TYPE_CHECKING:
-    from fsi_sail_plugins.aero.lifting_line.flow import Model
+    from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineModel
 
 __all__ = ["LiftingLine"]
-
-_Place = Annotated[Number, Field(ge=0, le=1)]
 
 
 class LiftingLine(AeroSolver):
     """A non-linear lifting line: section polars on slender wings, kites and wingsails."""
 
     name = "lifting_line"
+    Options = LiftingLineOptions
+    options: LiftingLineOptions
 
-    class Options(Settings):
-        form: Annotated[Literal["three_quarter_chord", "classical"], AnyCase] = Field(
-            "three_quarter_chord",
-            description="Where a section feels the flow: at three-quarter chord, which is the more "
-            "accurate, or on the quarter-chord line as in Prandtl's theory.",
-        )
-        sea: bool = Field(False, description="Mirror the flow in z = 0.")
-        root_vortex: Number | None = Field(
-            None,
-            ge=0,
-            le=1,
-            description="The share of an upright surface's root vortex that is shed: 0 if the root "
-            "is sealed to a deck, 1 if it is free. The deck then takes the place of the sea.",
-        )
-        ncrit: Number = Field(
-            9,
-            ge=0.01,
-            le=30,
-            description="In computed polars, a layer turns turbulent once its waves have grown by "
-            "e to this power. Lower it for a turbulent wind.",
-        )
-        trip: _Place | tuple[_Place, _Place] = Field(
-            1,
-            description="In computed polars, the share of the chord at which the layers are "
-            "turbulent at the latest: one number, or upper and lower.",
-        )
-
-    def __init__(self, surfaces: Sequence[Surface], wind: Wind, options: Any = None) -> None:
+    def __init__(
+        self, surfaces: Sequence[Surface], wind: Wind, options: LiftingLineOptions | None = None
+    ) -> None:
         super().__init__(surfaces, wind, options)
         self._layout = lay_out(self.surfaces, self.options.sea, self.options.root_vortex)
         for surface in self.surfaces:
             check_sources(surface)
 
     @classmethod
-    def memory(cls, sizes: Sequence[Size], options: Any) -> float:
+    def memory(cls, sizes: Sequence[Size], options: LiftingLineOptions) -> float:
         strips = sum(size.panels[1] for size in sizes)
         chordwise = max(size.panels[0] for size in sizes) + 12
         return 130.0 * strips**2 + 600.0 * strips * chordwise + 50.0 * chordwise**2
@@ -88,10 +63,12 @@ class LiftingLine(AeroSolver):
         return report(self.surfaces, solution)
 
     @cached_property
-    def _model(self) -> "Model":
-        from fsi_sail_plugins.aero.lifting_line.flow import Model
+    def _model(self) -> "LiftingLineModel":
+        from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineModel
 
-        return Model(self.surfaces, self._layout, self.design_shapes(), self.wind, self.options)
+        return LiftingLineModel(
+            self.surfaces, self._layout, self.design_shapes(), self.wind, self.options
+        )
 
 
 @hookimpl

@@ -1,4 +1,8 @@
-"""The circulation at which every section carries what its polar gives: G = c |V| cl(alpha) / 2."""
+"""The residual of the lifting line, R = G - c |V| cl(alpha) / 2, and its Jacobian.
+
+G is a strip's circulation and c its chord. The local velocity V, and with it the angle of attack
+alpha, is linear in the circulations of all the strips.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,104 +10,119 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi_sail.plugin import Floats, kernel
-from fsi_sail_plugins.aero.lifting_line.lift_curves import Curves, blend
-from fsi_sail_plugins.aero.lifting_line.polars import Reading
+from fsi_sail_plugins.aero.lifting_line.lift_curves import PackedPolars, blend
+from fsi_sail_plugins.aero.lifting_line.polars import PolarLookup
 
 
-class Trial(NamedTuple):
-    """The sections under one circulation; (n,) each. Coefficients are on the straight chord."""
+class CirculationIterate(NamedTuple):
+    """The flow at n strips for one trial circulation.
+
+    Each array is (n,), in SI units and radians. Coefficients refer to the straight chord.
+    """
 
     circulation: Floats
-    excess: Floats
-    """The circulation less what the polars give."""
+    residual: Floats
+    """m2/s, the circulation less that which the polars give."""
     tangential: Floats
     """The velocity along the chord."""
     normal: Floats
     speed: Floats
     alpha: Floats
-    """As the section's polar measures it."""
+    """The angle of attack, as the section's polar measures it."""
     cl: Floats
     cd: Floats
     cm: Floats
-    rise: Floats
-    """The slope of cl over the strip's own angle."""
-    fall: Floats
-    """Its slope over the averaged angle."""
+    rising_slope: Floats
+    """The derivative of cl by the strip's own angle of attack."""
+    falling_slope: Floats
+    """The derivative of cl by the spanwise average of that angle, which is zero before stall."""
 
 
-class Equations(NamedTuple):
-    """One for each of n strips."""
+class CirculationEquations(NamedTuple):
+    """The n non-linear equations for the strips' circulations, on one shape."""
 
-    curves: Curves
-    reading: Reading
+    curves: PackedPolars
+    lookup: PolarLookup
     chord: Floats
     camber: Floats
     """(2, n) thin-aerofoil theory's cl and cm at no angle of attack."""
     onset: Floats
-    """(2, n) along the chord and normal to it."""
+    """(2, n) m/s, the onset wind along the chord and normal to it."""
     induced: Floats
-    """(2, n, n): [axis, j, i] at strip i from a unit circulation on strip j."""
+    """(2, n, n) 1/m, the influence matrix: [axis, j, i] is at strip i, from a unit strip j."""
 
-    def at(self, circulation: Floats) -> Trial:
+    def at(self, circulation: Floats) -> CirculationIterate:
+        """Evaluate the flow and the residual for a `circulation` (n,) [m2/s]."""
         velocity = self.onset + circulation @ self.induced
-        found = _sections(self.curves, self.reading, self.chord, self.camber, velocity)
-        return Trial(circulation, circulation - found[0], *velocity, *found[1:])
+        found = _section_coefficients(self.curves, self.lookup, self.chord, self.camber, velocity)
+        return CirculationIterate(circulation, circulation - found[0], *velocity, *found[1:])
 
-    def slope(self, trial: Trial, falling: bool = True) -> Floats:
-        """(n, n): [i, j] is that of excess i over circulation j, with or without lift's fall."""
-        slope = _own_slope(trial, self.chord, self.induced)
-        if falling and trial.fall.any():
-            speed = np.maximum(trial.speed, 1e-100)
-            turning = self.induced[1] * (trial.tangential / speed**2)
-            turning -= self.induced[0] * (trial.normal / speed**2)
-            slope -= (turning @ self.reading.averaging.T) * (self.chord * speed * trial.fall / 2)
-        return slope.T
+    def jacobian(self, iterate: CirculationIterate, falling: bool = True) -> Floats:
+        """Return the Jacobian (n, n), whose [i, j] is the derivative of residual i by
+        circulation j.
+
+        With `falling` false, the loss of lift past stall is left out.
+        """
+        jacobian = _local_jacobian(iterate, self.chord, self.induced)
+        if falling and iterate.falling_slope.any():
+            speed = np.maximum(iterate.speed, 1e-100)
+            turning = self.induced[1] * (iterate.tangential / speed**2)
+            turning -= self.induced[0] * (iterate.normal / speed**2)
+            jacobian -= (turning @ self.lookup.averaging.T) * (
+                self.chord * speed * iterate.falling_slope / 2
+            )
+        return jacobian.T
 
 
 @kernel
-def _sections(
-    curves: Curves, reading: Reading, chord: Floats, camber: Floats, velocity: Floats
+def _section_coefficients(
+    curves: PackedPolars, lookup: PolarLookup, chord: Floats, camber: Floats, velocity: Floats
 ) -> Floats:
-    """(8, n): the circulation that the polars give, then a `Trial`'s arrays from `speed` on."""
+    """Look up every section in its local `velocity` (2, n), and return an array (8, n).
+
+    Its rows are the circulation that the polars give, and then the fields of `CirculationIterate`
+    from `speed` on.
+    """
     count = len(chord)
     found, averaged = np.zeros((8, count)), np.zeros(count)
     speed, alpha = found[1], found[2]
     for i in range(count):
         speed[i] = math.sqrt(velocity[0, i] ** 2 + velocity[1, i] ** 2)
         alpha[i] = math.atan2(velocity[1, i], velocity[0, i])
-        if not reading.thin[i]:
-            alpha[i] += (camber[0, i] + reading.offsets[0, i]) / (2 * math.pi)
+        if not lookup.thin[i]:
+            alpha[i] += (camber[0, i] + lookup.offsets[0, i]) / (2 * math.pi)
     for i in range(count):
         total = 0.0
-        for j in range(0 if reading.thin[i] else count):
-            total += reading.averaging[i, j] * alpha[j]
+        for j in range(0 if lookup.thin[i] else count):
+            total += lookup.averaging[i, j] * alpha[j]
         averaged[i] = total
-    tabled = blend(curves, reading.weights, alpha, averaged, reading.reynolds, reading.flap)
+    tabled = blend(curves, lookup.weights, alpha, averaged, lookup.reynolds, lookup.flap)
     for i in range(count):
-        if reading.thin[i]:
+        if lookup.thin[i]:
             cos, sin = velocity[0, i] / (speed[i] + 1e-300), velocity[1, i] / (speed[i] + 1e-300)
             found[3, i] = 2 * math.pi * sin + camber[0, i] * cos
             found[5, i] = camber[1, i] * cos**2
             found[6, i] = 2 * math.pi * cos - camber[0, i] * sin
         else:
             for k in range(5):
-                found[3 + k, i] = tabled[k, i] * reading.stretch[i]
-            found[5, i] = found[5, i] * reading.stretch[i] + camber[1, i] + reading.offsets[1, i]
+                found[3 + k, i] = tabled[k, i] * lookup.chord_ratio[i]
+            found[5, i] = found[5, i] * lookup.chord_ratio[i] + camber[1, i] + lookup.offsets[1, i]
         found[0, i] = chord[i] * speed[i] * found[3, i] / 2
     return found
 
 
 @kernel
-def _own_slope(trial: Trial, chord: Floats, induced: Floats) -> Floats:
+def _local_jacobian(iterate: CirculationIterate, chord: Floats, induced: Floats) -> Floats:
+    """Return the transposed Jacobian (n, n), without the terms from the averaged angle."""
     count = len(chord)
-    slope, by_tangential, by_normal = np.empty((count, count)), np.empty(count), np.empty(count)
+    jacobian, by_tangential, by_normal = np.empty((count, count)), np.empty(count), np.empty(count)
     for i in range(count):
-        half = chord[i] / (2 * trial.speed[i] + 1e-100)
-        u, w = half * trial.tangential[i], half * trial.normal[i]
-        by_tangential[i] = trial.rise[i] * w - trial.cl[i] * u
-        by_normal[i] = -trial.rise[i] * u - trial.cl[i] * w
+        half = chord[i] / (2 * iterate.speed[i] + 1e-100)
+        u, w = half * iterate.tangential[i], half * iterate.normal[i]
+        by_tangential[i] = iterate.rising_slope[i] * w - iterate.cl[i] * u
+        by_normal[i] = -iterate.rising_slope[i] * u - iterate.cl[i] * w
     for j in range(count):
         for i in range(count):
-            slope[j, i] = by_tangential[i] * induced[0, j, i] + by_normal[i] * induced[1, j, i]
-        slope[j, j] += 1
-    return slope
+            jacobian[j, i] = by_tangential[i] * induced[0, j, i] + by_normal[i] * induced[1, j, i]
+        jacobian[j, j] += 1
+    return jacobian

@@ -8,7 +8,7 @@ are added. So what a half-infinite line induces at r from its start, a distance 
     (d x r) (1 / rho^2 + r.d / (|r| rho^2)) / (4 pi),
 
 is split. The first term is half the flow in the Trefftz plane, and is kept sharp. The second, and
-the finite segments, may be blurred by adding the square of a core radius to r^2 and rho^2. Those
+the finite segments, are smoothed by adding the square of a core radius to r^2 and rho^2. Those
 terms only move drag from strip to strip (Munk's stagger theorem).
 
 The vortices of another body always have a core about as wide as its strips.
@@ -19,16 +19,18 @@ import math
 import numpy as np
 
 from fsi_sail.plugin import Floats, Ints, cross, kernel, length
-from fsi_sail_plugins.aero.lifting_line.layout import Layout
-from fsi_sail_plugins.aero.lifting_line.line import Line
+from fsi_sail_plugins.aero.lifting_line.geometry import StripGeometry
+from fsi_sail_plugins.aero.lifting_line.layout import LiftingLineLayout
 
-_FOLDED = 0.15  # of a strip's width: only a wake that runs along the span comes closer
+# Guessed: the least distance from a wake line, over the strip's width. Only a wake that runs along
+# the span comes closer.
+_MIN_WAKE_DISTANCE = 0.15
 
 
 class Horseshoes:
-    """Those of one line, whose wake runs from each edge along the unit vectors `onward` (e, 3)."""
+    """The horseshoe vortices of all the strips, which trail along unit vectors `onward` (e, 3)."""
 
-    def __init__(self, layout: Layout, line: Line, onward: Floats) -> None:
+    def __init__(self, layout: LiftingLineLayout, line: StripGeometry, onward: Floats) -> None:
         self._line, self._onward, self._on_mirror = line, onward, layout.on_mirror
         mirror = layout.mirror_height, layout.mirror_strength
         self._strips = layout.first_edge, layout.body, layout.side, line.width, *mirror
@@ -36,21 +38,23 @@ class Horseshoes:
     def influence(
         self, bound: Floats, corners: Floats, points: Floats, own: float = 0.0, other: float = 0.0
     ) -> Floats:
-        """(2, n, n): [axis, j, i] is the flow at `points[i]` from a unit circulation on strip j,
-        along the line's `square` and `normals`. `bound` and `corners` (e, 3) lie on the edges.
+        """Return the influence matrix (2, n, n) [1/m].
 
-        Strip i sees its `own` body and any `other` blurred by those shares of its chord.
+        Its [axis, j, i] is the velocity at `points[i]` from a unit circulation on strip j, along
+        the line's `swept_chordwise` and `normals`. The bound vortices join the points `bound` (e,
+        3), and the legs turn downwind at `corners` (e, 3). `own` and `other` are the core radii,
+        over strip i's chord, of the vortices of its own body and of any other.
         """
         count = len(points)
         targets, flow = np.empty((10, count)), np.empty((2, count, count))
         targets[:3], targets[9] = points.T, self._line.chord**2
-        targets[3:6], targets[6:9] = self._line.square.T, self._line.normals.T
-        blurs = own**2, (own if self._on_mirror else other) ** 2, other**2
-        _influence(bound, corners, self._onward, *self._strips, blurs, targets, flow)
+        targets[3:6], targets[6:9] = self._line.swept_chordwise.T, self._line.normals.T
+        core_fractions = own**2, (own if self._on_mirror else other) ** 2, other**2
+        _influence(bound, corners, self._onward, *self._strips, core_fractions, targets, flow)
         return flow
 
     def wake_drag(self, circulation: Floats, onset: Floats) -> float:
-        """The drag in the Trefftz plane per unit of density, along each strip's `onset` (n, 3)."""
+        """Return the Trefftz drag over the air's density, along each strip's `onset` (n, 3)."""
         line = self._line
         levers = cross(line.steps, onset) * (circulation / (length(onset) + 1e-300))[:, None]
         targets = np.ascontiguousarray(np.concatenate([line.centres.T, levers.T]))
@@ -59,15 +63,15 @@ class Horseshoes:
 
 @kernel
 def _segment(a: float, b: float, length2: float) -> float:
-    """4 pi times the factor of L x r, for a segment L whose ends lie a and b from the point."""
+    """Return 4 pi times the factor of L x r, for a segment L whose ends lie a and b away."""
     below = a * b * ((a + b) ** 2 - length2)
     return 2 * (a + b) / below if below > 1e-11 * length2 * length2 else 0.0
 
 
 @kernel
 def _cores(width: float) -> tuple[float, float]:
-    """Squared: the core that another body sees, and the least distance that counts."""
-    return width * width / 2, (_FOLDED * width) ** 2 + 1e-100
+    """Return the squares of the core radius that another body sees and of the least distance."""
+    return width * width / 2, (_MIN_WAKE_DISTANCE * width) ** 2 + 1e-100
 
 
 @kernel
@@ -81,17 +85,21 @@ def _influence(
     width: Floats,
     height: float,
     image: float,
-    blurs: tuple[float, float, float],
+    core_fractions: tuple[float, float, float],
     targets: Floats,
     flow: Floats,
 ) -> None:
-    """`targets` (10, n) holds the points, both directions and the chords squared. Each edge's line
-    is found once, and serves the strips on both sides of it."""
+    """Fill `flow` (2, n, n) with the influence matrix.
+
+    The rows of `targets` (10, n) are the points, the two directions and the squared chords. Each
+    edge's trailing line is evaluated once, for the strips on both sides of it. The mirror lies at z
+    = `height`, and its image has the relative strength `image`.
+    """
     count = len(first_edge)
     last, distances, sums = np.zeros((3, count)), np.ones(count), np.zeros((3, count))
     for mirrored in range(1 + (image > 0)):
         up, lift, strength = (-1.0, 2 * height, -image) if mirrored else (1.0, 0.0, 1.0)
-        edge, blur, other_blur = -1, blurs[mirrored], blurs[2]
+        edge, core_fraction, other_fraction = -1, core_fractions[mirrored], core_fractions[2]
         for j in range(count):
             own, (wide, least) = body[j], _cores(width[j])
             while edge <= first_edge[j]:
@@ -105,7 +113,9 @@ def _influence(
                 span2, chord2 = sx * sx + sy * sy + sz * sz, cx * cx + cy * cy + cz * cz
                 for i in range(count):
                     far = 0.0 if body[i] == own else wide
-                    near = max(far, targets[9, i] * (blur if body[i] == own else other_blur))
+                    near = max(
+                        far, targets[9, i] * (core_fraction if body[i] == own else other_fraction)
+                    )
                     rx, ry, rz = targets[0, i] - x, targets[1, i] - y, targets[2, i] - z
                     tx, ty, tz = rx - cx, ry - cy, rz - cz
                     a = math.sqrt(rx * rx + ry * ry + rz * rz + near) + 1e-100
@@ -144,7 +154,7 @@ def _wake_drag(
     circulation: Floats,
     targets: Floats,
 ) -> float:
-    """The sharp term alone, at the points and along the vectors in `targets` (6, n)."""
+    """Sum the Trefftz-plane term alone. `targets` (6, n) holds points and weighted directions."""
     drag = 0.0
     for mirrored in range(1 + (image > 0)):
         up, lift, strength = (-1.0, 2 * height, -image) if mirrored else (1.0, 0.0, 1.0)

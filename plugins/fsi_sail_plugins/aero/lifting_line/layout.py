@@ -8,13 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, InputError, Ints, Surface, station_grid
-from fsi_sail_plugins.aero.common.strips import divide, find_ends
+from fsi_sail_plugins.aero.common.strips import find_ends, uniform_spacing
 
-_FEWEST_PANELS = 12  # along the chord, to measure the camber and to spread the load
+# Guessed: the fewest chordwise panels on which to measure the camber and distribute the load.
+_MIN_PANELS = 12
+# Guessed: a surface within this fraction of its mean chord of the mirror stands on it.
+_ON_MIRROR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
+class SurfaceStrips:
     """One surface's strips."""
 
     chordwise: Floats
@@ -22,7 +25,7 @@ class Span:
     spanwise: Floats
     """The strips' edges in v."""
     strips: slice
-    """Their numbers in the whole line."""
+    """The strips' indices among those of all the surfaces."""
 
     @cached_property
     def middles(self) -> Floats:
@@ -31,35 +34,35 @@ class Span:
 
     @cached_property
     def stations(self) -> Floats:
-        """Along each strip's edge: the luff, the quarter point of each panel, and the leech."""
+        """The u and v along each strip's edge: the luff, each panel's quarter point, the leech."""
         quarters = 0.75 * self.chordwise[:-1] + 0.25 * self.chordwise[1:]
         return station_grid(np.concatenate([[0.0], quarters, [1.0]]), self.spanwise)
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class LiftingLineLayout:
     """The n strips of all the surfaces, end to end, and the edges between them."""
 
-    spans: list[Span]
+    spans: list[SurfaceStrips]
     first_edge: Ints
-    """(n,) each strip lies between this edge and the next."""
+    """(n,) the index of each strip's first edge. Its second is the next."""
     side: Floats
     """(n,) the surface's `upper_side`."""
     body: Ints
-    """(n,) the same for strips that are joined."""
-    cover: Floats
+    """(n,) an index that is the same for all the strips of joined surfaces."""
+    area_factor: Floats
     """(n,) the width that a strip stands for, over its own: more than 1 at an inset tip."""
     leg_shares: Floats
     """(2, n) the share that a strip takes of the force on the vortex along each of its edges."""
     mirror_height: float
     mirror_strength: float
-    """Of the image: 1 for the sea, 0 for none."""
+    """The strength of the mirror image: 1 for the sea or a sealed deck, and 0 for no image."""
     on_mirror: bool
     """Whether a surface stands on the mirror, so that its image continues it."""
 
 
-def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -> Layout:
-    """Even strips, set in from every end round which air passes."""
+def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -> LiftingLineLayout:
+    """Divide each surface into equal strips, inset from every end round which air passes."""
     height, strength, placed = 0.0, float(sea), surfaces
     if root_vortex is not None:
         if not any(surface.upright for surface in surfaces):
@@ -75,13 +78,13 @@ def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -
         zip(placed, find_ends(placed, sea or root_vortex is not None), strict=True)
     ):
         shed = [0.0 if sealed else 1.0 for sealed in ends.sealed]
-        if root_vortex and surface.upright and ends.sealed[0] and _is_lowest(surface):
+        if root_vortex and surface.upright and ends.sealed[0] and _touches_mirror(surface):
             shed[0] = root_vortex
         insets = _inset(shed[0]), _inset(shed[1])
-        spanwise = divide(surface, 1, surface.panels[1], insets)
-        chordwise = divide(surface, 0, max(surface.panels[0], _FEWEST_PANELS))
+        spanwise = uniform_spacing(surface, 1, surface.panels[1], insets)
+        chordwise = uniform_spacing(surface, 0, max(surface.panels[0], _MIN_PANELS))
         count = len(spanwise) - 1
-        spans.append(Span(chordwise, spanwise, slice(start, start + count)))
+        spans.append(SurfaceStrips(chordwise, spanwise, slice(start, start + count)))
         column = np.empty((6, count))
         column.T[:] = start + number, surface.upper_side, ends.body, 1.0, 0.5, 0.5
         column[0] += np.arange(count)
@@ -92,7 +95,7 @@ def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -
         start += count
     rows = np.concatenate(columns, axis=1)
     edges, bodies = rows[0].astype(np.int64), rows[2].astype(np.int64)
-    return Layout(
+    return LiftingLineLayout(
         spans,
         edges,
         rows[1],
@@ -101,12 +104,12 @@ def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -
         rows[4:],
         height,
         strength,
-        any(map(_is_lowest, placed)),
+        any(map(_touches_mirror, placed)),
     )
 
 
-def _is_lowest(surface: Surface) -> bool:
-    return bool(surface.points[:, 2].min() < 0.01 * surface.mean_chord)
+def _touches_mirror(surface: Surface) -> bool:
+    return bool(surface.points[:, 2].min() < _ON_MIRROR * surface.mean_chord)
 
 
 def _inset(shed: float) -> float:

@@ -14,14 +14,15 @@ import numpy as np
 from fsi_sail.plugin import Floats, Ints, kernel
 from fsi_sail.sections import PolarTable, look_up
 
-_STALL_WIDTH = 1.0  # chords
+# Guessed: the decay length of the spanwise average, in chords. A stall cell is about that wide.
+_STALL_WIDTH = 1.0
 
 
-class Curves(NamedTuple):
-    """t tables."""
+class PackedPolars(NamedTuple):
+    """The data of t polar tables, in flat arrays that a compiled kernel can read."""
 
     numbers: Floats
-    """Of each table in turn: its three axes, then its rising values, then its falling ones."""
+    """For each table in turn: its three axes, its rising values and its falling values."""
     places: Ints
     """(t, 4) where each starts in `numbers`, and its counts of angles, Reynolds numbers, flaps."""
     attached: Floats
@@ -29,7 +30,8 @@ class Curves(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def packed(tables: tuple[PolarTable, ...]) -> Curves:
+def pack_polars(tables: tuple[PolarTable, ...]) -> PackedPolars:
+    """Split each table's lift into its rising and falling parts, and pack them all."""
     parts: list[Floats] = [np.empty(0)]
     places, attached, start = [], [], 0
     for table in tables:
@@ -43,7 +45,7 @@ def packed(tables: tuple[PolarTable, ...]) -> Curves:
         parts += [array.ravel() for array in arrays]
         places.append((start, *table.values.shape[2::-1]))
         start += sum(array.size for array in arrays)
-    return Curves(
+    return PackedPolars(
         np.concatenate(parts),
         np.array(places, dtype=np.int64).reshape(-1, 4),
         np.array(attached, dtype=float).reshape(-1, 2),
@@ -51,7 +53,10 @@ def packed(tables: tuple[PolarTable, ...]) -> Curves:
 
 
 def averaging(widths: Floats) -> Floats:
-    """(n, n) weights that fade with the distance between strips of `widths`, both in chords."""
+    """Return the matrix (n, n) that averages along the span, for strip `widths` (n,) in chords.
+
+    The weights decay exponentially with distance, and each row sums to one.
+    """
     places = (np.cumsum(widths) - widths / 2) / _STALL_WIDTH
     weights = np.exp(-np.minimum(np.abs(places[:, None] - places), 50)) * widths
     return weights / weights.sum(axis=1)[:, None]
@@ -59,9 +64,18 @@ def averaging(widths: Floats) -> Floats:
 
 @kernel
 def blend(
-    curves: Curves, weights: Floats, own: Floats, averaged: Floats, reynolds: Floats, flap: Floats
+    curves: PackedPolars,
+    weights: Floats,
+    own: Floats,
+    averaged: Floats,
+    reynolds: Floats,
+    flap: Floats,
 ) -> Floats:
-    """(5, n) cl, cd, cm, and cl's slopes over both angles, from tables with `weights` (t, n)."""
+    """Return the rows cl, cd, cm, rising slope and falling slope (5, n) of n strips.
+
+    The tables are blended with `weights` (t, n). The rising part of the lift is read at each
+    strip's `own` angle, and the falling part at the `averaged` angle.
+    """
     found = np.zeros((5, len(own)))
     for t in range(len(weights)):
         start, a, r, f = curves.places[t]
@@ -70,12 +84,14 @@ def blend(
         rising = numbers[values : values + size].reshape(f, r, a, 6)
         falling = numbers[values + size : values + 2 * size].reshape(f, r, a, 6)
         for i in range(len(own)):
-            weight, lost, fall = weights[t, i], 0.0, 0.0
+            weight, lost, falling_slope = weights[t, i], 0.0, 0.0
             if weight == 0:
                 continue
-            cl, cd, cm, rise = look_up(*axes, rising, own[i], reynolds[i], flap[i])
+            cl, cd, cm, rising_slope = look_up(*axes, rising, own[i], reynolds[i], flap[i])
             if not curves.attached[t, 0] < averaged[i] < curves.attached[t, 1]:
-                lost, _, _, fall = look_up(*axes, falling, averaged[i], reynolds[i], flap[i])
-            for k, value in enumerate((cl + lost, cd, cm, rise, fall)):
+                lost, _, _, falling_slope = look_up(
+                    *axes, falling, averaged[i], reynolds[i], flap[i]
+                )
+            for k, value in enumerate((cl + lost, cd, cm, rising_slope, falling_slope)):
                 found[k, i] += weight * value
     return found

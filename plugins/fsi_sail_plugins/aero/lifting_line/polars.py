@@ -9,28 +9,33 @@ import numpy as np
 
 from fsi_sail.plugin import Bools, Floats, Surface
 from fsi_sail.sections import PolarTable
-from fsi_sail_plugins.aero.lifting_line.layout import Layout
-from fsi_sail_plugins.aero.lifting_line.lift_curves import averaging, packed
-from fsi_sail_plugins.aero.lifting_line.line import Line
-from fsi_sail_plugins.aero.lifting_line.sources import Transition, tables_of
+from fsi_sail_plugins.aero.lifting_line.geometry import StripGeometry
+from fsi_sail_plugins.aero.lifting_line.layout import LiftingLineLayout
+from fsi_sail_plugins.aero.lifting_line.lift_curves import averaging, pack_polars
+from fsi_sail_plugins.aero.lifting_line.polar_sources import TransitionCriteria, tables_of
+
+# Guessed: an angle of attack at which the flow round any ordinary section is attached.
+_ATTACHED_ANGLE = np.radians(5)
 
 
-class Reading(NamedTuple):
-    """What holds for n strips whatever their flying shape."""
+class PolarLookup(NamedTuple):
+    """The data for reading the polars of n strips, which do not depend on the flying shape."""
 
     weights: Floats
-    """(t, n) of each table."""
+    """(t, n) the weight of each of t tables at each strip."""
     thin: Bools
-    """Where there is no table."""
+    """(n,) true where there is no table, so that thin-aerofoil theory is used."""
     averaging: Floats
-    """(n, n)"""
+    """(n, n) the matrix that averages the angle of attack along the span."""
     reynolds: Floats
     flap: Floats
-    stretch: Floats
+    chord_ratio: Floats
     """The chord that the polar refers to, over the straight one from luff to leech."""
     offsets: Floats
-    """(2, n) added to the flying camber's cl and cm by thin-aerofoil theory. What then remains is
-    a change that the table does not know of, and moves it along its angles and its cm."""
+    """(2, n) offsets to the cl and cm that thin-aerofoil theory gives the flying camber. The sum
+    is the effect of the camber that the table does not include, and shifts the table's angle and
+    cm.
+    """
 
 
 class StripPolars:
@@ -39,18 +44,18 @@ class StripPolars:
     def __init__(
         self,
         surfaces: Sequence[Surface],
-        layout: Layout,
-        design: Line,
+        layout: LiftingLineLayout,
+        design: StripGeometry,
         camber: Floats,
         reynolds: Floats,
-        transition: Transition,
+        transition: TransitionCriteria,
     ) -> None:
         """`camber` (2, n) is the cl and cm that thin-aerofoil theory gives the design shape."""
         count = len(reynolds)
         thin, flaps = np.ones(count, dtype=bool), np.zeros(count)
         means, offsets, bent = np.zeros((count, count)), -camber, np.ones(count, dtype=complex)
-        self.unseen_moment = np.zeros(count)
-        """The cm of camber that a file's polar has, and the sheet lacks."""
+        self.unmodelled_cm = np.zeros(count)
+        """(n,) the cm of any camber that a file's polar includes and the mean surface lacks."""
         self._tables: list[PolarTable] = []
         weights = []
         for surface, span in zip(surfaces, layout.spans, strict=True):
@@ -64,7 +69,7 @@ class StripPolars:
             if flap and tables:
                 bent[own] += (1 - flap.crease) * np.expm1(-1j * flaps[own])
             elif tables and surface.profile.polars:
-                self.unseen_moment[own] = sum(w * _moment(t) for t, w in tables) - camber[1, own]
+                self.unmodelled_cm[own] = sum(w * _moment(t) for t, w in tables) - camber[1, own]
             for table, weight in tables:
                 self._tables.append(table)
                 weights.append(np.zeros(count))
@@ -76,36 +81,40 @@ class StripPolars:
         offsets[0] += 2 * np.pi * np.angle(bent)
         self.pivot = np.array([(0.25 / bent).real, (0.25 / bent).imag])
         """(2, n) the point that cm is about, along the chord and normal to it."""
-        self.curves = packed(tuple(self._tables))
+        self.curves = pack_polars(tuple(self._tables))
         shares = np.array(weights, dtype=float).reshape(-1, count)
-        self.reading = Reading(shares, thin, means, reynolds, flaps, 1 / np.abs(bent), offsets)
+        self.lookup = PolarLookup(shares, thin, means, reynolds, flaps, 1 / np.abs(bent), offsets)
 
     def limits(self, alpha: Floats) -> tuple[Bools, Bools]:
-        """Which strips are stalled at their polars' angles, and which are outside their tables."""
-        reading, votes = self.reading, np.zeros((2, len(alpha)))
-        where = alpha, reading.reynolds, reading.flap
-        for table, weights in zip(self._tables, reading.weights, strict=True):
+        """Return which strips are stalled at `alpha` (n,), and which are outside their tables."""
+        lookup, votes = self.lookup, np.zeros((2, len(alpha)))
+        where = alpha, lookup.reynolds, lookup.flap
+        for table, weights in zip(self._tables, lookup.weights, strict=True):
             low, high, least_flap, most_flap = _safe_range(table)
             inside = (alpha > low) & (alpha < high)
-            if weights @ ~(inside & (reading.flap >= least_flap) & (reading.flap <= most_flap)):
+            if weights @ ~(inside & (lookup.flap >= least_flap) & (lookup.flap <= most_flap)):
                 votes += weights * np.array([table.stalled(*where), table.outside(*where)])
         return votes[0] >= 0.5, votes[1] >= 0.5
 
 
 def _flap_slopes(hinge: float) -> tuple[float, float]:
-    """Glauert's cl and cm for each radian of a flap."""
+    """Return thin-aerofoil theory's cl and cm per radian of a flap hinged at this chord
+    fraction.
+    """
     angle = math.acos(1 - 2 * hinge)
     return 2 * (math.pi - angle + math.sin(angle)), -hinge * math.sin(angle)
 
 
 @functools.lru_cache(maxsize=256)
 def _moment(table: PolarTable) -> float:
-    """cm in attached flow, where it hardly varies."""
-    return float(table(np.radians(5))[2])
+    """Return the table's cm in attached flow, where it hardly varies."""
+    return float(table(_ATTACHED_ANGLE)[2])
 
 
 @functools.lru_cache(maxsize=256)
 def _safe_range(table: PolarTable) -> tuple[float, float, float, float]:
-    """The angles and flap angles between which no curve is stalled or extrapolated."""
+    """Return the bounds on alpha and on flap angle within which no curve is stalled or
+    estimated.
+    """
     limits = np.array([table.stall, table.known])
     return limits[..., 0].max(), limits[..., 1].min(), table.flap[0], table.flap[-1]

@@ -1,5 +1,6 @@
 """The `panel` plugin: sources and doublets on the skin of surfaces that have thickness."""
 
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -21,10 +22,14 @@ from fsi_sail.plugin import (
     Wind,
     hookimpl,
 )
+from fsi_sail_plugins.aero.panel.options import PanelOptions
 from fsi_sail_plugins.aero.vlm import VortexLattice
 
 if TYPE_CHECKING:
     from fsi_sail_plugins.aero.panel.body import BodyFlow, flow_past
+    from fsi_sail_plugins.aero.panel.solution import PanelState
+
+logger = logging.getLogger(__name__)
 
 __all__ = ["BodyFlow", "PanelMethod", "flow_past"]
 
@@ -33,25 +38,31 @@ class PanelMethod(InviscidSolver):
     """A source and doublet panel method: thick wings and rudders in attached, inviscid flow."""
 
     name = "panel"
+    Options = PanelOptions
+    options: PanelOptions
 
-    class Options(Settings):
-        sea: bool = Field(False, description="Mirror the flow in z = 0.")
-        wake: Annotated[Literal["straight", "quadratic", "rollup"], AnyCase] = Field(
-            "straight",
-            description="Along the wind, or leaving along the section and turning into the wind "
-            "over one chord. A rolled-up wake is taken as quadratic.",
-        )
-
-    def __init__(self, surfaces: Sequence[Surface], wind: Wind, options: Any = None) -> None:
+    def __init__(
+        self, surfaces: Sequence[Surface], wind: Wind, options: PanelOptions | None = None
+    ) -> None:
         from fsi_sail_plugins.aero.panel.layout import lay_out
 
         super().__init__(surfaces, wind, options)
         self._layouts = lay_out(self.surfaces, self.options.sea)
         self._lattice = VortexLattice(surfaces, wind, VortexLattice.Options(sea=self.options.sea))
+        for surface, layout in zip(self.surfaces, self._layouts, strict=True):
+            logger.info(
+                "Skin on %s: %d strips of %d panels a side, foot and head sealed %s",
+                surface.name,
+                len(layout.spanwise) // 2,
+                len(layout.chordwise) // 2,
+                layout.ends.sealed,
+            )
 
     @classmethod
-    def memory(cls, sizes: Sequence[Size], options: Any) -> float:
-        """Three shapes' matrices and factors, a strip's scratch rows, and the lattice."""
+    def memory(cls, sizes: Sequence[Size], options: PanelOptions) -> float:
+        """Estimate the bytes for three shapes' matrices and factors, work arrays and the
+        lattice.
+        """
         panels = sum(2 * size.panels[0] * (size.panels[1] + 2) for size in sizes)
         rows = sum(48 * size.panels[1] + 400 * size.panels[0] for size in sizes)
         lattice = VortexLattice.memory(sizes, VortexLattice.Options())
@@ -81,10 +92,12 @@ class PanelMethod(InviscidSolver):
     def surface_flow(self, shapes: Sequence[Shape], solution: AeroSolution) -> list[SurfaceFlow]:
         from fsi_sail_plugins.aero.panel.report import surface_flow
 
-        return [surface_flow(flow) for flow in solution.state.flows]
+        state: PanelState = solution.state
+        return [surface_flow(flow) for flow in state.flows]
 
     def incidence_response(self, solution: AeroSolution) -> Floats:
-        return solution.state.equations.incidence_response(solution.state.flows)
+        state: PanelState = solution.state
+        return state.equations.incidence_response(state.flows)
 
     def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
         from fsi_sail_plugins.aero.panel.report import report

@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from fsi_sail.plugin import Floats, InputError, Ints, cross, in_parallel, length, unit
-from fsi_sail_plugins.aero.common.dense import System
+from fsi_sail_plugins.aero.common.dense import InfluenceSystem
 from fsi_sail_plugins.aero.panel.influence import area_vectors, influence
 
+# Guessed: the panels in one thread's task, enough to hide the cost of starting it.
 _CHUNK = 64
-_SAME_POINT = 1e-9  # of the body's size
+# Guessed: points closer than this fraction of the body's size are merged.
+_SAME_POINT = 1e-9
+# Guessed: Tikhonov weights on the fit's slopes and curvatures, for faces with few neighbours.
+_REGULARISATION = (1e-12, 1e-12, 1e-8, 1e-8, 1e-8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,22 +23,24 @@ class BodyFlow:
     """The flow on each face of a closed body."""
 
     centres: Floats
-    """(m, 3) m."""
+    """(m, 3) m, the centre of each face."""
     areas: Floats
     """(m, 3) m2, the outward normal times the area."""
     velocity: Floats
-    """(m, 3) m/s."""
+    """(m, 3) m/s, the air's velocity along each face."""
     pressure_coefficient: Floats
-    """(m,)."""
+    """(m,) the pressure coefficient, 1 - (speed / free-stream speed)^2."""
 
 
 def flow_past(
     points: ArrayLike, faces: ArrayLike, velocity: ArrayLike = (1.0, 0.0, 0.0)
 ) -> BodyFlow:
-    """The flow of an even stream past a closed, smooth mesh.
+    """Solve the potential flow of a uniform stream, `velocity` (3,) m/s, past a closed, smooth
+    mesh.
 
-    `faces` (m, 3 or 4) number the `points` (n, 3), all the same way round. Points in one place
-    count as one, so a grid of latitude and longitude needs no stitching.
+    `faces` (m, 3 or 4) index the `points` (n, 3) [m], and must all run the same way round.
+    Coincident points are merged, so a grid of latitude and longitude needs no stitching. A mesh
+    that is not closed raises `InputError`.
     """
     stream = np.asarray(velocity, dtype=float)
     if stream.shape != (3,) or not 0 < length(stream) < np.inf:
@@ -53,14 +59,14 @@ def flow_past(
         matrix[rows], source = influence(corners[rows], centres, slice(0, count), mirror=False)
         return -(normals[rows] @ stream) @ source
 
-    right = np.sum(in_parallel(fill, range(0, count, _CHUNK)), axis=0)
-    potential = System(matrix.T).solve(right) + centres @ stream
+    rhs = np.sum(in_parallel(fill, range(0, count, _CHUNK)), axis=0)
+    potential = InfluenceSystem(matrix.T).solve(rhs) + centres @ stream
     flow = _surface_gradient(potential, centres, normals, quads)
     return BodyFlow(centres, areas, flow, 1 - (length(flow) / length(stream)) ** 2)
 
 
 def _closed_mesh(points: Floats, faces: Ints) -> tuple[Floats, Ints]:
-    """The points, and faces (m, 4) in which points that coincide have one number."""
+    """Check the mesh. Return its points, and faces (m, 4) with coincident points merged."""
     if points.ndim != 2 or points.shape[1] != 3 or not np.isfinite(points).all():
         raise InputError("must be finite, with the shape (n, 3)", key="points")
     if faces.ndim != 2 or faces.shape[1] not in (3, 4) or faces.dtype.kind not in "iu":
@@ -83,7 +89,11 @@ def _closed_mesh(points: Floats, faces: Ints) -> tuple[Floats, Ints]:
 
 
 def _surface_gradient(values: Floats, centres: Floats, normals: Floats, quads: Ints) -> Floats:
-    """(m, 3), from a weighted quadratic fit over the faces that share a point with each."""
+    """Return the surface gradient (m, 3) of `values` (m,), which are given at the faces'
+    centres.
+
+    It comes from a weighted quadratic fit over the faces that share a point with each face.
+    """
     faces = np.repeat(np.arange(len(quads)), 4)
     touches = sparse.csr_array((np.ones(len(faces)), (faces, quads.ravel())))
     own, other = (touches @ touches.T).nonzero()
@@ -95,8 +105,8 @@ def _surface_gradient(values: Floats, centres: Floats, normals: Floats, quads: I
     scale = np.bincount(own, distances) / np.bincount(own)
     x, y = np.einsum("kai,ki->ak", axes[own], steps) / scale[own]
     terms = np.column_stack([x, y, x * x, x * y, y * y]) * (scale[own] / distances)[:, None]
-    normal, right = np.zeros((len(quads), 5, 5)), np.zeros((len(quads), 5))
+    normal, rhs = np.zeros((len(quads), 5, 5)), np.zeros((len(quads), 5))
     np.add.at(normal, own, terms[:, :, None] * terms[:, None, :])
-    np.add.at(right, own, terms * ((values[other] - values[own]) / distances)[:, None])
-    slopes = np.linalg.solve(normal + np.diag([1e-12] * 2 + [1e-8] * 3), right[..., None])
+    np.add.at(rhs, own, terms * ((values[other] - values[own]) / distances)[:, None])
+    slopes = np.linalg.solve(normal + np.diag(_REGULARISATION), rhs[..., None])
     return np.einsum("ma,mai->mi", slopes[:, :2, 0], axes)

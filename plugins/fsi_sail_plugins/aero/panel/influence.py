@@ -13,41 +13,47 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, cross, kernel, length, unit
 
-_SMALL = 0.125  # below it six terms of a series reach 1e-12
+# Sourced: below it, the first omitted term of the six-term series, x^13 / 13, is under 1e-12.
+_SERIES_LIMIT = 0.125
 
 
 def area_vectors(corners: Floats) -> Floats:
-    """(m, 3) the normal times the area of panels with `corners` (m, 4, 3)."""
+    """Return the normal times the area (m, 3) [m2] of panels with `corners` (m, 4, 3)."""
     return cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
 
 
 def influence(
     corners: Floats, points: Floats, within: slice, mirror: bool
 ) -> tuple[Floats, Floats]:
-    """W and the integral of 1/r, each over 4 pi and indexed [panel, point].
+    """Return the doublet and source influence coefficients, each (panels, points).
 
-    `corners` (m, 4, 3) run right-handed about the normal; a triangle repeats one. The points
-    `within` lie on the panels' own body, and are taken to be just inside it.
+    They are the solid angle W and the integral of 1/r over the panel, each divided by 4 pi.
+    `corners` (m, 4, 3) run right-handed about the normal, and a triangle repeats one of them. The
+    points in the slice `within` lie on the panels' own body, and are taken to be just inside it.
     """
     corners, normals = np.ascontiguousarray(corners), unit(area_vectors(corners))
     lengths = length(np.roll(corners, -1, axis=1) - corners)
     doublet, source = np.zeros((2, len(corners), len(points)))
     panels = corners, normals, lengths
-    _add(*panels, np.ascontiguousarray(points.T), within.start, within.stop, doublet, source)
+    _add_potentials(
+        *panels, np.ascontiguousarray(points.T), within.start, within.stop, doublet, source
+    )
     if mirror:
-        _add(*panels, np.ascontiguousarray((points * (1, 1, -1)).T), 0, 0, doublet, source)
+        _add_potentials(
+            *panels, np.ascontiguousarray((points * (1, 1, -1)).T), 0, 0, doublet, source
+        )
     return doublet, source
 
 
 @kernel(inline="always")
 def _series(x: float, square: float) -> float:
-    """artanh x if `square` is x^2, and arctan x if it is -x^2."""
+    """Return artanh x if `square` is x^2, or arctan x if it is -x^2, by six terms of the series."""
     tail = 1 / 7 + square * (1 / 9 + square / 11)
     return x * (1 + square * (1 / 3 + square * (1 / 5 + square * tail)))
 
 
 @kernel
-def _add(
+def _add_potentials(
     corners: Floats,
     normals: Floats,
     lengths: Floats,
@@ -57,9 +63,11 @@ def _add(
     doublet: Floats,
     source: Floats,
 ) -> None:
-    """W is summed from the triangles that join each edge to infinity, straight through the panel.
+    """Add each panel's coefficients at `points` (3, n) to `doublet` and `source`.
 
-    Each one's half angle is the argument of a complex number (Van Oosterom and Strackee 1983).
+    The solid angle is summed over the triangles that join each edge to a point at infinity along
+    the normal. Each triangle's half angle is the argument of a complex number (Van Oosterom and
+    Strackee 1983), so their product needs only one arctangent.
     """
     count = points.shape[1]
     x, y, z = points[0], points[1], points[2]
@@ -96,12 +104,12 @@ def _add(
                 imaginary[p] = before * turn + imaginary[p] * along
                 r = edge / (a + b)
                 inside[p], ratio[p] = across / edge, r
-                total[p] += inside[p] * _series(r, r * r) if r < _SMALL else 0.0
+                total[p] += inside[p] * _series(r, r * r) if r < _SERIES_LIMIT else 0.0
             for p in range(count):
-                if ratio[p] >= _SMALL:
+                if ratio[p] >= _SERIES_LIMIT:
                     total[p] += inside[p] * math.log((1 + ratio[p]) / max(1 - ratio[p], 1e-16)) / 2
         for p in range(count):
-            if abs(imaginary[p]) < _SMALL * real[p]:
+            if abs(imaginary[p]) < _SERIES_LIMIT * real[p]:
                 r = imaginary[p] / real[p]
                 half = _series(r, -r * r)
             else:

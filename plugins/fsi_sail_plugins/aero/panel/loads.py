@@ -1,4 +1,4 @@
-"""From the pressure on the skins to forces on their sheets."""
+"""The transfer of the pressure on each skin to forces on its mean surface."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,31 +8,36 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, Wind, cross, length, unit
 from fsi_sail_plugins.aero.common.spans import trefftz_drag
-from fsi_sail_plugins.aero.panel.flow import SkinFlow
+from fsi_sail_plugins.aero.panel.equations import SkinFlow
 from fsi_sail_plugins.aero.panel.skin import sides
 
-_SHARES = np.array([0.25, 0.5, 0.25])  # of a panel's force, at its edges and its middle
-_BROADSIDE = 0.3  # the cosine of an angle of attack past which suction cannot mend the drag
+# Exact: the trapezoidal rule's weights at a panel's two edges and its middle.
+_LUMPING_WEIGHTS = np.array([0.25, 0.5, 0.25])
+# Guessed: the cosine of the angle of attack past which leading-edge suction cannot correct the
+# drag.
+_BROADSIDE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class SheetLoads:
-    """Forces (N) for each surface."""
+class PanelLoads:
+    """The forces of a panel solution, with one array for each surface."""
 
     stations: list[Floats]
+    """N, the force at each station of the skin's grid."""
     strips: list[Floats]
-    """(strips, 3) the same, summed along each strip."""
+    """(strips, 3) N, the same forces summed along each strip."""
     trefftz_drag: float
     suction: float
-    """The drag that was taken off at the luffs."""
+    """N, the drag that the restored leading-edge suction takes off."""
 
 
-def sheet_loads(flows: Sequence[SkinFlow], wind: Wind, sea: bool) -> SheetLoads:
-    """The pressure's force and moment, and the suction at the nose that the panels miss.
+def panel_loads(flows: Sequence[SkinFlow], wind: Wind, sea: bool) -> PanelLoads:
+    """Integrate the pressure, and restore the leading-edge suction that the panels miss.
 
-    Summed pressure gives drag as a small difference of large forces, and loses it altogether on a
-    nose finer than its panels. The wake gives it well. The difference is therefore returned as a
-    pull on the luffs, shared among the strips as the square of the speed round each nose.
+    Integrated pressure gives drag as a small difference of large forces, and fails on a nose finer
+    than its panels. The Trefftz plane gives it well. The difference between the two is therefore
+    applied as suction on the luffs, shared among the strips as the square of the speed round each
+    nose.
     """
     stations, strips = map(list, zip(*map(_pressure_forces, flows), strict=True))
     far = trefftz_drag(
@@ -45,37 +50,41 @@ def sheet_loads(flows: Sequence[SkinFlow], wind: Wind, sea: bool) -> SheetLoads:
     )
     tilted = sum(_lift(flow, wind) @ wind.direction for flow in flows)
     excess = sum(forces.sum(axis=0) @ wind.direction for forces in strips) - far - tilted
-    pulls = [_nose_pulls(flow) for flow in flows]
-    joined = np.concatenate(pulls)
+    suctions = [_suction_forces(flow) for flow in flows]
+    joined = np.concatenate(suctions)
     upwind = -joined.sum(axis=0) @ wind.direction
     scale = excess / max(upwind, _BROADSIDE * length(joined).sum(), 1e-300) if upwind > 0 else 0.0
-    for at_stations, on_strips, pull in zip(stations, strips, pulls, strict=True):
-        on_strips += scale * pull
-        for j, share in enumerate(_SHARES):
-            at_stations[j : j + 2 * len(pull) : 2, 0] += scale * share * pull
-    return SheetLoads(stations, strips, far, float(scale * upwind))
+    for at_stations, on_strips, suction in zip(stations, strips, suctions, strict=True):
+        on_strips += scale * suction
+        for j, share in enumerate(_LUMPING_WEIGHTS):
+            at_stations[j : j + 2 * len(suction) : 2, 0] += scale * share * suction
+    return PanelLoads(stations, strips, far, float(scale * upwind))
 
 
 def _pressure_forces(flow: SkinFlow) -> tuple[Floats, Floats]:
-    """At the stations and on the strips.
+    """Return the pressure's forces (N) at the stations, and summed along each strip.
 
     Each pair of facing panels loads the nine stations under it, with a couple that keeps its
     moment. A cap takes the pressure of the panel beside it. Where the wind was turned the force is
-    turned back, so that lift stays across the real wind.
+    turned back, so that lift stays normal to the real wind.
     """
     skin = flow.skin
-    pushes = skin.turned(-flow.pressure[skin.owners, :, None] * skin.areas, -flow.incidence)
+    panel_forces = skin.turned(
+        -flow.pressure[skin.strip_of_row, :, None] * skin.areas, -flow.incidence
+    )
     force, moment = np.zeros((2, len(skin.axes), skin.areas.shape[1] // 2, 3))
     under = [
         (slice(j, j + 2 * force.shape[0], 2), slice(i, i + 2 * force.shape[1], 2))
         for j, i in product(range(3), repeat=2)
     ]
-    shares = np.outer(_SHARES, _SHARES).ravel()
+    shares = np.outer(_LUMPING_WEIGHTS, _LUMPING_WEIGHTS).ravel()
     points = np.array([skin.stations[index] for index in under])
     middle = np.tensordot(shares, points, 1)
-    for push, centres in zip(sides(pushes), sides(skin.centres), strict=True):
-        np.add.at(force, skin.owners, push)
-        np.add.at(moment, skin.owners, cross(centres - middle[skin.owners], push))
+    for panel_force, centres in zip(sides(panel_forces), sides(skin.centres), strict=True):
+        np.add.at(force, skin.strip_of_row, panel_force)
+        np.add.at(
+            moment, skin.strip_of_row, cross(centres - middle[skin.strip_of_row], panel_force)
+        )
     arms = points - middle
     spread = np.einsum("k,kjia,kjib->jiab", shares, arms, arms)
     inertia = (np.einsum("jiaa->ji", spread)[..., None, None] + 1e-300) * np.eye(3) - spread
@@ -92,17 +101,23 @@ def _wake_middles(flow: SkinFlow) -> Floats:
 
 
 def _lift(flow: SkinFlow, wind: Wind) -> Floats:
-    """rho V x G with the onset wind, which leans away from the reference wind where that varies."""
+    """Return the Kutta-Joukowski force rho G V x L (3,) [N], with V the local onset wind.
+
+    In a sheared or rotating wind it has a component along the reference wind.
+    """
     leech = flow.wake.lines[:, 0]
     onset = wind.velocity((leech[1:] + leech[:-1]) / 2)
     return wind.density * flow.circulation @ cross(onset, np.diff(leech, axis=0))
 
 
-def _nose_pulls(flow: SkinFlow) -> Floats:
-    """(strips, 3) forwards in the sheet and across the luff, as large as speed^2 times area."""
+def _suction_forces(flow: SkinFlow) -> Floats:
+    """Return the leading-edge suction of each strip (strips, 3), up to a common factor.
+
+    It points forwards in the mean surface, normal to the luff, and grows as speed^2 times area.
+    """
     skin, edges = flow.skin, flow.skin.edges
     span = np.diff(edges[:, 0], axis=0)
     forwards = edges[1:, 0] + edges[:-1, 0] - edges[1:, 1] - edges[:-1, 1]
     squares = sum(length(side[:, 0]) ** 2 for side in sides(flow.velocity))
-    pulls = np.asarray(squares)[:, None] * cross(cross(span, forwards), unit(span))
-    return skin.turned(pulls[skin.owners, None], -flow.incidence)[skin.strips, 0]
+    suctions = np.asarray(squares)[:, None] * cross(cross(span, forwards), unit(span))
+    return skin.turned(suctions[skin.strip_of_row, None], -flow.incidence)[skin.strips, 0]

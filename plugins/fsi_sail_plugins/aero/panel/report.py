@@ -1,7 +1,6 @@
 """Pressures, surface velocities, span loads and drag, from solved skins."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from fsi_sail.plugin import Floats, Report, ResultField, Surface, SurfaceFlow, Wind, length
 from fsi_sail_plugins.aero.common.spans import (
@@ -11,15 +10,20 @@ from fsi_sail_plugins.aero.common.spans import (
     stall_warnings,
     unused_polars,
 )
-from fsi_sail_plugins.aero.panel.flow import SkinFlow
+from fsi_sail_plugins.aero.panel.equations import SkinFlow
+from fsi_sail_plugins.aero.panel.options import PanelOptions
 from fsi_sail_plugins.aero.panel.skin import sides
-from fsi_sail_plugins.aero.panel.solution import State
+from fsi_sail_plugins.aero.panel.solution import PanelState
 
 
-def report(surfaces: Sequence[Surface], state: State, wind: Wind, options: Any) -> Report:
-    """All that the panels have to say."""
+def report(
+    surfaces: Sequence[Surface], state: PanelState, wind: Wind, options: PanelOptions
+) -> Report:
+    """Return the pressure fields, span loads, wakes, drags and warnings of a panel solution."""
     loads = state.loads
-    result = Report(warnings=_limits(surfaces, state, options) + sea_warnings(wind, options.sea))
+    result = Report(
+        warnings=_validity_warnings(surfaces, state, options) + sea_warnings(wind, options.sea)
+    )
     result.warnings += unused_polars(surfaces)
     for surface, flow, forces in zip(surfaces, state.flows, loads.strips, strict=True):
         layout, edges = flow.skin.layout, flow.skin.edges
@@ -37,7 +41,7 @@ def report(surfaces: Sequence[Surface], state: State, wind: Wind, options: Any) 
         speed = length(wind.velocity(flow.skin.stations[1::2, 0]))
         result.warnings += stall_warnings(surface, table, edges, speed, wind)
         if flow.circulation.any():
-            result.wakes[surface.name] = flow.wake.drawn(surface.mean_chord)
+            result.wakes[surface.name] = flow.wake.for_drawing(surface.mean_chord)
     result.totals = {
         "induced_drag": sum(float(forces.sum(axis=0) @ wind.direction) for forces in loads.strips),
         "trefftz_drag": loads.trefftz_drag,
@@ -47,22 +51,26 @@ def report(surfaces: Sequence[Surface], state: State, wind: Wind, options: Any) 
 
 
 def surface_flow(flow: SkinFlow) -> SurfaceFlow:
-    """The velocity at the middle of each panel."""
+    """Return the velocity (m/s) at the middle of each panel, on both sides of one skin."""
     layout = flow.skin.layout
     on = layout.chordwise[1::2], layout.spanwise[1::2]
     upper, lower = _upper_and_lower(flow, flow.velocity)
     return SurfaceFlow(*on, upper, lower, layout.upper_side * flow.circulation, thick=True)
 
 
-def _limits(surfaces: Sequence[Surface], state: State, options: Any) -> list[str]:
+def _validity_warnings(
+    surfaces: Sequence[Surface], state: PanelState, options: PanelOptions
+) -> list[str]:
     warnings, equations = [], state.equations
-    for surface, crossed, leaky in zip(surfaces, equations.crossed, equations.leaky, strict=True):
-        if leaky:
+    for surface, cut_by_wake, not_closed in zip(
+        surfaces, equations.cut_by_wake, equations.not_closed, strict=True
+    ):
+        if not_closed:
             warnings.append(
                 f"The skin of {surface.name} reaches into another or into the sea, or is open at a "
                 'joint, so its pressure is wrong there; move it, or use aero.solver = "vlm".'
             )
-        elif crossed:
+        elif cut_by_wake:
             warnings.append(
                 f"A wake cuts through {surface.name}, so its pressure is wrong there; move the "
                 'surfaces apart, or use aero.solver = "vlm".'

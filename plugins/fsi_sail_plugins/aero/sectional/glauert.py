@@ -12,41 +12,43 @@ from numpy.polynomial import chebyshev
 
 from fsi_sail.plugin import Floats
 
+# Guessed: seven terms describe a sail's section, and leave out the facets of its mesh.
 TERMS = 7
 _ORDERS = np.arange(1, TERMS + 1)
 _HEIGHTS = chebyshev.chebint(np.eye(TERMS + 1)[:, 1:], lbnd=1, scl=-0.5)
 MEANS: Floats = np.asarray(chebyshev.chebval(-1.0, _HEIGHTS))
-"""m_n."""
+"""(TERMS,) the constants m_n of the module's series."""
 
+# Guessed: enough vortices to resolve a series of `TERMS` terms.
 _VORTICES = 12
-_TURNS = np.arange(1, 2 * _VORTICES + 1) * np.pi / (2 * _VORTICES)
-_PLACES = (1 - np.cos(_TURNS)) / 2
-"""Vortices and control points in turn (Lan 1974)."""
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(np.cos(_TURNS[::2]), _VORTICES - 1))
+_THETAS = np.arange(1, 2 * _VORTICES + 1) * np.pi / (2 * _VORTICES)
+_POSITIONS = (1 - np.cos(_THETAS)) / 2
+"""The chord fractions of alternate vortices and control points, after Lan (1974)."""
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(np.cos(_THETAS[::2]), _VORTICES - 1))
 
 
-def turns(x: Floats) -> Floats:
-    """t at the chord fractions x."""
+def theta(x: Floats) -> Floats:
+    """Return Glauert's angle t (rad) at the chord fractions x."""
     return np.arccos(np.clip(1 - 2 * x, -1, 1))
 
 
 def heights(x: Floats) -> Floats:
-    """(TERMS, len(x)) y for each term."""
+    """Return the height over the chord (TERMS, len(x)) of each term, at the chord fractions x."""
     return chebyshev.chebval(1 - 2 * x, _HEIGHTS) - np.outer(MEANS, x)
 
 
 def slopes(x: Floats) -> Floats:
-    """(TERMS, len(x)) dy/dx for each term."""
-    return np.cos(np.outer(_ORDERS, turns(x))) - MEANS[:, None]
+    """Return the slope dy/dx (TERMS, len(x)) of each term."""
+    return np.cos(np.outer(_ORDERS, theta(x))) - MEANS[:, None]
 
 
 def loadings(x: Floats) -> Floats:
-    """(TERMS, len(x)) sin nt."""
-    return np.sin(np.outer(_ORDERS, turns(x)))
+    """Return the loading sin nt (TERMS, len(x)) of each term."""
+    return np.sin(np.outer(_ORDERS, theta(x)))
 
 
 def plate_loading(x: Floats, rounding: float = 0.0) -> Floats:
-    """cot(t / 2), with its peak at the luff rounded over this share of the chord."""
+    """Return a flat plate's loading cot(t / 2), its peak rounded over the fraction `rounding`."""
     return np.sqrt((1 - x) / (x + rounding))
 
 
@@ -55,34 +57,36 @@ class UnitFlows:
     """The 2D flow past k sections, for a unit stream along the chord and for one across it."""
 
     speeds: Floats
-    """(k, stream, side, p) aft along the upper and the lower side."""
+    """(k, stream, side, p) the speed aft at p points of the upper and the lower side."""
     circulation: Floats
-    """(k, stream) over the chord."""
+    """(k, stream) the circulation divided by the chord."""
     tangents: np.ndarray
     """(k, side, p) complex unit vectors, pointing aft."""
 
 
-class SheetFlows:
-    """Unit flows at the chord fractions x (p,) of camber lines, whatever their depth."""
+class CamberLineFlows:
+    """A 2D discrete vortex method for camber lines of any depth, sampled at fractions x (p,)."""
 
     def __init__(self, x: Floats) -> None:
         self._resample = chebyshev.chebvander(1 - 2 * x, _VORTICES - 1) @ _TO_SERIES
         self._plate, self._slopes = plate_loading(x), slopes(x)
-        self._own_heights, self._own_slopes = heights(_PLACES), slopes(_PLACES)
+        self._own_heights, self._own_slopes = heights(_POSITIONS), slopes(_POSITIONS)
 
     def __call__(self, camber: Floats) -> UnitFlows:
-        """`camber` (k, TERMS) holds each line's A_n."""
-        places = _PLACES + 1j * (camber @ self._own_heights)
+        """Return the unit flows past k camber lines, whose coefficients A_n are `camber` (k,
+        TERMS).
+        """
+        positions = _POSITIONS + 1j * (camber @ self._own_heights)
         along = 1 + 1j * (camber @ self._own_slopes)
         stretch = np.abs(along)
         along /= stretch
-        reach = places[:, :, None] - places[:, None, ::2]
+        offsets = positions[:, :, None] - positions[:, None, ::2]
         # Times i, this is the tangential less i times the normal velocity from each vortex.
-        induced = reach.conj() * along[:, :, None] / (2 * np.pi * np.abs(reach) ** 2 + 1e-30)
+        induced = offsets.conj() * along[:, :, None] / (2 * np.pi * np.abs(offsets) ** 2 + 1e-30)
         streams = along[:, :, None] * np.array([1, -1j])
         strengths = np.linalg.solve(induced[:, 1::2].real, -streams[:, 1::2].imag)
         mean = streams[:, ::2].real - induced[:, ::2].imag @ strengths
-        widths = np.pi / _VORTICES * (1 - _PLACES[::2]) * stretch[:, ::2]
+        widths = np.pi / _VORTICES * (1 - _POSITIONS[::2]) * stretch[:, ::2]
         mean = (self._resample @ mean).transpose(0, 2, 1)
         half = (self._resample @ (strengths / (2 * widths[..., None]))).transpose(0, 2, 1)
         half = half * self._plate

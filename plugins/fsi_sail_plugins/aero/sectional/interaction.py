@@ -5,138 +5,225 @@ That lessens the downwash, and so changes what the sections meet. Each pass solv
 flow and the sections, and takes a step of Newton's method towards the turn at which they agree.
 """
 
+import logging
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Floats, InviscidSolver, Shape, in_parallel
-from fsi_sail_plugins.aero.sectional.cutting import Cuts
-from fsi_sail_plugins.aero.sectional.feedback import Feedback, Spans, loss_rates
-from fsi_sail_plugins.aero.sectional.layers import Answer, Layers, solve_section
-from fsi_sail_plugins.aero.sectional.onset import Lifting, Onset
-from fsi_sail_plugins.aero.sectional.part import Part, Solved
-from fsi_sail_plugins.aero.sectional.response import Response
+from fsi_sail_plugins.aero.sectional.boundary_layers import (
+    SolvedSection,
+    SurfaceBoundaryLayers,
+    solve_section,
+)
+from fsi_sail_plugins.aero.sectional.layout import SurfaceSections
+from fsi_sail_plugins.aero.sectional.linearisation import (
+    LinearisedInteraction,
+    SpanwiseMaps,
+    loss_rates,
+)
+from fsi_sail_plugins.aero.sectional.onset import InviscidLift, SectionOnset
+from fsi_sail_plugins.aero.sectional.options import SectionalOptions
+from fsi_sail_plugins.aero.sectional.response import SectionalResponse
+from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
 
-_CLOSE_PASSES, _ROUGH_PASSES = 20, 4
-_CLOSE, _ROUGH = 0.01, 0.6
-"""A solve ends with the pass whose step changes the lift by less than this share. It is rough where
-another is sure to follow: with an earlier solution, or on cloth that has yet to take its shape."""
-_FURTHEST_START = 0.5  # rad of incidence
-_LEAST_SLACK, _MOST_SLACK = 5e-4, 2e-2
-"""A section is not solved again until its task has moved this far in cl, or as far as the last
-pass's change. The least grows while passes make no headway, so that an answer with a small jump,
-as where transition passes a node, stops hopping across it."""
-_NEARLY = 1e-2  # a change above which a lack of headway is not put down to such jumps
-_STALE = 0.5  # the share of a section's move by which its unsolved answer may be wrong
+logger = logging.getLogger(__name__)
+
+# Guessed: the most passes in a solve that must stand alone, and in a loose one.
+_MAX_PASSES, _MAX_LOOSE_PASSES = 20, 4
+# Guessed: a solve ends with the pass whose step changes the lift by less than this fraction. It is
+# loose where another is sure to follow: after a warm start, or on cloth that has yet to fill.
+_TOLERANCE, _LOOSE_TOLERANCE = 0.01, 0.6
+# Guessed: an earlier solution whose incidence differs by more (rad) is not used as a start.
+_MAX_START_CHANGE = 0.5
+# Guessed: a section is not solved again until its problem has moved this far in cl, or as far as
+# the last pass's change. The tolerance grows while the passes stagnate, so that a solution with a
+# small jump, as where transition passes a node, stops hopping across it.
+_MIN_REUSE_TOLERANCE, _MAX_REUSE_TOLERANCE = 5e-4, 2e-2
+# Guessed: above this change, stagnation is not put down to such jumps.
+_NEARLY_CONVERGED = 1e-2
+# Guessed: the fraction of a problem's move by which its reused solution may be wrong.
+_STALE = 0.5
+# Guessed: a pass that leaves more than this fraction of the change stagnates, and multiplies the
+# reuse tolerance by the second number.
+_STAGNATION, _REUSE_GROWTH = 0.7, 3
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """A solution's state."""
+class SectionalState:
+    """The state that a sectional solution keeps for reports and warm starts."""
 
     inviscid: AeroSolution
-    feedback: Feedback
+    linearisation: LinearisedInteraction
     turn: Floats
-    """The strips' turn for the next pass, all the surfaces in order."""
+    """(j,) rad, the strips' turn for the next pass, with all the surfaces in order."""
     step: Floats
-    """What this pass added to that turn."""
+    """(j,) rad, the Newton step that this pass added to the turn."""
     change: float
     """The relative change of lift that the step brings."""
-    slack: float
-    """The move of a section's task, in cl, that counts as none."""
+    reuse_tolerance: float
+    """The change of a section's problem, in cl, below which its solution is reused."""
 
 
-class Interaction:
-    """An inviscid solver and the sections of all its surfaces."""
+class SectionalInteraction:
+    """The iteration between an inviscid solver and the sections of all its surfaces."""
 
-    def __init__(self, inviscid: InviscidSolver, options: Any) -> None:
+    def __init__(self, inviscid: InviscidSolver, options: SectionalOptions) -> None:
         self.inviscid, self.options = inviscid, options
-        self.parts = [Part(inviscid, surface, options) for surface in inviscid.surfaces]
-        self._spans = Spans([part.cutting for part in self.parts])
+        self.parts = [SectionalSurface(inviscid, surface, options) for surface in inviscid.surfaces]
+        self._spans = SpanwiseMaps([part.layout for part in self.parts])
         self._flexible = any(surface.cloth is not None for surface in inviscid.surfaces)
+        logger.info(
+            "Sectional method on %s: %d sections a surface, %s method, ncrit %g, trip %s",
+            inviscid.name,
+            options.sections,
+            options.method,
+            options.ncrit,
+            options.trip,
+        )
         if options.velocities is not None:
-            from fsi_sail_plugins.aero.sectional.imported import take_in
+            from fsi_sail_plugins.aero.sectional.imported import import_velocities
 
-            take_in(options.velocities, inviscid, self.parts)
+            import_velocities(options.velocities, inviscid, self.parts)
 
     def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None) -> AeroSolution:
-        """The forces on `shapes`, with the last pass's step added to first order."""
-        theirs, ours = zip(*map(Part.split, self.parts, shapes), strict=True)
-        cuts = [part.cutting.cut(shape) for part, shape in zip(self.parts, ours, strict=True)]
+        """Return the forces on `shapes`, with the last Newton step included to first order."""
+        inviscid_shapes, section_shapes = zip(
+            *map(SectionalSurface.split, self.parts, shapes), strict=True
+        )
+        cuts = [
+            part.layout.cut(shape) for part, shape in zip(self.parts, section_shapes, strict=True)
+        ]
         state, turn = self._start(cuts, previous)
-        rough = state is not None or self._flexible
-        passes, goal = (_ROUGH_PASSES, _ROUGH) if rough else (_CLOSE_PASSES, _CLOSE)
-        for _ in range(passes):
-            state = self._pass(theirs, cuts, turn, state)
+        loose = state is not None or self._flexible
+        passes, goal = (_MAX_LOOSE_PASSES, _LOOSE_TOLERANCE) if loose else (_MAX_PASSES, _TOLERANCE)
+        for number in range(1, passes + 1):
+            state = self._pass(inviscid_shapes, cuts, turn, state)
             turn = state.turn
+            logger.debug("Sectional pass %d: lift changes by %.2e", number, state.change)
             if state.change < goal:
                 break
         assert state is not None
-        inviscid, feedback = state.inviscid, state.feedback
+        inviscid, linearisation = state.inviscid, state.linearisation
         lifts, angles = (
-            np.split(m @ state.step, len(cuts)) for m in (feedback.lifts, feedback.angles)
+            np.split(m @ state.step, len(cuts)) for m in (linearisation.lifts, linearisation.angles)
         )
-        viscous = map(Part.forces, self.parts, feedback.solved, lifts, angles)
-        forces = list(map(Part.join, self.parts, feedback.solved, inviscid.forces, viscous))
-        response = Response(self.parts, inviscid.response, feedback) if inviscid.response else None
-        change = state.change + inviscid.change * float(feedback.trust.max())
-        stale = np.concatenate([each.layers.moved for each in feedback.solved]) - state.slack
+        viscous = map(SectionalSurface.forces, self.parts, linearisation.solved, lifts, angles)
+        forces = list(
+            map(SectionalSurface.join, self.parts, linearisation.solved, inviscid.forces, viscous)
+        )
+        response = (
+            SectionalResponse(self.parts, inviscid.response, linearisation)
+            if inviscid.response
+            else None
+        )
+        change = state.change + inviscid.change * float(linearisation.inviscid_weight.max())
+        stale = (
+            np.concatenate([each.layers.moved for each in linearisation.solved])
+            - state.reuse_tolerance
+        )
         change += _STALE * float(np.maximum(stale, 0).mean())
+        logger.info("Sectional solve: %d passes, expected force change %.1e", number, change)
+        if logger.isEnabledFor(logging.INFO):
+            for part, each in zip(self.parts, linearisation.solved, strict=True):
+                _log_sections(part, each)
         return AeroSolution(forces, inviscid.converged, change, response, state)
 
     def _start(
-        self, cuts: Sequence[Cuts], previous: AeroSolution | None
-    ) -> tuple[State | None, Floats]:
-        """The earlier state if it is of any use, and the likeliest turn."""
+        self, cuts: Sequence[SurfaceSections], previous: AeroSolution | None
+    ) -> tuple[SectionalState | None, Floats]:
+        """Return the earlier state, or None if it is of no use, and the first guess of the turn."""
         state = None if previous is None else previous.state
-        if isinstance(state, State) and state.feedback.lifts.shape == self._spans.to_sections.shape:
-            moves = zip(*map(Part.moves, self.parts, cuts, state.feedback.solved), strict=True)
+        if (
+            isinstance(state, SectionalState)
+            and state.linearisation.lifts.shape == self._spans.to_sections.shape
+        ):
+            moves = zip(
+                *map(SectionalSurface.moves, self.parts, cuts, state.linearisation.solved),
+                strict=True,
+            )
             incidence, camber = map(np.concatenate, moves)
-            if np.abs(incidence).max() < _FURTHEST_START:
-                return state, state.turn + state.feedback.follow(incidence, camber)
-        return None, np.concatenate(list(map(Part.first_turn, self.parts, cuts)))
+            if np.abs(incidence).max() < _MAX_START_CHANGE:
+                return state, state.turn + state.linearisation.follow(incidence, camber)
+            logger.info("The incidence has changed too much for a warm start; starting cold")
+        return None, np.concatenate(list(map(SectionalSurface.initial_turn, self.parts, cuts)))
 
     def _pass(
-        self, shapes: Sequence[Shape], cuts: Sequence[Cuts], turn: Floats, last: State | None
-    ) -> State:
+        self,
+        shapes: Sequence[Shape],
+        cuts: Sequence[SurfaceSections],
+        turn: Floats,
+        last: SectionalState | None,
+    ) -> SectionalState:
+        """Solve the inviscid flow and the sections for this `turn`, and take one Newton step."""
         turns = np.split(turn, self._spans.ends)
         inviscid = self.inviscid.solve_turned(shapes, turns, last.inviscid if last else None)
         flows = self.inviscid.surface_flow(shapes, inviscid)
-        met = list(map(Part.read, self.parts, flows, cuts, turns))
-        solved = self._solve_sections(cuts, met, last)
+        onsets = list(map(SectionalSurface.read, self.parts, flows, cuts, turns))
+        solved = self._solve_sections(cuts, onsets, last)
 
         chords = np.concatenate([each.strips.chords for each in cuts])
         gains = self.inviscid.incidence_response(inviscid) / chords[:, None]
-        rates = loss_rates(solved, last.feedback if last else None)
-        feedback = Feedback(self._spans, solved, gains, rates)
-        step = feedback.step(np.concatenate(list(map(Part.turn_wanted, self.parts, solved))) - turn)
-        change, slack = feedback.size(step), _LEAST_SLACK
-        if last and change < _NEARLY and last.feedback.spans is self._spans:
-            slack = min(last.slack * (3 if change > 0.7 * last.change else 1), _MOST_SLACK)
-        return State(inviscid, feedback, turn + step, step, change, slack)
+        rates = loss_rates(solved, last.linearisation if last else None)
+        linearisation = LinearisedInteraction(self._spans, solved, gains, rates)
+        step = linearisation.step(
+            np.concatenate(list(map(SectionalSurface.target_turn, self.parts, solved))) - turn
+        )
+        change, reuse_tolerance = linearisation.relative_change(step), _MIN_REUSE_TOLERANCE
+        if last and change < _NEARLY_CONVERGED and last.linearisation.spans is self._spans:
+            growth = _REUSE_GROWTH if change > _STAGNATION * last.change else 1
+            reuse_tolerance = min(last.reuse_tolerance * growth, _MAX_REUSE_TOLERANCE)
+        return SectionalState(inviscid, linearisation, turn + step, step, change, reuse_tolerance)
 
     def _solve_sections(
-        self, cuts: Sequence[Cuts], met: Sequence[tuple[Onset, Lifting]], last: State | None
-    ) -> list[Solved]:
-        tasks = [
-            task
-            for part, own, (onset, _) in zip(self.parts, cuts, met, strict=True)
-            for task in part.tasks(own, onset)
+        self,
+        cuts: Sequence[SurfaceSections],
+        onsets: Sequence[tuple[SectionOnset, InviscidLift]],
+        last: SectionalState | None,
+    ) -> list[SolvedSurface]:
+        problems = [
+            problem
+            for part, own, (onset, _) in zip(self.parts, cuts, onsets, strict=True)
+            for problem in part.problems(own, onset)
         ]
-        starts: Sequence[Answer | None] = [None] * len(tasks)
-        rates: Floats = np.zeros(len(tasks))
-        slack = 0.0
+        starts: Sequence[SolvedSection | None] = [None] * len(problems)
+        rates: Floats = np.zeros(len(problems))
+        reuse_tolerance = 0.0
         if last:
-            starts = [answer for each in last.feedback.solved for answer in each.layers.answers]
-            slack, rates = max(last.slack, min(last.change, _MOST_SLACK)), last.feedback.rates
-        answers = in_parallel(
-            lambda k: solve_section(tasks[k], starts[k], slack), range(len(tasks))
+            starts = [
+                result for each in last.linearisation.solved for result in each.layers.results
+            ]
+            reuse_tolerance, rates = (
+                max(last.reuse_tolerance, min(last.change, _MAX_REUSE_TOLERANCE)),
+                last.linearisation.rates,
+            )
+        results = in_parallel(
+            lambda k: solve_section(problems[k], starts[k], reuse_tolerance), range(len(problems))
         )
         count = self.options.sections
         rows = (np.s_[n * count : (n + 1) * count] for n in range(len(cuts)))
         return [
-            Solved(own, *pair, Layers(tasks[some], answers[some], rates[some]))
-            for own, pair, some in zip(cuts, met, rows, strict=True)
+            SolvedSurface(
+                own, *pair, SurfaceBoundaryLayers(problems[some], results[some], rates[some])
+            )
+            for own, pair, some in zip(cuts, onsets, rows, strict=True)
         ]
+
+
+def _log_sections(part: SectionalSurface, solved: SolvedSurface) -> None:
+    """Log how many sections each level solved, and at DEBUG each section's flow."""
+    name, layers = part.surface.name, solved.layers
+    logger.info("Sections of %s by level: %s", name, dict(Counter(layers.levels)))
+    for k, level in enumerate(layers.levels):
+        logger.debug(
+            "%s at v = %.2f: %s, alpha %.2f deg, cl %.3f, cd %.4f, separation %.2f and %.2f",
+            name,
+            part.layout.sections[k],
+            level,
+            np.degrees(layers.alpha[k]),
+            layers.cl[k],
+            layers.cd[k],
+            *layers.separation[k],
+        )

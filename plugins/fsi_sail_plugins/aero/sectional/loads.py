@@ -9,45 +9,56 @@ import numpy as np
 
 from fsi_sail.plugin import Floats
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.cutting import Cuts, Cutting, interpolation
-from fsi_sail_plugins.aero.sectional.layers import Layers
-from fsi_sail_plugins.aero.sectional.onset import DX, Lifting, Onset, X
+from fsi_sail_plugins.aero.sectional.boundary_layers import SurfaceBoundaryLayers
+from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections, interpolation
+from fsi_sail_plugins.aero.sectional.onset import DX, InviscidLift, SectionOnset, X
 
-_LUFF = 0.02  # of the chord, within which a section does not resolve the peak of suction
+# Guessed: within this chord fraction of the luff, a section does not resolve the suction peak.
+_LUFF = 0.02
 _X = np.append(0.0, X)
 _HEIGHTS, _SLOPES, _LOADINGS = glauert.heights(_X), glauert.slopes(X), glauert.loadings(X)
 _ROUNDED_PLATE = glauert.plate_loading(X, _LUFF)
 PLATE = np.append(0.0, 2 / np.pi * glauert.plate_loading(X) * DX)
-"""A unit of lift from incidence, shared among the luff and each X."""
+"""(1 + X,) a flat plate's load for a cl of one, at the luff and then at each of `X`."""
 OF_CAMBER = np.pad(4 * _LOADINGS * DX, ((0, 0), (1, 0)))
-"""Likewise the load from each term of a camber's series."""
+"""(TERMS, 1 + X) the load from each term of the camber series, at the same points."""
 
 
-class Loading:
-    """Puts one surface's viscous loads on its stations."""
+class ViscousLoadMap:
+    """The map from the sections' viscous loads to forces at one surface's stations."""
 
-    def __init__(self, cutting: Cutting) -> None:
-        self._cutting = cutting
-        self._lumping = interpolation(_X, cutting.x)
+    def __init__(self, layout: SectionLayout) -> None:
+        self._layout = layout
+        self._lumping = interpolation(_X, layout.x)
 
-    def forces(self, cuts: Cuts, loads: np.ndarray) -> Floats:
-        """(rows, i, 3) N, from the sections' `loads` (k, 1 + X) in N for each m2 of a strip."""
-        cutting = self._cutting
-        forces = np.zeros((*cutting.stations.shape[:2], 3))
-        lumped = cuts.areas[:, None] * (cutting.to_strips @ (loads @ self._lumping))
-        forces[: len(lumped)] = cuts.strips.solid(lumped)
+    def forces(self, cuts: SurfaceSections, loads: np.ndarray) -> Floats:
+        """Return the stations' forces (rows, i, 3) [N], from complex `loads` (k, 1 + X) [N/m2].
+
+        Each load is the force at one point of the chord, divided by the area of the whole strip.
+        """
+        layout = self._layout
+        forces = np.zeros((*layout.stations.shape[:2], 3))
+        lumped = cuts.areas[:, None] * (layout.to_strips @ (loads @ self._lumping))
+        forces[: len(lumped)] = cuts.strips.to_space(lumped)
         return forces
 
 
-def viscous_less_inviscid(
-    camber: Floats, onset: Onset, lifting: Lifting, layers: Layers, lift: Floats, angle: Floats
+def viscous_correction(
+    camber: Floats,
+    onset: SectionOnset,
+    lifting: InviscidLift,
+    layers: SurfaceBoundaryLayers,
+    lift: Floats,
+    angle: Floats,
 ) -> np.ndarray:
-    """(k, 1 + X) complex, over dynamic pressure and chord: at the luff, and then at each X.
+    """Return the viscous load less the inviscid one, as complex force coefficients (k, 1 + X).
 
-    The turn is yet to change the circulation over the chord by `lift`, and the stream's `angle`.
+    The first column acts at the luff and the others at each of `X`. The pending Newton step will
+    change the circulation over the chord by `lift` (k,) [m/s] and the effective angle by `angle`
+    (k,) [rad], and its force is included.
     """
     speed = np.maximum(np.abs(onset.stream), 1e-300)
-    heading, trust = np.exp(1j * layers.alpha), lifting.trust
+    heading, inviscid_weight = np.exp(1j * layers.alpha), lifting.inviscid_weight
     turning = (lifting.turning / speed)[:, None]
     turned = heading[:, None] + turning
     along = 1 + 1j * (camber @ _SLOPES)
@@ -62,26 +73,28 @@ def viscous_less_inviscid(
     pressure = layers.cp[:, 1] - layers.cp[:, 0]
     friction = (layers.friction * np.sign(layers.speed)).sum(axis=1)
     loads = np.zeros(arms.shape, dtype=complex)
-    loads[:, 1:] = (1j * pressure + friction) * along * DX - trust[:, None] * inviscid
+    loads[:, 1:] = (1j * pressure + friction) * along * DX - inviscid_weight[:, None] * inviscid
 
     # The luff's suction and two smooth pressures make up the section's own force and moment.
-    makeup = np.zeros((3, *loads.shape), dtype=complex)
-    makeup[0, :, 0] = 1
-    makeup[1:, :, 1:] = 1j * along * np.array([PLATE, OF_CAMBER[0]])[:, None, 1:]
+    corrections = np.zeros((3, *loads.shape), dtype=complex)
+    corrections[0, :, 0] = 1
+    corrections[1:, :, 1:] = 1j * along * np.array([PLATE, OF_CAMBER[0]])[:, None, 1:]
     inviscid_cm = layers.inviscid_cm(np.angle(turned[:, 0])) * np.abs(turned[:, 0]) ** 2
     inviscid_cm += _moment(arms[:, 1:], through)
-    to_come = 2 * (1j * lift - lifting.circulation * angle) / speed
-    force = (layers.cd + trust * to_come + (1 - trust) * 1j * layers.cl) * heading
+    pending_force = 2 * (1j * lift - lifting.circulation * angle) / speed
+    force = (
+        layers.cd + inviscid_weight * pending_force + (1 - inviscid_weight) * 1j * layers.cl
+    ) * heading
     force -= loads.sum(axis=1)
     wanted = np.column_stack(
-        [force.real, force.imag, layers.cm - trust * inviscid_cm - _moment(arms, loads)]
+        [force.real, force.imag, layers.cm - inviscid_weight * inviscid_cm - _moment(arms, loads)]
     )
-    each = makeup.sum(axis=2)
-    matrix = np.array([each.real, each.imag, _moment(arms, makeup)]).transpose(2, 0, 1)
+    each = corrections.sum(axis=2)
+    matrix = np.array([each.real, each.imag, _moment(arms, corrections)]).transpose(2, 0, 1)
     amounts = np.linalg.solve(matrix, wanted[..., None])[..., 0]
-    return loads + np.einsum("km,mkx->kx", amounts, makeup)
+    return loads + np.einsum("km,mkx->kx", amounts, corrections)
 
 
 def _moment(arms: np.ndarray, loads: np.ndarray) -> Floats:
-    """Nose up, summed over the last axis."""
+    """Return the nose-up moment of complex `loads` at complex `arms`, summed over the last axis."""
     return (arms * loads.conj()).imag.sum(axis=-1)

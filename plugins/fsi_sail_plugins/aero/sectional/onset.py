@@ -16,33 +16,46 @@ import numpy as np
 from fsi_sail.plugin import Floats, SurfaceFlow
 from fsi_sail.sections import SectionSolver
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.cutting import Cuts, Cutting, interpolation, shares
 from fsi_sail_plugins.aero.sectional.glauert import UnitFlows
+from fsi_sail_plugins.aero.sectional.layout import (
+    SectionLayout,
+    SurfaceSections,
+    cell_widths,
+    interpolation,
+)
 
+# Guessed: 48 points in cosine spacing resolve the pressure and the separation point.
 _SAMPLES = np.arange(48) * np.pi / 48 + np.pi / 96
 X = (1 - np.cos(_SAMPLES)) / 2
-"""The chord fractions at which every section's answer is kept."""
+"""The chord fractions at which every section's solution is stored."""
 DX = np.sin(_SAMPLES) / np.sin(_SAMPLES).sum()
 
+# Guessed: the terms fitted to the remainder. More would follow the facets of the mesh.
 _CAMBER_TERMS, _SPEED_TERMS = 3, 2
-_MOST_CAMBER, _MOST_SPEED = 0.6, 0.3  # of each term; only a tip or a near collision comes close
-_EDGE = 0.03  # of the chord; nearer the ends of a skin, a coarse mesh is not believed
+# Guessed: smooth limits on each of those terms. Only a tip or a near collision comes close.
+_MAX_CAMBER, _MAX_SPEED = 0.6, 0.3
+# Guessed: within this chord fraction of a skin's ends, a coarse mesh's velocities are left out.
+_EDGE = 0.03
+# Guessed: between these angles to the wind, the attached 3D flow loses its meaning and fades out.
 _STEEP = np.radians([45.0, 65.0])
-"""Between these angles to the wind, a section ceases to feel the 3D flow, which has no meaning."""
+# Guessed: the samples needed for each fitted term, so that the fit smooths.
+_SAMPLES_PER_TERM = 3
+# Exact: potential flow is linear in the stream, so any second angle (rad) gives the cross flow.
+_PROBE_ANGLE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Onset:
-    """What k sections meet. A difference between two is one too."""
+class SectionOnset:
+    """The onset flow of k sections. The difference of two such flows has the same form."""
 
     stream: np.ndarray
     """(k,) complex, m/s: the effective stream."""
     camber: Floats
-    """(k, TERMS) what its curvature adds to each section's series."""
+    """(k, TERMS) the camber series that is equivalent to the stream's curvature."""
     speed: Floats
-    """(k, 2) its relative change of speed along the chord, as multiples of `speed_terms`."""
+    """(k, 2) the relative change of speed along the chord, as coefficients of `speed_terms`."""
     crossflow: Floats
-    """(k, side, X) m/s towards the head."""
+    """(k, side, X) m/s, the spanwise velocity towards the head."""
 
     def plus(self, other: Self, times: float = 1.0) -> Self:
         return type(self)(
@@ -51,11 +64,11 @@ class Onset:
 
 
 @dataclass(frozen=True, eq=False)
-class Lifting:
-    """How k sections lift in the inviscid flow."""
+class InviscidLift:
+    """The circulation of k sections in the inviscid flow, and its dependence on the stream."""
 
     circulation: Floats
-    """(k,) over the chord, m/s."""
+    """(k,) m/s, the circulation divided by the chord."""
     gain: np.ndarray
     """(k,) complex: a stream z gives the circulation Im(z gain) over the chord."""
     wind: np.ndarray
@@ -65,62 +78,71 @@ class Lifting:
 
     @property
     def turning(self) -> np.ndarray:
-        """(k,) what the turn adds to the stream."""
+        """(k,) complex, m/s: the velocity that the turn adds to the stream."""
         return self.wind * (np.exp(1j * self.turn) - 1)
 
     @cached_property
-    def trust(self) -> Floats:
-        """(k,) the inviscid flow's share in the answer: none where the wind blows broadside."""
+    def inviscid_weight(self) -> Floats:
+        """(k,) the weight of the 3D inviscid flow, which fades to zero in a broadside wind."""
         t = np.clip((np.abs(np.angle(self.wind)) - _STEEP[0]) / (_STEEP[1] - _STEEP[0]), 0, 1)
         return 1 - t * t * (3 - 2 * t)
 
     def turn_for(self, circulation: Floats) -> Floats:
-        """The turn that would give this circulation if the downwash stayed as it is."""
+        """Return the turn (k,) [rad] that gives this circulation over chord, with the same
+        downwash.
+        """
         full = self.wind * self.gain
         induced = self.circulation - (full * np.exp(1j * self.turn)).imag
-        sine = (circulation - self.trust * induced) / np.maximum(np.abs(full), 1e-300)
+        sine = (circulation - self.inviscid_weight * induced) / np.maximum(np.abs(full), 1e-300)
         return np.arcsin(np.clip(sine, -1, 1)) - np.angle(full)
 
 
 def speed_terms(x: Floats) -> Floats:
-    """(2, len(x)) a slope and a bulge, each without a mean."""
+    """Return a linear and a quadratic shape function (2, len(x)), each with a mean of zero."""
     return glauert.slopes(x)[:_SPEED_TERMS]
 
 
-class Sampling:
-    """Reads one surface's flows, which are given at `like`'s places."""
+class OnsetSampler:
+    """The reduction of one surface's 3D velocities to the onset flows of its sections.
 
-    def __init__(self, cutting: Cutting, like: SurfaceFlow) -> None:
-        self._cutting = cutting
-        x = np.interp(like.chordwise, cutting.u, cutting.x)
+    Every flow that it reads must be given at the same points as `like`.
+    """
+
+    def __init__(self, layout: SectionLayout, like: SurfaceFlow) -> None:
+        self._layout = layout
+        x = np.interp(like.chordwise, layout.u, layout.x)
         # The first point of a lattice carries the singularity's share, not the speed at its place.
         used = (x > _EDGE) & (x < 1 - _EDGE) if like.thick else (x > x[0]) & (x < 1)
         if not used.any():
             used = np.arange(len(x)) == np.abs(x - 0.5).argmin()
         self._used, self._to_answers = used, interpolation(X, x)
         x = np.clip(x[used], 1e-4, 1 - 1e-4)
-        self._weights = shares(x)
+        self._weights = cell_widths(x)
         jumps = glauert.loadings(x)
         jumps[0] -= glauert.plate_loading(x) / 2
-        terms = len(x) // 3
+        terms = len(x) // _SAMPLES_PER_TERM
         self._camber_fit = _fit(jumps, min(terms, _CAMBER_TERMS), self._weights * np.sqrt(x))
         self._speed_fit = _fit(speed_terms(x), min(terms, _SPEED_TERMS), self._weights)
-        self._flows: Callable[[Floats], UnitFlows] = glauert.SheetFlows(x)
-        if like.thick and cutting.foil is not None:
-            self._flows = lambda camber: _skin_flows(cutting, camber, x)
+        self._flows: Callable[[Floats], UnitFlows] = glauert.CamberLineFlows(x)
+        if like.thick and layout.foil is not None:
+            self._flows = lambda camber: _skin_flows(layout, camber, x)
 
     def read(
-        self, flow: SurfaceFlow, cuts: Cuts, wind: np.ndarray, turn: Floats
-    ) -> tuple[Onset, Lifting]:
-        """`wind` (j,) is the undisturbed one in each strip's plane, and `turn` (j,) its turn."""
-        across, strips = self._cutting.to_sections, cuts.strips
+        self, flow: SurfaceFlow, cuts: SurfaceSections, wind: np.ndarray, turn: Floats
+    ) -> tuple[SectionOnset, InviscidLift]:
+        """Return the sections' onset flow and inviscid lift in the 3D `flow`.
+
+        `wind` (j,) [m/s] is the undisturbed wind in each strip's plane, as a complex number, and
+        `turn` (j,) [rad] is the angle through which it was turned.
+        """
+        across, strips = self._layout.to_sections, cuts.strips
         units = self._flows(cuts.camber)
         sides = np.stack([flow.upper, flow.lower], axis=1)
         gain = units.circulation[:, 1] + 1j * units.circulation[:, 0]
         circulation = across @ (flow.circulation / strips.chords)
-        lifting = Lifting(circulation, gain, across @ wind, across @ turn)
+        lifting = InviscidLift(circulation, gain, across @ wind, across @ turn)
 
-        velocity = np.tensordot(across, strips.flat(sides[:, :, self._used]), 1)
+        velocity = np.tensordot(across, strips.to_plane(sides[:, :, self._used]), 1)
         if not flow.thick:  # As on a skin, take the flow of the turned wind.
             velocity += lifting.turning[:, None, None]
         speeds = (velocity * units.tangents.conj()).real
@@ -131,22 +153,24 @@ class Sampling:
         rest = speeds - np.einsum("ks,ksdp->kdp", parts, units.speeds)
         rest /= np.maximum(np.abs(stream), 1e-300)[:, None, None]
 
-        camber = _limited((rest[:, 0] - rest[:, 1]) / 2 @ self._camber_fit, _MOST_CAMBER)
-        speed = _limited(rest.mean(axis=1) @ self._speed_fit, _MOST_SPEED)
+        camber = _limited((rest[:, 0] - rest[:, 1]) / 2 @ self._camber_fit, _MAX_CAMBER)
+        speed = _limited(rest.mean(axis=1) @ self._speed_fit, _MAX_SPEED)
         stream *= np.exp(-1j * (camber[:, 0] / 2 + camber @ glauert.MEANS))
         crossflow = np.einsum("jdic,jc->jdi", sides, strips.spanwise) @ self._to_answers.T
-        trust = lifting.trust
-        onset = Onset(
-            lifting.wind + trust * (stream - lifting.wind),
-            trust[:, None] * camber,
-            trust[:, None] * speed,
-            trust[:, None, None] * np.tensordot(across, crossflow, 1),
+        inviscid_weight = lifting.inviscid_weight
+        onset = SectionOnset(
+            lifting.wind + inviscid_weight * (stream - lifting.wind),
+            inviscid_weight[:, None] * camber,
+            inviscid_weight[:, None] * speed,
+            inviscid_weight[:, None, None] * np.tensordot(across, crossflow, 1),
         )
         return onset, lifting
 
 
 def _fit(terms: Floats, count: int, weights: Floats) -> Floats:
-    """(p, len(terms)) from values to the multiples of the first `count` terms that fit best."""
+    """Return the matrix (p, len(terms)) of a weighted least-squares fit of the first `count`
+    terms.
+    """
     fit = np.zeros(terms.T.shape)
     if count:
         fit[:, :count] = np.sqrt(weights)[:, None] * np.linalg.pinv(
@@ -156,20 +180,23 @@ def _fit(terms: Floats, count: int, weights: Floats) -> Floats:
 
 
 def _limited(values: Floats, most: float) -> Floats:
+    """Limit `values` smoothly to the range from -`most` to `most`."""
     return values / (1 + (values / most) ** 4) ** 0.25
 
 
-def _skin_flows(cutting: Cutting, camber: Floats, x: Floats) -> UnitFlows:
-    """Unit flows round the surface's foil, bent to each camber."""
+def _skin_flows(layout: SectionLayout, camber: Floats, x: Floats) -> UnitFlows:
+    """Return the unit flows round the surface's foil, bent to each camber series in turn."""
     distinct, which = np.unique(camber.round(10), axis=0, return_inverse=True)
     speeds, circulation, tangents = [], [], []
     for series in distinct:
-        solver = SectionSolver(cutting.section(series), nodes=None)
+        solver = SectionSolver(layout.section(series), nodes=None)
         outline = solver.points[:, 0] + 1j * solver.points[:, 1]
         nose = int(outline.real.argmin())
         sides = np.s_[nose::-1], np.s_[nose:]
-        level, raised = (np.append(solver.speed(a), solver.inviscid(a)[0] / 2) for a in (0, 0.1))
-        streams = np.array([level, (raised - level * np.cos(0.1)) / np.sin(0.1)])
+        level, raised = (
+            np.append(solver.speed(a), solver.inviscid(a)[0] / 2) for a in (0, _PROBE_ANGLE)
+        )
+        streams = np.array([level, (raised - level * np.cos(_PROBE_ANGLE)) / np.sin(_PROBE_ANGLE)])
         circulation.append(streams[:, -1])
         speeds.append(
             [

@@ -1,35 +1,48 @@
-"""What the sectional method has to say: fields on both sides, lines, telltales and drags."""
+"""The results of the sectional method: fields on both sides, separation, telltales and drags."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fsi_sail.plugin import AeroSolution, Floats, Report, ResultField, Shape, Wind, length
 from fsi_sail_plugins.aero.common.spans import reynolds_warnings
-from fsi_sail_plugins.aero.sectional.cutting import interpolation
-from fsi_sail_plugins.aero.sectional.interaction import Interaction, State
-from fsi_sail_plugins.aero.sectional.layers import THICKEST_MAST
+from fsi_sail_plugins.aero.sectional.boundary_layers import MAX_MAST_RATIO
+from fsi_sail_plugins.aero.sectional.interaction import SectionalInteraction, SectionalState
+from fsi_sail_plugins.aero.sectional.layout import interpolation
 from fsi_sail_plugins.aero.sectional.onset import DX, X
-from fsi_sail_plugins.aero.sectional.part import Part, Solved
+from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
 
 _SIDES = "upper", "lower"
-_INCIPIENT = 2.5  # the shape factor at which Veiga counts a turbulent layer as separated
+# Sourced: Veiga (2006) counts a turbulent layer as separated at this shape factor.
+_INCIPIENT = 2.5
+# Guessed: a luff telltale stalls once separation has come forward of this chord fraction.
 _TELLTALE = 0.5
-"""A luff's telltale stalls once separation has come forward of this share of the chord."""
+# Guessed: the same for a leech telltale.
 _LEECH_TELLTALE = 0.9
-_LIFTING = np.radians(2)  # below the ideal angle, where the windward telltale of a cloth lifts
+# Guessed: the windward telltale of a cloth lifts this far below the ideal angle of attack.
+_LIFTING_ANGLE = np.radians(2)
+# Guessed: this far from the ideal angle, the stall model gives only the order of the forces.
 _DEEP_STALL = np.radians(30)
-_WORTH_A_WARNING = 0.1  # of the area
+# Guessed: a smaller fraction of the area, such as a head alone, draws no warning.
+_WARNING_FRACTION = 0.1
+# Guessed: ramps that keep the reported areas continuous. The first is a width in shape factor, and
+# the second fades the separation map in over the last twentieth of the chord.
+_INCIPIENT_RAMP, _LEECH_RAMP_SLOPE = 0.1, 10
 
 
-def report(interaction: Interaction, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
-    """The inviscid solver's wakes and span loads, with all that the sections add."""
-    state: State = solution.state
-    wind, all_solved = interaction.inviscid.wind, state.feedback.solved
-    theirs = [part.split(shape)[0] for part, shape in zip(interaction.parts, shapes, strict=True)]
-    inviscid = interaction.inviscid.report(theirs, state.inviscid)
+def report(
+    interaction: SectionalInteraction, shapes: Sequence[Shape], solution: AeroSolution
+) -> Report:
+    """Return the inviscid solver's wakes and span loads, together with the viscous results."""
+    state: SectionalState = solution.state
+    wind, all_solved = interaction.inviscid.wind, state.linearisation.solved
+    inviscid_shapes = [
+        part.split(shape)[0] for part, shape in zip(interaction.parts, shapes, strict=True)
+    ]
+    inviscid = interaction.inviscid.report(inviscid_shapes, state.inviscid)
     result = Report(
         wakes=inviscid.wakes,
         warnings=[text for text in inviscid.warnings if "past attached flow" not in text],
@@ -58,16 +71,18 @@ def report(interaction: Interaction, shapes: Sequence[Shape], solution: AeroSolu
     return result
 
 
-def _mean(part: Part, solved: Solved, values: Any) -> Floats:
-    """Of the sections' values, over the area."""
+def _mean(part: SectionalSurface, solved: SolvedSurface, values: ArrayLike) -> Floats:
+    """Return the area-weighted mean of the sections' `values` (k, ...)."""
     areas = solved.cuts.areas
-    return areas @ part.cutting.to_strips @ values / areas.sum()
+    return areas @ part.layout.to_strips @ np.asarray(values) / areas.sum()
 
 
-def _shares(part: Part, solved: Solved) -> dict[str, float]:
-    """Of each side's area: where the flow is reversed, and where it is that or about to be."""
+def _shares(part: SectionalSurface, solved: SolvedSurface) -> dict[str, float]:
+    """Return the fractions of each side's area with separated flow and with incipient
+    separation.
+    """
     layers = solved.layers
-    beyond = np.clip((layers.shape_factor - _INCIPIENT) / 0.1 + 0.5, 0, 1)
+    beyond = np.clip((layers.shape_factor - _INCIPIENT) / _INCIPIENT_RAMP + 0.5, 0, 1)
     # Only the stretch that reaches the leech counts, since a laminar bubble closes again.
     tail = np.minimum.accumulate(beyond[..., ::-1], axis=2)[..., ::-1]
     separated = 1 - layers.separation
@@ -79,11 +94,13 @@ def _shares(part: Part, solved: Solved) -> dict[str, float]:
     }
 
 
-def _drags(part: Part, solved: Solved, forces: Floats, wind: Wind) -> dict[str, float]:
-    """Three parts that add up to the surface's drag, N."""
+def _drags(
+    part: SectionalSurface, solved: SolvedSurface, forces: Floats, wind: Wind
+) -> dict[str, float]:
+    """Split the surface's drag (N) into its induced, friction and pressure parts."""
     layers, stream = solved.layers, part.dynamic_pressure(solved) * np.exp(1j * solved.layers.alpha)
     friction, pressure = (
-        solved.cuts.areas @ solved.cuts.strips.solid(part.cutting.to_strips @ (cd * stream))
+        solved.cuts.areas @ solved.cuts.strips.to_space(part.layout.to_strips @ (cd * stream))
         for cd in (layers.cd_friction, layers.cd - layers.cd_friction)
     )
     return {
@@ -93,10 +110,10 @@ def _drags(part: Part, solved: Solved, forces: Floats, wind: Wind) -> dict[str, 
     }
 
 
-def _fields(part: Part, solved: Solved, wind: Wind) -> dict[str, ResultField]:
-    """Pressures are over that far away; Bernoulli's equation counts the crossflow too."""
-    cutting, layers, crossflow = part.cutting, solved.layers, solved.onset.crossflow
-    on = np.interp(X, cutting.x, cutting.u), cutting.sections
+def _fields(part: SectionalSurface, solved: SolvedSurface, wind: Wind) -> dict[str, ResultField]:
+    """Return the fields on both sides. Pressures are relative to the far field, with crossflow."""
+    layout, layers, crossflow = part.layout, solved.layers, solved.onset.crossflow
+    on = np.interp(X, layout.x, layout.u), layout.sections
     far = wind.density * length(wind.velocity(solved.cuts.sections.centres)) ** 2 / 2
     local = part.dynamic_pressure(solved)
     pressure = (far - local)[:, None, None] + local[:, None, None] * layers.cp
@@ -108,7 +125,7 @@ def _fields(part: Part, solved: Solved, wind: Wind) -> dict[str, ResultField]:
             jump / wind.dynamic_pressure, "", "Pressure jump coefficient", on, signed=True
         )
     u, v = part.surface.coordinates.T
-    behind = np.interp(u, cutting.u, cutting.x)
+    behind = np.interp(u, layout.u, layout.x)
     names = ("leeward", "windward") if part.surface.upright else _SIDES
     for n, side in enumerate(_SIDES):
         for key, values, unit, signed in (
@@ -120,14 +137,16 @@ def _fields(part: Part, solved: Solved, wind: Wind) -> dict[str, ResultField]:
             label = f"{key.replace('_', ' ').capitalize()}, {names[n]} side"
             fields[f"{key}_{side}"] = ResultField(values[:, n], unit, label, on, signed)
         # A ramp as wide as a cell, so that the level of one half follows the separation line.
-        line = np.interp(v, cutting.sections, layers.separation[:, n])
-        ramp = np.clip((behind - line) / cutting.u[1] + np.minimum(0.5, 10 * (1 - line)), 0, 1)
+        line = np.interp(v, layout.sections, layers.separation[:, n])
+        ramp = np.clip(
+            (behind - line) / layout.u[1] + np.minimum(0.5, _LEECH_RAMP_SLOPE * (1 - line)), 0, 1
+        )
         ramp[line <= 0] = 1
         fields[f"separated_{side}"] = ResultField(ramp, "", f"Separated flow, {names[n]} side")
     return fields
 
 
-def _columns(part: Part, solved: Solved) -> dict[str, Floats]:
+def _columns(part: SectionalSurface, solved: SolvedSurface) -> dict[str, Floats]:
     layers = solved.layers
     columns = {
         "effective_angle": np.degrees(layers.alpha),
@@ -142,21 +161,23 @@ def _columns(part: Part, solved: Solved) -> dict[str, Floats]:
     return columns
 
 
-def _span(part: Part, solved: Solved, inviscid: dict[str, Any]) -> dict[str, Any]:
-    """The inviscid solver's columns, whose lift is the viscous one, and the sections' beside."""
-    spanwise = np.asarray(inviscid.get("spanwise", part.cutting.strips), dtype=float)
-    across = interpolation(spanwise, part.cutting.sections)
+def _span(
+    part: SectionalSurface, solved: SolvedSurface, inviscid: dict[str, Any]
+) -> dict[str, Any]:
+    """Return the inviscid solver's span table, with the sections' columns interpolated to it."""
+    spanwise = np.asarray(inviscid.get("spanwise", part.layout.strips), dtype=float)
+    across = interpolation(spanwise, part.layout.sections)
     own = {key: across @ values for key, values in _columns(part, solved).items()}
-    trust, cl = across @ solved.lifting.trust, solved.layers.cl
+    inviscid_weight, cl = across @ solved.lifting.inviscid_weight, solved.layers.cl
     load = cl * part.dynamic_pressure(solved) * solved.cuts.sections.chords
     for key, alone in (("cl", across @ cl), ("load", across @ load)):
-        own[key] = alone + trust * (inviscid.get(key, alone) - alone)
+        own[key] = alone + inviscid_weight * (inviscid.get(key, alone) - alone)
     return {"spanwise": spanwise, **inviscid, **own}
 
 
-def _sections(part: Part, solved: Solved) -> list[dict[str, Any]]:
+def _sections(part: SectionalSurface, solved: SolvedSurface) -> list[dict[str, Any]]:
     columns: dict[str, Any] = {
-        "spanwise": part.cutting.sections,
+        "spanwise": part.layout.sections,
         "level": solved.layers.levels,
         "chord": solved.cuts.sections.chords,
         "cl": solved.layers.cl,
@@ -165,11 +186,11 @@ def _sections(part: Part, solved: Solved) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _telltales(part: Part, solved: Solved) -> list[dict[str, Any]]:
+def _telltales(part: SectionalSurface, solved: SolvedSurface) -> list[dict[str, Any]]:
     heights = part.surface.stripe_heights
-    across = interpolation(heights, part.cutting.sections)
+    across = interpolation(heights, part.layout.sections)
     upper, lower = (across @ solved.layers.separation).T
-    lifts = (across @ solved.layers.luff_angle < -_LIFTING) & (part.cutting.foil is None)
+    lifts = (across @ solved.layers.luff_angle < -_LIFTING_ANGLE) & (part.layout.foil is None)
     stalled = {
         "leeward": upper < _TELLTALE,
         "windward": (lower < _TELLTALE) | lifts,
@@ -181,14 +202,14 @@ def _telltales(part: Part, solved: Solved) -> list[dict[str, Any]]:
     ]
 
 
-def _warnings(part: Part, solved: Solved, method: str) -> list[str]:
+def _warnings(part: SectionalSurface, solved: SolvedSurface, method: str) -> list[str]:
     name, profile, layers = part.surface.name, part.surface.profile, solved.layers
     levels, found = np.array(layers.levels), []
 
-    def share(chosen: Any) -> float:
+    def share(chosen: ArrayLike) -> float:
         return float(_mean(part, solved, chosen))
 
-    if (stalled := share(levels == "stalled")) > _WORTH_A_WARNING:
+    if (stalled := share(levels == "stalled")) > _WARNING_FRACTION:
         deep = share(np.abs(layers.luff_angle) > _DEEP_STALL) > 0.5
         found.append(
             f"{name} is stalled over {stalled:.0%} of its area. The figures there are estimates"
@@ -201,11 +222,14 @@ def _warnings(part: Part, solved: Solved, method: str) -> list[str]:
         )
     reynolds = part.reynolds(solved.cuts, solved.onset)
     found += reynolds_warnings(name, reynolds, solved.cuts.sections.chords)
-    if profile.mast and part.cutting.foil is not None:
+    if profile.mast and part.layout.foil is not None:
         found.append(f"{name} has a thick section, so sectional leaves its mast out.")
-    elif profile.mast and share(profile.mast > THICKEST_MAST * solved.cuts.sections.chords) > 0.1:
+    elif (
+        profile.mast
+        and share(profile.mast > MAX_MAST_RATIO * solved.cuts.sections.chords) > _WARNING_FRACTION
+    ):
         found.append(
-            f"The mast of {name} is taken to be at most {THICKEST_MAST:.0%} of the chord, and so "
+            f"The mast of {name} is taken to be at most {MAX_MAST_RATIO:.0%} of the chord, and so "
             "its drag is understated. Check mast.diameter."
         )
     if profile.flap is not None:

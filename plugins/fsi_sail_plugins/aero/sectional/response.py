@@ -1,4 +1,4 @@
-"""How the forces change with the shape: as the inviscid solver's do, less the lift that is lost."""
+"""The linear response of the forces to the shape: the inviscid one, less the lift that is lost."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,38 +6,51 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import Floats, Shape
-from fsi_sail_plugins.aero.sectional.feedback import Feedback
+from fsi_sail_plugins.aero.sectional.linearisation import LinearisedInteraction
 from fsi_sail_plugins.aero.sectional.loads import OF_CAMBER, PLATE
-from fsi_sail_plugins.aero.sectional.part import Part, Solved
+from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
+class SectionalResponse:
     """A linear map from changes of shape to changes of force."""
 
-    parts: Sequence[Part]
+    parts: Sequence[SectionalSurface]
     inviscid: Callable[[Sequence[Shape]], Sequence[Floats]]
-    feedback: Feedback
+    linearisation: LinearisedInteraction
 
     def __call__(self, changes: Sequence[Shape]) -> list[Floats]:
-        parts, feedback = self.parts, self.feedback
-        theirs, ours = zip(*map(Part.split, parts, changes), strict=True)
-        bends = [
-            part.cutting.bends(change, each.cuts.sections)
-            for part, change, each in zip(parts, ours, feedback.solved, strict=True)
+        parts, linearisation = self.parts, self.linearisation
+        inviscid_changes, section_changes = zip(*map(SectionalSurface.split, parts, changes), strict=True)
+        deformations = [
+            part.layout.slope_and_camber(change, each.cuts.sections)
+            for part, change, each in zip(parts, section_changes, linearisation.solved, strict=True)
         ]
-        slope, camber = map(np.concatenate, zip(*bends, strict=True))
-        turn = feedback.follow(-slope, camber)
-        flattened = -feedback.camber_rates[:, None] * camber
-        each = feedback.lifts @ turn, feedback.angles @ turn, flattened
-        viscous = map(_forces, parts, feedback.solved, *(np.split(a, len(parts)) for a in each))
-        return list(map(Part.join, parts, feedback.solved, self.inviscid(theirs), viscous))
+        slope, camber = map(np.concatenate, zip(*deformations, strict=True))
+        turn = linearisation.follow(-slope, camber)
+        flattened = -linearisation.camber_rates[:, None] * camber
+        each = linearisation.lifts @ turn, linearisation.angles @ turn, flattened
+        viscous = map(
+            _forces, parts, linearisation.solved, *(np.split(a, len(parts)) for a in each)
+        )
+        return list(
+            map(
+                SectionalSurface.join,
+                parts,
+                linearisation.solved,
+                self.inviscid(inviscid_changes),
+                viscous,
+            )
+        )
 
 
-def _forces(part: Part, solved: Solved, lift: Floats, angle: Floats, camber: Floats) -> Floats:
+def _forces(
+    part: SectionalSurface, solved: SolvedSurface, lift: Floats, angle: Floats, camber: Floats
+) -> Floats:
+    """Return the change of viscous force (N), for changes of circulation, angle and camber."""
     speed = np.maximum(np.abs(solved.onset.stream), 1e-300)
     cl = 2 * lift / speed
     loads = 1j * (np.outer(cl - np.pi * camber[:, 0], PLATE) + camber @ OF_CAMBER)
     loads[:, 0] -= cl * np.sin(solved.layers.alpha) + solved.layers.cl * angle
-    scale = solved.lifting.trust * part.dynamic_pressure(solved)
-    return part.loading.forces(solved.cuts, scale[:, None] * loads)
+    scale = solved.lifting.inviscid_weight * part.dynamic_pressure(solved)
+    return part.load_map.forces(solved.cuts, scale[:, None] * loads)

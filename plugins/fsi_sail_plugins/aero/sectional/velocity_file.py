@@ -1,13 +1,13 @@
 """Another code's velocities: reading the file, and finding its points on the surfaces.
 
-The file holds either `velocity_upper` and `velocity_lower` on the mean sheet, or one `velocity`
+The file holds either `velocity_upper` and `velocity_lower` on the mean surface, or one `velocity`
 on a skin round it, at its points or its cells.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
@@ -15,6 +15,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from fsi_sail.plugin import (
     VELOCITIES_FORMAT,
+    Bools,
     Floats,
     InputError,
     Surface,
@@ -24,16 +25,27 @@ from fsi_sail.plugin import (
     station_grid,
 )
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.cutting import Cutting
+from fsi_sail_plugins.aero.sectional.layout import SectionLayout
+
+if TYPE_CHECKING:
+    import meshio
 
 _SIDES = "velocity_upper", "velocity_lower"
-_NEAR = 0.03  # of the mean chord: how far a point may lie from the sheet or its skin
-_LEAST_GAP, _MOST_GAP = 0.07, 0.3  # in u and v, between a place and the nearest point
+# Guessed: how far a point may lie from the mean surface or its skin, over the mean chord.
+_NEAR = 0.03
+# Guessed: bounds, in u and v, on the distance from a covered place to the file's nearest point.
+_MIN_GAP, _MAX_GAP = 0.07, 0.3
+# Guessed: the places at which coverage is checked, closer together than the smallest gap.
 _PROBES = station_grid(np.linspace(0.05, 0.95, 19), np.linspace(0.02, 0.98, 49)).reshape(-1, 2)
+# Guessed: a skin lies within half the section's thickness of the mean surface; this adds a margin.
+_SKIN_REACH = 0.6
+# Guessed: a point is projected from the nearest node of a grid in u and v, by a few Gauss-Newton
+# steps that are each limited to about two cells.
+_SEED_GRID, _PROJECTION_STEPS, _MAX_PROJECTION_STEP = (41, 161), 6, 0.05
 
 
-class Side:
-    """Values (n, m) at scattered coordinates (n, 2) on one side of a surface."""
+class ScatteredVelocities:
+    """An interpolator of values (n, m), given at coordinates (n, 2) on one side of a surface."""
 
     def __init__(self, places: Floats, values: Floats, name: str) -> None:
         try:
@@ -45,7 +57,7 @@ class Side:
             ) from None
         cell = np.median(length(triangles - np.roll(triangles, 1, axis=1)).max(axis=1))
         gaps = KDTree(places).query(_PROBES)[0]
-        bare = _PROBES[gaps > np.clip(cell, _LEAST_GAP, _MOST_GAP), 1]
+        bare = _PROBES[gaps > np.clip(cell, _MIN_GAP, _MAX_GAP), 1]
         if len(bare):
             raise InputError(
                 f"does not cover {name} between {bare.min():.0%} and {bare.max():.0%} of its span; "
@@ -55,7 +67,7 @@ class Side:
         self._linear = LinearNDInterpolator(_unrolled(places), values)
 
     def __call__(self, u: Floats, v: Floats) -> Floats:
-        """(len(v), len(u), m), level beyond the outermost points."""
+        """Return the values (len(v), len(u), m), taking the nearest beyond the outermost points."""
         at = _unrolled(station_grid(u, v))
         values = self._linear(at)
         outside = np.isnan(values[..., 0])
@@ -64,16 +76,16 @@ class Side:
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class ImportedFlow:
     """The file's flow over one surface. Each side holds a velocity, and perhaps the circulation."""
 
-    upper: Side
-    lower: Side
+    upper: ScatteredVelocities
+    lower: ScatteredVelocities
     thick: bool
 
 
-def read_velocities(path: Path, cuttings: Sequence[Cutting]) -> list[Given]:
-    """The flow over each surface, each point going to the nearest."""
+def read_velocities(path: Path, layouts: Sequence[SectionLayout]) -> list[ImportedFlow]:
+    """Read the flow over each surface. Each of the file's points goes to the nearest surface."""
     points, arrays = _arrays(read_meshio(path))
     if arrays.get("format", np.zeros(1)).max() > VELOCITIES_FORMAT:
         raise InputError(f"has format {arrays['format'].max():g}; upgrade fsi-sail")
@@ -83,29 +95,31 @@ def read_velocities(path: Path, cuttings: Sequence[Cutting]) -> list[Given]:
     # A lattice may have no finite speed on its very luff.
     usable = np.isfinite(np.hstack([points, *sides])).all(axis=1) & (length(points) < 1e9)
     points = np.where(usable[:, None], points, 0.0)
-    found = [_project(cutting.surface, points) for cutting in cuttings]
+    found = [_project(layout.surface, points) for layout in layouts]
     owners = np.argmin([distance for _, distance, _ in found], axis=0)
 
     given = []
-    for number, (cutting, (places, distance, above)) in enumerate(
-        zip(cuttings, found, strict=True)
-    ):
-        surface, foil = cutting.surface, cutting.foil
+    for number, (layout, (places, distance, above)) in enumerate(zip(layouts, found, strict=True)):
+        surface, foil = layout.surface, layout.foil
         luff, leech = surface.chord_ends()
-        half = 0.0 if foil is None else 0.6 * foil.greatest_thickness * length(leech - luff).max()
+        half = (
+            0.0
+            if foil is None
+            else _SKIN_REACH * foil.greatest_thickness * length(leech - luff).max()
+        )
         own = usable & (owners == number) & (distance < _NEAR * surface.mean_chord + half)
         chosen = (own & above, own & ~above) if on_skin else (own, own)
         upper, lower = (
-            Side(places[some], values[some], f"the {name} side of {surface.name}")
+            ScatteredVelocities(places[some], values[some], f"the {name} side of {surface.name}")
             for some, values, name in zip(chosen, sides, ("upper", "lower"), strict=True)
         )
         thick = on_skin or ("thick" in arrays and bool(arrays["thick"][own].any()))
-        given.append(Given(upper, lower, thick and foil is not None))
+        given.append(ImportedFlow(upper, lower, thick and foil is not None))
     return given
 
 
-def _arrays(mesh: Any) -> tuple[Floats, dict[str, Floats]]:
-    """The points or the cells' centres, whichever hold the velocities, and their arrays (n, m)."""
+def _arrays(mesh: "meshio.Mesh") -> tuple[Floats, dict[str, Floats]]:
+    """Return the points or cell centres, whichever hold the velocities, and their arrays (n, m)."""
     points = np.zeros((len(mesh.points), 3))
     points[:, : mesh.points.shape[1]] = mesh.points
     for on_cells, data in enumerate((mesh.point_data, mesh.cell_data)):
@@ -127,23 +141,26 @@ def _arrays(mesh: Any) -> tuple[Floats, dict[str, Floats]]:
         return points, arrays
     held = ", ".join(sorted({*mesh.point_data, *mesh.cell_data})) or "none"
     raise InputError(
-        "lacks the arrays velocity_upper and velocity_lower of a sheet, or velocity of a skin; "
+        "lacks the arrays velocity_upper and velocity_lower of a cloth, or velocity of a skin; "
         f"add them (it has: {held[:200]})"
     )
 
 
-def _project(surface: Surface, points: Floats) -> tuple[Floats, Floats, Any]:
-    """The u and v nearest each point, its distance, and whether it lies on the upper side."""
-    net = station_grid(np.linspace(0, 1, 41), np.linspace(0, 1, 161)).reshape(-1, 2)
+def _project(surface: Surface, points: Floats) -> tuple[Floats, Floats, Bools]:
+    """Return the nearest u and v to each point, its distance (m), and if it is on the upper
+    side.
+    """
+    net = station_grid(*(np.linspace(0, 1, count) for count in _SEED_GRID)).reshape(-1, 2)
     places = net[KDTree(Transfer(surface, net).shape(surface.points).points).query(points)[1]]
-    for _ in range(6):
+    for _ in range(_PROJECTION_STEPS):
         shape = Transfer(surface, places).shape(surface.points)
         offsets = points - shape.points
         steps = np.linalg.pinv(np.stack([shape.chordwise, shape.spanwise], axis=2))
-        places = np.clip(places + np.clip((steps @ offsets[..., None])[..., 0], -0.05, 0.05), 0, 1)
+        step = (steps @ offsets[..., None])[..., 0]
+        places = np.clip(places + step.clip(-_MAX_PROJECTION_STEP, _MAX_PROJECTION_STEP), 0, 1)
     return places, length(offsets), surface.upper_side * (offsets * shape.normals).sum(axis=1) > 0
 
 
 def _unrolled(places: Floats) -> Floats:
-    """Stretched at luff and leech, where the speed changes fast."""
-    return np.stack([glauert.turns(places[..., 0]) / np.pi, places[..., 1]], axis=-1)
+    """Map u to Glauert's angle over pi, which stretches the ends, where the speed changes fast."""
+    return np.stack([glauert.theta(places[..., 0]) / np.pi, places[..., 1]], axis=-1)

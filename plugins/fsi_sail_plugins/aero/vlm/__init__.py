@@ -1,7 +1,8 @@
-"""The `vlm` plugin: a vortex lattice on the mean sheet of any number of interacting surfaces."""
+"""The `vlm` plugin: a vortex lattice on any number of interacting thin surfaces."""
 
+import logging
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -22,7 +23,13 @@ from fsi_sail.plugin import (
     Wind,
     hookimpl,
 )
-from fsi_sail_plugins.aero.vlm.layout import LARGEST_KEPT, lay_out
+from fsi_sail_plugins.aero.vlm.layout import MAX_CACHED_PANELS, lay_out
+from fsi_sail_plugins.aero.vlm.options import LatticeOptions
+
+if TYPE_CHECKING:
+    from fsi_sail_plugins.aero.vlm.solution import LatticeState
+
+logger = logging.getLogger(__name__)
 
 __all__ = ["VortexLattice"]
 
@@ -31,30 +38,31 @@ class VortexLattice(InviscidSolver):
     """A vortex lattice: thin surfaces in attached, inviscid flow."""
 
     name = "vlm"
+    Options = LatticeOptions
+    options: LatticeOptions
 
-    class Options(Settings):
-        sea: bool = Field(False, description="Mirror the flow in z = 0.")
-        wake: Annotated[Literal["straight", "quadratic", "rollup"], AnyCase] = Field(
-            "straight",
-            description="Along the wind; leaving along the section and turning into the wind over "
-            "one chord; or rolled up until it carries no force.",
-        )
-        wake_length: Number = Field(
-            4.0, ge=0.5, le=100, description="How far the wake rolls up, in mean chords."
-        )
-        wake_segments: Count = Field(6, le=200, description="Segments in each rolled-up wake line.")
-
-    def __init__(self, surfaces: Sequence[Surface], wind: Wind, options: Any = None) -> None:
+    def __init__(
+        self, surfaces: Sequence[Surface], wind: Wind, options: LatticeOptions | None = None
+    ) -> None:
         super().__init__(surfaces, wind, options)
         self._layouts = lay_out(self.surfaces, self.options.sea)
+        for surface, layout in zip(self.surfaces, self._layouts, strict=True):
+            logger.info(
+                "Lattice on %s: %d strips of %d panels, foot and head sealed %s, %s wake, sea %s",
+                surface.name,
+                *layout.shape,
+                layout.ends.sealed,
+                self.options.wake,
+                self.options.sea,
+            )
 
     @classmethod
-    def memory(cls, sizes: Sequence[Size], options: Any) -> float:
-        """The matrix, those of three earlier solutions if it is small, and what scales less."""
+    def memory(cls, sizes: Sequence[Size], options: LatticeOptions) -> float:
+        """Estimate the bytes for the influence matrix, three cached ones if small, and the rest."""
         panels = sum(size.panels[0] * size.panels[1] for size in sizes)
         strips = sum(size.panels[1] for size in sizes)
         blocks = sum(size.panels[0] ** 2 * size.panels[1] for size in sizes)
-        matrices = (40.0 if panels <= LARGEST_KEPT else 12.0) * panels**2
+        matrices = (40.0 if panels <= MAX_CACHED_PANELS else 12.0) * panels**2
         return matrices + 48.0 * panels * strips + 150.0 * blocks + 4e3 * panels
 
     def stations(self, surface: Surface) -> Floats:
@@ -69,17 +77,19 @@ class VortexLattice(InviscidSolver):
         incidence: Sequence[Floats] | None,
         previous: AeroSolution | None = None,
     ) -> AeroSolution:
-        from fsi_sail_plugins.aero.vlm.flow import solve
+        from fsi_sail_plugins.aero.vlm.solution import solve
 
         return solve(self._layouts, shapes, self.wind, self.options, incidence, previous)
 
     def surface_flow(self, shapes: Sequence[Shape], solution: AeroSolution) -> list[SurfaceFlow]:
         from fsi_sail_plugins.aero.vlm.report import surface_flow
 
-        return [surface_flow(sheet) for sheet in solution.state.sheets]
+        state: LatticeState = solution.state
+        return [surface_flow(solved) for solved in state.solved_lattices]
 
     def incidence_response(self, solution: AeroSolution) -> Floats:
-        return solution.state.incidence_response()
+        state: LatticeState = solution.state
+        return state.incidence_response()
 
     def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
         from fsi_sail_plugins.aero.vlm.report import report

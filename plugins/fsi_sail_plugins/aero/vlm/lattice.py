@@ -3,21 +3,22 @@
 import numpy as np
 
 from fsi_sail.plugin import Floats, Shape, cross, unit
-from fsi_sail_plugins.aero.vlm.layout import Layout
+from fsi_sail_plugins.aero.vlm.layout import LatticeLayout
 
-_COARSE_RINGS = 5  # along a strip; the wake's cores are about as wide as these are long
+# Guessed: rings along a strip as the wake sees it. They are about as long as its cores are wide.
+_COARSE_RINGS = 5
 
 
 class Lattice:
     """One surface's lattice. Arrays are indexed [spanwise, chordwise, xyz]."""
 
-    def __init__(self, layout: Layout, shape: Shape) -> None:
+    def __init__(self, layout: LatticeLayout, shape: Shape) -> None:
         self.layout = layout
         self.stations = np.array(shape.points, dtype=float, order="C")
         self.nodes = nodes = np.array(shape.points[:, 1::2], dtype=float, order="C")
-        """The ends of the bound vortices, and the leech."""
+        """(strips + 1, panels + 1, 3) m, the ends of the bound vortices and then the leech."""
         middles, spans = (nodes[1:] + nodes[:-1]) / 2, nodes[1:] - nodes[:-1]
-        share = layout.control_shares[:, None]
+        share = layout.control_fractions[:, None]
         # A control point lies on its flat ring, but its normal has the smooth surface's slope.
         self.controls = middles[:, :-1] + share * (middles[:, 1:] - middles[:, :-1])
         self.along = (shape.chordwise[1:, 2::2] + shape.chordwise[:-1, 2::2]) / 2
@@ -28,8 +29,10 @@ class Lattice:
         self.bound_middles, self.leg_middles = np.split(self.middles, [len(nodes) - 1])
 
     def coarse(self, rings: Floats) -> tuple[Floats, Floats]:
-        """Nodes and rings of a lattice with fewer rings along each strip, and the same lift,
-        moment and wake."""
+        """Return the nodes and circulations of a lattice with fewer rings along each strip.
+
+        It has the same lift, pitching moment and wake, and so looks the same from a distance.
+        """
         panels = rings.shape[1]
         kept = [*range(0, panels - 1, -(-panels // _COARSE_RINGS)), panels - 1]
         lengths = np.diff(self.layout.vortices)
@@ -38,5 +41,8 @@ class Lattice:
 
 
 def at_middles(values: Floats) -> Floats:
-    """Values at the nodes, averaged to the rows of bound vortices and then to the rows of legs."""
+    """Average nodal values to the midpoints of the bound vortices, and then of the legs.
+
+    The result is (2 strips + 1, panels, ...), with the bound vortices in the first rows.
+    """
     return np.concatenate([values[1:, :-1] + values[:-1, :-1], values[:, 1:] + values[:, :-1]]) / 2

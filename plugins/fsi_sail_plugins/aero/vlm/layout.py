@@ -7,22 +7,25 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, InputError, Surface, station_grid
-from fsi_sail_plugins.aero.common.strips import Ends, divide, find_ends
+from fsi_sail_plugins.aero.common.strips import SurfaceEnds, find_ends, uniform_spacing
 
-LARGEST_KEPT = 2000  # panels; a larger matrix is not kept with its solution
-_MOST_SLENDER = 50_000
-_TIP_INSET = 0.25  # of a strip; it removes the first-order error of even strips (Hough 1973)
+# Guessed: the matrix of a larger lattice (over 32 MB) is not kept with its solution.
+MAX_CACHED_PANELS = 2000
+# Guessed: on a panel with a greater ratio of width to length, round-off spoils Biot-Savart's law.
+_MAX_PANEL_ASPECT = 50_000
+# Sourced: Hough (1973). An inset of a quarter strip removes the first-order error of equal strips.
+_TIP_INSET = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    """One surface's panels. What is measured here is measured in the design shape."""
+class LatticeLayout:
+    """The panels of one surface in its coordinates u and v. Lengths are the design shape's."""
 
     chordwise: Floats
     """The panels' edges in u."""
     spanwise: Floats
     """The strips' edges in v, along which the horseshoes' legs run."""
-    ends: Ends
+    ends: SurfaceEnds
     upper_side: int
     chord: float
     """The mean chord, m."""
@@ -31,7 +34,7 @@ class Layout:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Strips, and panels in each."""
+        """The number of strips, and the number of panels in each."""
         return len(self.spanwise) - 1, len(self.chordwise) - 1
 
     @cached_property
@@ -50,33 +53,37 @@ class Layout:
         return 0.25 * self.chordwise[:-1] + 0.75 * self.chordwise[1:]
 
     @cached_property
-    def control_shares(self) -> Floats:
-        """How far each control point lies from its vortex to the next."""
+    def control_fractions(self) -> Floats:
+        """The fraction of the way from its own vortex to the next at which each control point
+        lies.
+        """
         return (self.controls - self.vortices[:-1]) / np.diff(self.vortices)
 
     @cached_property
     def stations(self) -> Floats:
-        """Along each strip's edge: the luff, then vortex and control in turn, then the leech."""
+        """The u and v along each strip's edge: luff, alternate vortex and control point, leech."""
         u = np.zeros(2 * len(self.chordwise))
         u[1::2], u[2::2] = self.vortices, self.controls
         return station_grid(u, self.spanwise)
 
 
-def lay_out(surfaces: Sequence[Surface], sea: bool) -> list[Layout]:
-    """Even panels, set in from every free tip."""
+def lay_out(surfaces: Sequence[Surface], sea: bool) -> list[LatticeLayout]:
+    """Divide each surface into equal panels, with the strips inset from every free tip."""
     layouts = []
     for surface, ends in zip(surfaces, find_ends(surfaces, sea), strict=True):
         foot, head = (0.0 if sealed else _TIP_INSET for sealed in ends.sealed)
-        chordwise = divide(surface, 0, surface.panels[0])
-        spanwise = divide(surface, 1, surface.panels[1], (foot, head))
+        chordwise = uniform_spacing(surface, 0, surface.panels[0])
+        spanwise = uniform_spacing(surface, 1, surface.panels[1], (foot, head))
         width = surface.point_areas.sum() / surface.mean_chord / (len(spanwise) - 1)
-        if width > _MOST_SLENDER * surface.mean_chord / (len(chordwise) - 1):
+        if width > _MAX_PANEL_ASPECT * surface.mean_chord / (len(chordwise) - 1):
             raise InputError(
-                f"would be over {_MOST_SLENDER:,} times as wide as they are long, which round-off "
+                f"would be over {_MAX_PANEL_ASPECT:,} times as wide as they are long, which round-off "
                 "would spoil; use more along the span, or fewer along the chord",
                 key=f"surfaces.{surface.name}.panels",
             )
         layouts.append(
-            Layout(chordwise, spanwise, ends, surface.upper_side, surface.mean_chord, float(width))
+            LatticeLayout(
+                chordwise, spanwise, ends, surface.upper_side, surface.mean_chord, float(width)
+            )
         )
     return layouts

@@ -6,25 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from fsi_sail.plugin import Floats, kernel
-from fsi_sail_plugins.aero.common.wakes import Wake
+from fsi_sail_plugins.aero.common.wakes import VortexWake
 from fsi_sail_plugins.aero.vlm.lattice import Lattice
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class SolvedLattice:
     """One surface's lattice with its flow solved."""
 
     lattice: Lattice
-    wake: Wake
+    wake: VortexWake
     rings: Floats
-    """(strips, panels) m2/s."""
+    """(strips, panels) m2/s, the circulation of each ring."""
     bound_velocity: Floats
     """(strips, panels, 3) the air's velocity at the middle of each bound vortex."""
     leg_velocity: Floats
-    """(strips + 1, panels, 3) and of each chordwise segment."""
+    """(strips + 1, panels, 3) m/s, the air's velocity at the middle of each chordwise segment."""
 
     def forces(self, density: float) -> Floats:
-        """The force at each station, N."""
+        """Return the force (N) at each station, from F = rho G V x L on every segment L."""
         forces = np.zeros(self.lattice.stations.shape)
         self.add_forces(self.lattice.nodes, self.rings, self.velocities, density, forces)
         suction_to_luff(self.lattice.stations, forces)
@@ -38,7 +38,11 @@ class Sheet:
         density: float,
         forces: Floats,
     ) -> None:
-        """Add to `forces` those of every segment, which are linear in each of the first three."""
+        """Add every segment's Kutta-Joukowski force to `forces`.
+
+        The force is linear in each of `nodes`, `rings` and `velocities`, so a change may be passed
+        in place of any one of them.
+        """
         vortices = self.lattice.layout.vortices
         _add_forces(nodes, rings, *velocities, float(density), *self.sealed, vortices, forces)
 
@@ -71,8 +75,10 @@ def _add_segment(
     share: float,
     forces: Floats,
 ) -> None:
-    """Strength V x L on the segment L from node (j, i) to node (m, n). `share` of it goes to the
-    station (m, ends[1]), and the rest to (j, ends[0])."""
+    """Add the force `strength` V x L on the segment L from node (j, i) to node (m, n).
+
+    The fraction `share` of it goes to station (m, ends[1]), and the rest to station (j, ends[0]).
+    """
     for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
         force = velocity[j, i, b] * (nodes[m, n, c] - nodes[j, i, c])
         force -= velocity[j, i, c] * (nodes[m, n, b] - nodes[j, i, b])
@@ -92,11 +98,11 @@ def _add_forces(
     vortices: Floats,
     forces: Floats,
 ) -> None:
-    """`vortices` is the u of each node along a strip.
+    """Add the forces on the bound vortices and the legs; `vortices` is the u of each node.
 
-    The legs along a sealed end cancel those beyond it, and so carry nothing. Those along a free
-    end carry the suction of flow round a sharp edge, which cloth never feels: it would drag a
-    loose foot down and inside out. It goes to that edge's two corners, by the lever rule.
+    The legs along a sealed end cancel those beyond it, and so carry nothing. Those along a free end
+    carry the suction of flow round a sharp edge, which cloth never feels: it would drag a loose
+    foot down and inside out. That force goes to the edge's two corners, by the lever rule.
     """
     strips, panels = rings.shape
     for j in range(strips):
@@ -115,7 +121,10 @@ def _add_forces(
 
 @kernel
 def suction_to_luff(stations: Floats, forces: Floats) -> None:
-    """Slide the first vortex's pull along its own line to the luff, keeping force and moment."""
+    """Move the leading-edge suction from the first vortex of each strip edge to the luff.
+
+    The force slides along its own line of action, which keeps the total force and moment.
+    """
     for j in range(len(stations)):
         pull, reach = 0.0, 1e-300
         for a in range(3):

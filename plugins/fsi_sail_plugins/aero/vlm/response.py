@@ -1,10 +1,10 @@
-"""How a lattice's forces change with its shape: a linear map that costs one back-substitution.
+"""The linear response of a lattice's forces to its shape, at the cost of one back-substitution.
 
-The rings answer to the turning of the normals through the whole influence matrix. What the matrix
-leaves out is that the vortices themselves move, and that new vorticity changes the velocity along
-the sheet. Both are felt mostly from close by, so each strip takes them from its own section in two
-dimensions, where a vortex g at z0 induces u - i w = i g / (2 pi (z - z0)). The legs take the
-same from their nearest neighbours. The wake, and other surfaces' moves, are left out.
+A change of the normals changes the right-hand side, and the circulations follow through the whole
+influence matrix. Two effects remain: the vortices themselves move, and the new vorticity changes
+the tangential velocity. Both are mostly local, so each strip takes them from its own section in two
+dimensions, where a vortex g at z0 induces u - i w = i g / (2 pi (z - z0)). The legs take the same
+effects from their nearest neighbours. The motion of the wake and of other surfaces is left out.
 """
 
 import math
@@ -12,19 +12,23 @@ import math
 import numpy as np
 
 from fsi_sail.plugin import Floats, Shape, cross, kernel, length, unit
-from fsi_sail_plugins.aero.vlm.loads import Sheet, suction_to_luff
+from fsi_sail_plugins.aero.vlm.loads import SolvedLattice, suction_to_luff
 
-_NEIGHBOURS = 2  # legs on each side that are near enough to be taken as endless lines
+# Guessed: this many legs on each side are near enough to be taken as infinite lines.
+_NEIGHBOURS = 2
 
 
-class SheetResponse:
-    """The linear response of one solved sheet, in two halves with the solve between them."""
+class LatticeResponse:
+    """The linear response of one solved lattice.
 
-    def __init__(self, sheet: Sheet, density: float) -> None:
-        self._sheet, self._density = sheet, density
-        lattice = sheet.lattice
+    Call `normalwash`, solve the influence matrix for the change of circulation, and call `forces`.
+    """
+
+    def __init__(self, solved: SolvedLattice, density: float) -> None:
+        self._solved, self._density = solved, density
+        lattice = solved.lattice
         nodes, normals = lattice.nodes, lattice.normals
-        flow = (sheet.leg_velocity[1:] + sheet.leg_velocity[:-1]) / 2
+        flow = (solved.leg_velocity[1:] + solved.leg_velocity[:-1]) / 2
         flow -= normals * np.einsum("jik,jik->ji", flow, normals)[..., None]
         flow /= np.maximum(length(cross(lattice.along, lattice.across)), 1e-300)[..., None]
         self._levers = cross(lattice.across, flow), cross(flow, lattice.along)
@@ -34,41 +38,47 @@ class SheetResponse:
         self._plane = cross(unit(span), up) + 1j * up
         points = np.concatenate([lattice.bound_middles, lattice.controls], axis=1)
         z = np.einsum("jik,jk->ji", points, self._plane)
-        gaps = z[:, :, None] - z[:, None, : sheet.rings.shape[1]]
+        gaps = z[:, :, None] - z[:, None, : solved.rings.shape[1]]
         self._reciprocals = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)
 
         normals = np.concatenate([normals[:1], unit(normals[1:] + normals[:-1]), normals[-1:]])
         self._across = normals, unit(cross(normals, nodes[:, 1:] - nodes[:, :-1]))
 
         luff = lattice.stations[:, 0] - lattice.stations[:, 1]
-        first = sheet.forces(density)[:, :2].sum(axis=1)
+        first = solved.forces(density)[:, :2].sum(axis=1)
         self._luff, self._first = unit(luff), first / np.maximum(length(luff), 1e-300)[:, None]
 
-    def wash(self, change: Shape) -> tuple[Floats, tuple[Floats, ...]]:
-        """The air (strips, panels) that `change` lets through, and what `forces` needs of it."""
-        sheet, lattice = self._sheet, self._sheet.lattice
+    def normalwash(self, change: Shape) -> tuple[Floats, tuple[Floats, ...]]:
+        """Return the change of normal velocity (strips, panels) [m/s] that a `change` of shape
+        makes.
+
+        The second value holds intermediate arrays, to be passed to `forces` as `moved`.
+        """
+        solved, lattice = self._solved, self._solved.lattice
         nodes = np.array(change.points[:, 1::2], dtype=float, order="C")
         slopes = np.array(change.chordwise[:, 2::2], dtype=float, order="C")
-        turned, wash = np.empty((2, *sheet.rings.shape))
-        shares = lattice.layout.control_shares
-        _turn_normals(nodes, slopes, shares, *self._levers, turned)
+        turned, normalwash = np.empty((2, *solved.rings.shape))
+        fractions = lattice.layout.control_fractions
+        _turn_normals(nodes, slopes, fractions, *self._levers, turned)
         induced = np.empty(self._reciprocals.shape[:2], dtype=complex)
         section = self._plane, self._reciprocals, lattice.normals
-        _move_vortices(nodes, shares, sheet.horseshoes, *section, turned, induced, wash)
-        return wash, (nodes, turned, induced, change.points[:, 0] - change.points[:, 1])
+        _move_vortices(nodes, fractions, solved.horseshoes, *section, turned, induced, normalwash)
+        return normalwash, (nodes, turned, induced, change.points[:, 0] - change.points[:, 1])
 
     def forces(self, rings: Floats, moved: tuple[Floats, ...]) -> Floats:
-        """The change of the forces at the stations, given the change of the rings."""
-        sheet, lattice = self._sheet, self._sheet.lattice
+        """Return the change of the stations' forces (N), given the change of circulation
+        `rings`.
+        """
+        solved, lattice = self._solved, self._solved.lattice
         nodes, turned, induced, luff = moved
-        bound, legs = np.empty_like(sheet.bound_velocity), np.zeros_like(sheet.leg_velocity)
+        bound, legs = np.empty_like(solved.bound_velocity), np.zeros_like(solved.leg_velocity)
         section = self._plane, self._reciprocals, lattice.normals
         _velocities(rings, *section, turned, induced, bound, legs)
-        _move_legs(lattice.leg_middles, nodes, sheet.rings, *self._across, *sheet.sealed, legs)
+        _move_legs(lattice.leg_middles, nodes, solved.rings, *self._across, *solved.sealed, legs)
         forces = np.zeros(lattice.stations.shape)
-        sheet.add_forces(lattice.nodes, rings, sheet.velocities, self._density, forces)
-        sheet.add_forces(nodes, sheet.rings, sheet.velocities, self._density, forces)
-        sheet.add_forces(lattice.nodes, sheet.rings, (bound, legs), self._density, forces)
+        solved.add_forces(lattice.nodes, rings, solved.velocities, self._density, forces)
+        solved.add_forces(nodes, solved.rings, solved.velocities, self._density, forces)
+        solved.add_forces(lattice.nodes, solved.rings, (bound, legs), self._density, forces)
         suction_to_luff(lattice.stations, forces)
         _turn_suction(self._luff, self._first, np.ascontiguousarray(luff, dtype=float), forces)
         return forces
@@ -76,16 +86,19 @@ class SheetResponse:
 
 @kernel
 def _turn_normals(
-    nodes: Floats, slopes: Floats, shares: Floats, along: Floats, across: Floats, turned: Floats
+    nodes: Floats, slopes: Floats, fractions: Floats, along: Floats, across: Floats, turned: Floats
 ) -> None:
-    """V . dn at each control point; `along` and `across` weigh the changes of its two tangents."""
+    """Set `turned` to V . dn at each control point, for a change dn of its normal.
+
+    `along` and `across` are the derivatives of V . n by the chordwise and spanwise tangents.
+    """
     for j in range(turned.shape[0]):
         for i in range(turned.shape[1]):
             total = 0.0
             for a in range(3):
                 front = nodes[j + 1, i, a] - nodes[j, i, a]
                 back = nodes[j + 1, i + 1, a] - nodes[j, i + 1, a]
-                total += across[j, i, a] * (front + shares[i] * (back - front))
+                total += across[j, i, a] * (front + fractions[i] * (back - front))
                 total += along[j, i, a] * (slopes[j, i, a] + slopes[j + 1, i, a]) / 2
             turned[j, i] = total
 
@@ -93,16 +106,20 @@ def _turn_normals(
 @kernel
 def _move_vortices(
     nodes: Floats,
-    shares: Floats,
+    fractions: Floats,
     strengths: Floats,
     plane: Floats,
     reciprocals: Floats,
     normals: Floats,
     turned: Floats,
     induced: Floats,
-    wash: Floats,
+    normalwash: Floats,
 ) -> None:
-    """The change of u - i w at each vortex and then each control point, as the nodes move."""
+    """Set the changes of velocity that come from moving the vortices by `nodes`.
+
+    `induced` (strips, 2 panels) gets the change of u - i w at each vortex and then at each control
+    point. `normalwash` gets its normal component at the control points, plus `turned`.
+    """
     strips, panels = strengths.shape
     moves = np.empty(2 * panels + 1, dtype=np.complex128)
     for j in range(strips):
@@ -112,16 +129,16 @@ def _move_vortices(
                 moves[i] += plane[j, a] * ((nodes[j, i, a] + nodes[j + 1, i, a]) / 2)
         for k in range(2 * panels):
             i = k - panels
-            move = moves[k] if i < 0 else moves[i] + shares[i] * (moves[i + 1] - moves[i])
+            move = moves[k] if i < 0 else moves[i] + fractions[i] * (moves[i + 1] - moves[i])
             total = 0j
             for n in range(panels):
                 r = reciprocals[j, k, n]
                 total += (r * r) * ((move - moves[n]) * strengths[j, n])
             induced[j, k] = total * (-0.5j / math.pi)
             if i >= 0:
-                wash[j, i] = turned[j, i]
+                normalwash[j, i] = turned[j, i]
                 for a in range(3):
-                    wash[j, i] += (induced[j, k] * plane[j, a]).real * normals[j, i, a]
+                    normalwash[j, i] += (induced[j, k] * plane[j, a]).real * normals[j, i, a]
 
 
 @kernel
@@ -135,10 +152,11 @@ def _velocities(
     bound: Floats,
     legs: Floats,
 ) -> None:
-    """The change of velocity at every segment.
+    """Set the change of velocity at every bound vortex and leg, for the change `rings`.
 
-    What the section does not explain of the flow through a control point is downwash from the rest
-    of the lattice, which is smooth enough to carry over to the vortices on either side.
+    Any normal velocity at a control point that its own section does not explain is downwash from
+    the rest of the lattice. That is smooth enough to be interpolated to the vortices on either
+    side.
     """
     strips, panels = rings.shape
     strengths, downwash = np.empty((2, panels))
@@ -196,7 +214,11 @@ def _move_legs(
 
 @kernel
 def _turn_suction(luff: Floats, first: Floats, change: Floats, forces: Floats) -> None:
-    """The pull that slides to the luff turns with the line `luff`; `first` is force over length."""
+    """Add the change of the leading-edge suction that comes from rotating its line of action.
+
+    `luff` is that line's unit vector, `change` the change of the line, and `first` the force on the
+    first vortex over the line's length.
+    """
     for j in range(len(luff)):
         pull = stretch = turn = 0.0
         for a in range(3):

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi_sail.plugin import Floats, kernel
-from fsi_sail_plugins.aero.lifting_line.layout import Layout
+from fsi_sail_plugins.aero.lifting_line.layout import LiftingLineLayout
 from fsi_sail_plugins.vec3 import axpby, cross, dot, put, row, size_and_direction
 
 
-class Line(NamedTuple):
-    """n strips between e edges."""
+class StripGeometry(NamedTuple):
+    """The geometry of n strips between e edges, in one flying shape. Lengths are in metres."""
 
     quarters: Floats
     """(e, 3) the quarter-chord point of each edge."""
     leeches: Floats
-    """(e, 3)"""
+    """(e, 3) the leech end of each edge."""
     centres: Floats
     """(n, 3) the middle of each bound vortex."""
     steps: Floats
@@ -26,23 +26,26 @@ class Line(NamedTuple):
     """(n, 3) unit vectors along the chord."""
     normals: Floats
     """(n, 3) unit vectors out of the upper side."""
-    square: Floats
-    """(n, 3) `along`, sheared to lie square to a swept bound vortex. Flow along that vortex has no
-    part in this direction, and puts no force on it."""
+    swept_chordwise: Floats
+    """(n, 3) `along`, sheared to be normal to a swept bound vortex. Flow along that vortex has
+    no component in this direction, and puts no force on it.
+    """
     chord: Floats
     width: Floats
-    """(n,) square to the chord."""
+    """(n,) the width of each strip, measured normal to its chord."""
 
     def at(self, share: float) -> Floats:
-        """(e, 3) the point of each edge at this share of its chord."""
+        """Return the point (e, 3) of each edge at the chord fraction `share`."""
         return self.quarters + (self.leeches - self.quarters) * ((share - 0.25) / 0.75)
 
 
-def line_of(layout: Layout, points: Sequence[Floats]) -> tuple[Line, list[Floats]]:
-    """From each surface's stations (edges, stations, 3).
+def strip_geometry(
+    layout: LiftingLineLayout, points: Sequence[Floats]
+) -> tuple[StripGeometry, list[Floats]]:
+    """Measure the strips, given each surface's stations as `points` (edges, stations, 3).
 
-    With the line come each surface's sections (2, strips, stations): how far the stations lie from
-    the luff along the chord and along the normal, over the chord.
+    The second value holds each surface's sections (2, strips, stations). They are the stations'
+    distances from the luff, along the chord and along the normal, divided by the chord.
     """
     count = len(layout.side)
     edges, vectors = np.empty((2, count + len(points), 3)), np.empty((5, count, 3))
@@ -51,14 +54,14 @@ def line_of(layout: Layout, points: Sequence[Floats]) -> tuple[Line, list[Floats
     for number, (span, stations) in enumerate(zip(layout.spans, points, strict=True)):
         sections.append(np.empty((2, len(stations) - 1, stations.shape[1])))
         first, stations = span.strips.start, np.ascontiguousarray(stations, dtype=float)
-        _cut(
+        _measure_strips(
             stations, layout.side[first], first, first + number, edges, vectors, sizes, sections[-1]
         )
-    return Line(*edges, *vectors, *sizes), sections
+    return StripGeometry(*edges, *vectors, *sizes), sections
 
 
 @kernel
-def _cut(
+def _measure_strips(
     stations: Floats,
     side: float,
     first_strip: int,

@@ -8,9 +8,10 @@ from fsi_sail.plugin import Floats
 
 
 class ThinAerofoil(NamedTuple):
-    """The linear maps of one surface. Its k stations are the luff, the vortices and the leech.
+    """The matrices of thin-aerofoil theory for one surface's k chordwise stations.
 
-    A load is the share of cl at each station, and heights (k,) are over the chord.
+    The stations are the luff, the vortices and the leech. A load (k,) is the part of cl that acts
+    at each station. The camber line's `heights` (k,) are divided by the chord.
     """
 
     flat: Floats
@@ -24,11 +25,11 @@ class ThinAerofoil(NamedTuple):
     slopes: Floats
     """heights @ slopes is the slope at each station."""
     lengths: Floats
-    """(k - 2,) of the panels, over the chord."""
+    """(k - 2,) the length of each panel, over the chord."""
 
 
 def thin_aerofoil(x: Floats, panel_edges: Floats) -> ThinAerofoil:
-    """For stations and panels at these shares of the chord."""
+    """Build the matrices for stations at the chord fractions x, in panels with `panel_edges`."""
     controls = 0.25 * panel_edges[:-1] + 0.75 * panel_edges[1:]
     loads = np.zeros((len(x), len(controls)))
     loads[1:-1] = 4 * np.pi * np.linalg.inv(1 / (controls[:, None] - x[1:-1]))

@@ -11,15 +11,19 @@ import numpy as np
 from fsi_sail import sections
 from fsi_sail.plugin import Floats, InputError, Polars, Profile, Surface
 
-# Polars are computed at fixed Reynolds numbers and flap angles, which serve any wind or trim.
-_RUNGS = 8e4 * 5.0 ** np.arange(5)
-_FLAPS = tuple(np.radians([-60, -45, -30, -20, -10, 0, 10, 20, 30, 45, 60]).tolist())
+# Guessed: polars are computed on fixed grids, so that the cached ones serve any wind or trim.
+# Coefficients vary slowly with the logarithm of the Reynolds number, so a ratio of 5 will do.
+_REYNOLDS_GRID = 8e4 * 5.0 ** np.arange(5)
+_FLAP_GRID = tuple(np.radians([-60, -45, -30, -20, -10, 0, 10, 20, 30, 45, 60]).tolist())
+# Guessed: a pointed tip carries too little to be worth a polar of its own, so no strip is read at
+# less than the surface's greatest Reynolds number over this ratio.
+_MAX_REYNOLDS_RATIO = 5
 
-Weighted = list[tuple["sections.PolarTable", Floats]]
+WeightedTables = list[tuple["sections.PolarTable", Floats]]
 
 
-class Transition(NamedTuple):
-    """Where computed polars have their boundary layers turn turbulent."""
+class TransitionCriteria(NamedTuple):
+    """The critical amplification factor and the trip position for computed polars."""
 
     ncrit: float
     trip: float | tuple[float, float]
@@ -31,38 +35,40 @@ def check_sources(surface: Surface) -> None:
     if profile.polars is not None:
         _read_named(profile.polars)
     elif profile.flap and profile.section and not profile.thin:
-        with _blamed_on(surface):
+        with _errors_naming(surface):
             _section(profile)
 
 
 def tables_of(
-    surface: Surface, edges: Floats, reynolds: Floats, chord: Floats, transition: Transition
-) -> Weighted:
-    """Tables, each with its weight at the strips between `edges` in v; none for thin theory."""
+    surface: Surface, edges: Floats, reynolds: Floats, chord: Floats, transition: TransitionCriteria
+) -> WeightedTables:
+    """Return a surface's polar tables, each with its weights at the strips between `edges` in v.
+
+    The list is empty if the surface uses thin-aerofoil theory.
+    """
     profile = surface.profile
     if profile.polars is not None:
         return _from_file(profile.polars, edges)
     if profile.thin or profile.section is None:
         return []
-    section, flaps = _section(profile), _FLAPS if profile.flap else (0.0,)
+    section, flaps = _section(profile), _FLAP_GRID if profile.flap else (0.0,)
     options = {
         "mast": round((profile.mast or 0.0) / float(chord.mean()), 2),
         **transition._asdict(),
     }
-    # A pointed tip carries too little to be worth a polar of its own.
-    logs = np.log(np.maximum(reynolds, max(reynolds.max() / 5, 1.0)))
-    place = np.interp(logs, np.log(_RUNGS), np.arange(len(_RUNGS)))
-    weights = np.maximum(1 - np.abs(place - np.arange(len(_RUNGS))[:, None]), 0)
-    with _blamed_on(surface):
+    logs = np.log(np.maximum(reynolds, max(reynolds.max() / _MAX_REYNOLDS_RATIO, 1.0)))
+    place = np.interp(logs, np.log(_REYNOLDS_GRID), np.arange(len(_REYNOLDS_GRID)))
+    weights = np.maximum(1 - np.abs(place - np.arange(len(_REYNOLDS_GRID))[:, None]), 0)
+    with _errors_naming(surface):
         return [
-            (sections.polar_table(section, (float(rung),), flaps, **options), weight)
-            for rung, weight in zip(_RUNGS, weights, strict=True)
+            (sections.polar_table(section, (float(grid_reynolds),), flaps, **options), weight)
+            for grid_reynolds, weight in zip(_REYNOLDS_GRID, weights, strict=True)
             if weight.any()
         ]
 
 
 @contextmanager
-def _blamed_on(surface: Surface) -> Iterator[None]:
+def _errors_naming(surface: Surface) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -79,12 +85,12 @@ def _section(profile: Profile) -> "sections.Section | sections.TwoElement":
     return sections.TwoElement(first, second, flap.chord, flap.hinge, flap.slot)  # type: ignore[arg-type]
 
 
-def _from_file(polars: Polars, edges: Floats) -> Weighted:
+def _from_file(polars: Polars, edges: Floats) -> WeightedTables:
     tables = _read_named(polars)
     if not polars.names:
         return [(tables[0], np.ones(len(edges) - 1))]
     weights: dict[sections.PolarTable, Floats] = {}
-    for table, weight in zip(tables, _hats(np.array(polars.spanwise), edges), strict=True):
+    for table, weight in zip(tables, _hat_weights(np.array(polars.spanwise), edges), strict=True):
         weights[table] = weights.get(table, 0.0) + weight
     return list(weights.items())
 
@@ -98,7 +104,10 @@ def _read_named(polars: Polars) -> list["sections.PolarTable"]:
 
 @functools.lru_cache(maxsize=8)
 def _read(file: Path, content: bytes, names: tuple[str, ...]) -> list["sections.PolarTable"]:
-    """The table for each name, or the only one. With `content`, a changed file is read again."""
+    """Return the table for each name, or the file's only table.
+
+    `content` is part of the cache's key, so that a changed file is read again.
+    """
     tables = {_key(name): table for name, table in sections.read_polars(file).items()}
     if not names and len(tables) > 1:
         raise InputError(
@@ -119,17 +128,17 @@ def _read(file: Path, content: bytes, names: tuple[str, ...]) -> list["sections.
 
 
 def _key(name: str) -> str:
-    """One spelling for 7, 7.0 and 07, and for Tip and tip."""
+    """Normalise a polar's name, so that 7, 7.0 and 07 match, as do Tip and tip."""
     try:
         return repr(float(name))
     except ValueError:
         return name.strip().casefold()
 
 
-def _hats(knots: Floats, edges: Floats) -> Floats:
-    """(knots, strips): each knot's weight in linear interpolation, averaged over each strip.
+def _hat_weights(knots: Floats, edges: Floats) -> Floats:
+    """Return each knot's linear interpolation weight, averaged over each strip: (knots, strips).
 
-    Sampled at the middles instead, a narrow section would count by chance.
+    If the weights were sampled at the strips' middles, a narrow section would count only by chance.
     """
     widths = np.diff(knots)[:, None]
     beyond = np.concatenate([[0.0], edges[1:-1], [1.0]]) - knots[:-1, None]

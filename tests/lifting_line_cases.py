@@ -12,6 +12,9 @@ KITES = {"kite_sw0": "duport_kite", "kite_sw30": "duport_kite_swept"}
 THIN_KITE = {"surfaces.kite.polar": "thin"}
 THIN_WING = {"surfaces.wing.polar": "thin"}
 V3_AREA = 19.41
+# The mean errors of CL and CD against the tunnel, from 1 to 12 degrees, of TU Delft's
+# Vortex-Step-Method in each of its two forms, on the same sections and polars.
+V3_PEER_ERRORS = {"three_quarter_chord": (0.090, 0.031), "classical": (0.062, 0.044)}
 
 
 def bundled(name, *overrides):

@@ -123,7 +123,8 @@ def stall_warnings(
         return []
     extent = "height" if surface.upright else "span"
     return [
-        f"{surface.name} is loaded past attached flow over {format_ranges(table['spanwise'], stalled)} "
+        f"{surface.name} is loaded past attached flow over "
+        f"{format_ranges(table['spanwise'], stalled)} "
         f"of its {extent} (cl up to {np.abs(table['cl'][stalled]).max():.2f}). "
         "An inviscid solver does not stall, so it overstates the lift there."
     ]

@@ -16,8 +16,8 @@ precision. Each distance is computed once for all the segments that meet at its 
 `image_sign` of -1 the vortices are the mirror images, in z = 0, of those given.
 """
 
-from typing import Any
 import math
+from typing import Any
 
 import numpy as np
 

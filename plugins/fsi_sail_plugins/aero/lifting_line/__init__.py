@@ -2,18 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal
-
-from pydantic import Field
+from typing import TYPE_CHECKING
 
 from fsi_sail.plugin import (
     AeroSolution,
     AeroSolver,
-    AnyCase,
     Floats,
-    Number,
     Report,
-    Settings,
     Shape,
     Size,
     Surface,
@@ -25,17 +20,16 @@ from fsi_sail_plugins.aero.lifting_line.options import LiftingLineOptions
 from fsi_sail_plugins.aero.lifting_line.polar_sources import check_sources
 
 if TYPE_CHECKING:
-    from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineModel
+    from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineModel, LiftingLineState
 
 __all__ = ["LiftingLine"]
 
 
-class LiftingLine(AeroSolver):
+class LiftingLine(AeroSolver[LiftingLineOptions, "LiftingLineState"]):
     """A non-linear lifting line: section polars on slender wings, kites and wingsails."""
 
     name = "lifting_line"
     Options = LiftingLineOptions
-    options: LiftingLineOptions
 
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: LiftingLineOptions | None = None
@@ -54,10 +48,12 @@ class LiftingLine(AeroSolver):
     def stations(self, surface: Surface) -> Floats:
         return self._layout.spans[self.surfaces.index(surface)].stations
 
-    def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None = None) -> AeroSolution:
+    def solve(
+        self, shapes: Sequence[Shape], previous: "AeroSolution[LiftingLineState] | None" = None
+    ) -> "AeroSolution[LiftingLineState]":
         return self._model.solve(shapes, previous)
 
-    def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
+    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[LiftingLineState]") -> Report:
         from fsi_sail_plugins.aero.lifting_line.report import report
 
         return report(self.surfaces, solution)

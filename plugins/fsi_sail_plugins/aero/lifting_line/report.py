@@ -6,6 +6,7 @@ import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Bools, Floats, Report, ResultField, Surface, Wind
 from fsi_sail_plugins.aero.common.spans import (
+    format_ranges,
     pressure_fields,
     reynolds_warnings,
     sea_warnings,
@@ -16,7 +17,7 @@ from fsi_sail_plugins.aero.common.wakes import DRAWN_CHORDS
 from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineState
 
 
-def report(surfaces: Sequence[Surface], solution: AeroSolution) -> Report:
+def report(surfaces: Sequence[Surface], solution: AeroSolution[LiftingLineState]) -> Report:
     """Return the span loads, pressure fields, wakes, drags and warnings of a solved lifting
     line.
     """
@@ -92,7 +93,8 @@ def _warnings(surface: Surface, spanwise: Floats, stalled: Bools, outside: Bools
         )
     if outside.any():
         warnings.append(
-            f"{surface.name} is outside its polar table over {format_ranges(spanwise, outside)} of its "
-            f"{extent} ({outside.sum()} of {len(outside)} sections), so the polar is estimated."
+            f"{surface.name} is outside its polar table over {format_ranges(spanwise, outside)} "
+            f"of its {extent} ({outside.sum()} of {len(outside)} sections), so the polar is "
+            "estimated."
         )
     return warnings

@@ -80,7 +80,9 @@ class LiftingLineModel:
             camber[:, span.strips] = (section[1] @ foil.coefficients).T
         return camber
 
-    def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None) -> AeroSolution:
+    def solve(
+        self, shapes: Sequence[Shape], previous: AeroSolution["LiftingLineState"] | None
+    ) -> AeroSolution["LiftingLineState"]:
         """Return the forces on `shapes`.
 
         Past stall the solution may depend on its start, so `previous` is used only if it comes from

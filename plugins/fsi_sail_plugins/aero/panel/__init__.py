@@ -2,19 +2,16 @@
 
 import logging
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pydantic import Field
 
 from fsi_sail.plugin import (
     AeroSolution,
     AeroSolver,
-    AnyCase,
     Floats,
     InviscidSolver,
     Report,
-    Settings,
     Shape,
     Size,
     Surface,
@@ -34,12 +31,11 @@ logger = logging.getLogger(__name__)
 __all__ = ["BodyFlow", "PanelMethod", "flow_past"]
 
 
-class PanelMethod(InviscidSolver):
+class PanelMethod(InviscidSolver[PanelOptions, "PanelState"]):
     """A source and doublet panel method: thick wings and rudders in attached, inviscid flow."""
 
     name = "panel"
     Options = PanelOptions
-    options: PanelOptions
 
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: PanelOptions | None = None
@@ -82,24 +78,24 @@ class PanelMethod(InviscidSolver):
         self,
         shapes: Sequence[Shape],
         incidence: Sequence[Floats] | None,
-        previous: AeroSolution | None = None,
-    ) -> AeroSolution:
+        previous: "AeroSolution[PanelState] | None" = None,
+    ) -> "AeroSolution[PanelState]":
         from fsi_sail_plugins.aero.panel.solution import solve
 
         problem = self._layouts, self._lattice, shapes, self.wind, self.options
         return solve(*problem, incidence, previous)
 
-    def surface_flow(self, shapes: Sequence[Shape], solution: AeroSolution) -> list[SurfaceFlow]:
+    def surface_flow(
+        self, shapes: Sequence[Shape], solution: "AeroSolution[PanelState]"
+    ) -> list[SurfaceFlow]:
         from fsi_sail_plugins.aero.panel.report import surface_flow
 
-        state: PanelState = solution.state
-        return [surface_flow(flow) for flow in state.flows]
+        return [surface_flow(flow) for flow in solution.state.flows]
 
-    def incidence_response(self, solution: AeroSolution) -> Floats:
-        state: PanelState = solution.state
-        return state.equations.incidence_response(state.flows)
+    def incidence_response(self, solution: "AeroSolution[PanelState]") -> Floats:
+        return solution.state.equations.incidence_response(solution.state.flows)
 
-    def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
+    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[PanelState]") -> Report:
         from fsi_sail_plugins.aero.panel.report import report
 
         return report(self.surfaces, solution.state, self.wind, self.options)

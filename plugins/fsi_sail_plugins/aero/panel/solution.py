@@ -41,8 +41,8 @@ def solve(
     wind: Wind,
     options: PanelOptions,
     incidence: Sequence[Floats] | None,
-    previous: AeroSolution | None,
-) -> AeroSolution:
+    previous: AeroSolution[PanelState] | None,
+) -> AeroSolution[PanelState]:
     """Return the forces on `shapes`, reusing the equations of `previous` if they are unchanged."""
     grids = [(len(layout.spanwise), len(layout.chordwise)) for layout in layouts]
     counts = [rows * columns for rows, columns in grids]

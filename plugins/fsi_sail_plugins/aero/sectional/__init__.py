@@ -2,28 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
-
-from pydantic import (
-    Field,
-    PrivateAttr,
-    ValidationError,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+from typing import TYPE_CHECKING
 
 from fsi_sail.plugin import (
     AeroSolution,
     AeroSolver,
-    AnyCase,
-    Count,
     Floats,
-    InputError,
-    InputFile,
-    Number,
     Report,
-    Settings,
     Shape,
     Size,
     Surface,
@@ -33,15 +18,17 @@ from fsi_sail.plugin import (
 )
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
 
+if TYPE_CHECKING:
+    from fsi_sail_plugins.aero.sectional.interaction import SectionalState
+
 __all__ = ["Sectional"]
 
 
-class Sectional(AeroSolver):
+class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
     """Friction, separation and stall, from boundary layers on sections of an inviscid flow."""
 
     name = "sectional"
     Options = SectionalOptions
-    options: SectionalOptions
 
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: SectionalOptions | None = None
@@ -62,10 +49,12 @@ class Sectional(AeroSolver):
     def stations(self, surface: Surface) -> Floats:
         return self._interaction.parts[self.surfaces.index(surface)].stations
 
-    def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None = None) -> AeroSolution:
+    def solve(
+        self, shapes: Sequence[Shape], previous: "AeroSolution[SectionalState] | None" = None
+    ) -> "AeroSolution[SectionalState]":
         return self._interaction.solve(shapes, previous)
 
-    def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
+    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[SectionalState]") -> Report:
         from fsi_sail_plugins.aero.sectional.report import report
 
         return report(self._interaction, shapes, solution)

@@ -55,7 +55,7 @@ def import_velocities(
     design = [Transfer(p.surface, p.stations).shape(p.surface.points) for p in parts]
     shapes, own = zip(*map(SectionalSurface.split, parts, design), strict=True)
     cuts = [part.layout.cut(shape) for part, shape in zip(parts, own, strict=True)]
-    solution = inviscid.settle(shapes)
+    solution = inviscid.converge_wake(shapes)
     flows = inviscid.surface_flow(shapes, solution)
     imported = list(map(_as_flow, given, (part.layout for part in parts), cuts, flows))
     speeds = [
@@ -78,7 +78,7 @@ def import_velocities(
         if np.abs(step).max() < _TURN_TOLERANCE:
             break
         turn = np.clip(turn + step, -2 * _MAX_TURN, 2 * _MAX_TURN)
-        solution = inviscid.settle(shapes, np.split(turn, ends), solution)
+        solution = inviscid.converge_wake(shapes, np.split(turn, ends), solution)
         flows = inviscid.surface_flow(shapes, solution)
     logger.info("Velocities from %s: strips turned by up to %.3g rad", path, np.abs(turn).max())
     if np.average(np.abs(turn), weights=np.concatenate([c.areas for c in cuts])) > _MAX_TURN:

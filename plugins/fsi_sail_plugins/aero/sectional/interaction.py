@@ -88,7 +88,9 @@ class SectionalInteraction:
 
             import_velocities(options.velocities, inviscid, self.parts)
 
-    def solve(self, shapes: Sequence[Shape], previous: AeroSolution | None) -> AeroSolution:
+    def solve(
+        self, shapes: Sequence[Shape], previous: AeroSolution[SectionalState] | None
+    ) -> AeroSolution[SectionalState]:
         """Return the forces on `shapes`, with the last Newton step included to first order."""
         inviscid_shapes, section_shapes = zip(
             *map(SectionalSurface.split, self.parts, shapes), strict=True
@@ -132,7 +134,7 @@ class SectionalInteraction:
         return AeroSolution(forces, inviscid.converged, change, response, state)
 
     def _start(
-        self, cuts: Sequence[SurfaceSections], previous: AeroSolution | None
+        self, cuts: Sequence[SurfaceSections], previous: AeroSolution[SectionalState] | None
     ) -> tuple[SectionalState | None, Floats]:
         """Return the earlier state, or None if it is of no use, and the first guess of the turn."""
         state = None if previous is None else previous.state

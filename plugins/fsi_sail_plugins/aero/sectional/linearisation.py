@@ -62,9 +62,7 @@ class LinearisedInteraction:
 
     @cached_property
     def angles(self) -> Floats:
-        """(k, j) the Jacobian of the effective angle by the turn, which acts through the
-        downwash.
-        """
+        """(k, j) the Jacobian of the effective angle by the turn, which alters the downwash."""
         in_2d = np.concatenate([np.abs(s.lifting.gain * s.lifting.wind) for s in self.solved])
         undone = self.lifts / np.maximum(in_2d, 1e-300)[:, None] - self.spans.to_sections
         return self.inviscid_weight[:, None] * undone

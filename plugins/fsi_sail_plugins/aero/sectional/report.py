@@ -34,7 +34,9 @@ _INCIPIENT_RAMP, _LEECH_RAMP_SLOPE = 0.1, 10
 
 
 def report(
-    interaction: SectionalInteraction, shapes: Sequence[Shape], solution: AeroSolution
+    interaction: SectionalInteraction,
+    shapes: Sequence[Shape],
+    solution: AeroSolution[SectionalState],
 ) -> Report:
     """Return the inviscid solver's wakes and span loads, together with the viscous results."""
     state: SectionalState = solution.state

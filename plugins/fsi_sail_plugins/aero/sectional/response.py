@@ -21,7 +21,9 @@ class SectionalResponse:
 
     def __call__(self, changes: Sequence[Shape]) -> list[Floats]:
         parts, linearisation = self.parts, self.linearisation
-        inviscid_changes, section_changes = zip(*map(SectionalSurface.split, parts, changes), strict=True)
+        inviscid_changes, section_changes = zip(
+            *map(SectionalSurface.split, parts, changes), strict=True
+        )
         deformations = [
             part.layout.slope_and_camber(change, each.cuts.sections)
             for part, change, each in zip(parts, section_changes, linearisation.solved, strict=True)

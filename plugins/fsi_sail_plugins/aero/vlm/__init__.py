@@ -2,20 +2,14 @@
 
 import logging
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Literal
-
-from pydantic import Field
+from typing import TYPE_CHECKING
 
 from fsi_sail.plugin import (
     AeroSolution,
     AeroSolver,
-    AnyCase,
-    Count,
     Floats,
     InviscidSolver,
-    Number,
     Report,
-    Settings,
     Shape,
     Size,
     Surface,
@@ -34,12 +28,11 @@ logger = logging.getLogger(__name__)
 __all__ = ["VortexLattice"]
 
 
-class VortexLattice(InviscidSolver):
+class VortexLattice(InviscidSolver[LatticeOptions, "LatticeState"]):
     """A vortex lattice: thin surfaces in attached, inviscid flow."""
 
     name = "vlm"
     Options = LatticeOptions
-    options: LatticeOptions
 
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: LatticeOptions | None = None
@@ -75,23 +68,23 @@ class VortexLattice(InviscidSolver):
         self,
         shapes: Sequence[Shape],
         incidence: Sequence[Floats] | None,
-        previous: AeroSolution | None = None,
-    ) -> AeroSolution:
+        previous: "AeroSolution[LatticeState] | None" = None,
+    ) -> "AeroSolution[LatticeState]":
         from fsi_sail_plugins.aero.vlm.solution import solve
 
         return solve(self._layouts, shapes, self.wind, self.options, incidence, previous)
 
-    def surface_flow(self, shapes: Sequence[Shape], solution: AeroSolution) -> list[SurfaceFlow]:
+    def surface_flow(
+        self, shapes: Sequence[Shape], solution: "AeroSolution[LatticeState]"
+    ) -> list[SurfaceFlow]:
         from fsi_sail_plugins.aero.vlm.report import surface_flow
 
-        state: LatticeState = solution.state
-        return [surface_flow(solved) for solved in state.solved_lattices]
+        return [surface_flow(solved) for solved in solution.state.solved_lattices]
 
-    def incidence_response(self, solution: AeroSolution) -> Floats:
-        state: LatticeState = solution.state
-        return state.incidence_response()
+    def incidence_response(self, solution: "AeroSolution[LatticeState]") -> Floats:
+        return solution.state.incidence_response()
 
-    def report(self, shapes: Sequence[Shape], solution: AeroSolution) -> Report:
+    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[LatticeState]") -> Report:
         from fsi_sail_plugins.aero.vlm.report import report
 
         return report(self.surfaces, solution, self.wind, self.options.sea)

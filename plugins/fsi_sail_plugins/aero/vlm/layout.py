@@ -77,8 +77,8 @@ def lay_out(surfaces: Sequence[Surface], sea: bool) -> list[LatticeLayout]:
         width = surface.point_areas.sum() / surface.mean_chord / (len(spanwise) - 1)
         if width > _MAX_PANEL_ASPECT * surface.mean_chord / (len(chordwise) - 1):
             raise InputError(
-                f"would be over {_MAX_PANEL_ASPECT:,} times as wide as they are long, which round-off "
-                "would spoil; use more along the span, or fewer along the chord",
+                f"would be over {_MAX_PANEL_ASPECT:,} times as wide as they are long, which "
+                "round-off would spoil; use more along the span, or fewer along the chord",
                 key=f"surfaces.{surface.name}.panels",
             )
         layouts.append(

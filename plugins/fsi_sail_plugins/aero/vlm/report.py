@@ -24,9 +24,12 @@ from fsi_sail_plugins.aero.common.spans import (
     unused_polars,
 )
 from fsi_sail_plugins.aero.vlm.loads import SolvedLattice
+from fsi_sail_plugins.aero.vlm.solution import LatticeState
 
 
-def report(surfaces: Sequence[Surface], solution: AeroSolution, wind: Wind, sea: bool) -> Report:
+def report(
+    surfaces: Sequence[Surface], solution: AeroSolution[LatticeState], wind: Wind, sea: bool
+) -> Report:
     """Return the pressure fields, span loads, wakes, drags and warnings of a lattice solution."""
     solved_lattices: list[SolvedLattice] = solution.state.solved_lattices
     result = Report(warnings=sea_warnings(wind, sea) + unused_polars(surfaces))

@@ -94,8 +94,8 @@ def solve(
     wind: Wind,
     options: LatticeOptions,
     incidence: Sequence[Floats] | None,
-    previous: AeroSolution | None,
-) -> AeroSolution:
+    previous: AeroSolution[LatticeState] | None,
+) -> AeroSolution[LatticeState]:
     """Solve A G = -V . n for the rings' circulations G, and return the forces on `shapes`.
 
     A is the influence matrix, V the onset wind and n the normal at each control point. A free wake

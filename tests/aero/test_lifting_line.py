@@ -9,6 +9,7 @@ from lifting_line_cases import (
     KITES,
     THIN_KITE,
     THIN_WING,
+    V3_PEER_ERRORS,
     bundled,
     centre_load,
     elliptic,
@@ -19,6 +20,7 @@ from lifting_line_cases import (
     v3,
     v3_errors,
 )
+from peer_tables import DATA
 
 import fsi_sail
 from fsi_sail.analysis.design import build
@@ -49,26 +51,26 @@ def test_an_endless_cambered_wing_gives_thin_aerofoil_theory(form):
     result = wing(3, "lifting_line", {"form": form}, span=5000, section="naca2412", polar="thin")
     span = result["surfaces.wing.span"]
     middle = len(span["cl"]) // 2
-    assert span["cl"][middle] == pytest.approx(2 * np.pi * np.radians(5.077), rel=0.01)
+    assert span["cl"][middle] == pytest.approx(2 * np.pi * np.radians(5.077), rel=0.003)
     assert span["cm"][middle] == pytest.approx(-0.053, abs=0.002)
 
 
 @pytest.mark.parametrize("rate", ["yaw_rate", "roll_rate"])
 def test_a_turn_rolls_a_slender_wing_as_the_lattice_says(rate):
     ours, lattice = (turning_wing(solver, **{rate: 30}) for solver in ("lifting_line", "vlm"))
-    assert ours["moment.0"] == pytest.approx(lattice["moment.0"], rel=0.1)
+    assert ours["moment.0"] == pytest.approx(lattice["moment.0"], rel=0.03)
 
 
-def test_both_kites_match_pteras_lattice(reference):
-    for row in peer_rows(reference, "kite"):
+def test_both_kites_match_pteras_lattice():
+    for row in peer_rows(DATA, "kite"):
         result = kite_row(row)
         assert result["CL"] == pytest.approx(float(row["CL"]), rel=0.05), row["case"]
-        assert result["CD"] == pytest.approx(float(row["CDi"]), rel=0.1), row["case"]
+        assert result["CD"] == pytest.approx(float(row["CDi"]), rel=0.05), row["case"]
 
 
 def test_the_swept_centre_carries_the_lattices_load():
     ours, lattice = (bundled("duport_kite_swept", keys) for keys in (THIN_KITE, VLM))
-    assert centre_load(ours) == pytest.approx(centre_load(lattice), rel=0.2)
+    assert centre_load(ours) == pytest.approx(centre_load(lattice), rel=0.02)
     assert ours["moment.1"] == pytest.approx(lattice["moment.1"], rel=0.05)
 
 
@@ -82,10 +84,38 @@ def test_a_tail_feels_the_wings_downwash_as_in_the_lattice():
         assert ours[key] == pytest.approx(lattice[key], rel=0.03)
 
 
-def test_the_v3_kite_is_as_near_the_tunnel_as_the_peer(reference):
-    lift, drag = v3_errors(reference)
-    assert lift <= 0.090
-    assert drag <= 0.044
+def _miss(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
+@pytest.mark.parametrize(
+    ("form", "key"),
+    [
+        ("three_quarter_chord", "CL"),
+        pytest.param(
+            "three_quarter_chord",
+            "CD",
+            marks=_miss("Our mean error in CD is 0.038, and the peer's in this form is 0.031."),
+        ),
+        pytest.param(
+            "classical",
+            "CL",
+            marks=_miss("Our mean error in CL is 0.067, and the peer's in this form is 0.062."),
+        ),
+        ("classical", "CD"),
+    ],
+)
+def test_the_v3_kite_is_as_near_the_tunnel_as_the_peer_in_the_same_form(reference, form, key):
+    index = ("CL", "CD").index(key)
+    assert v3_errors(reference, form=form)[index] <= V3_PEER_ERRORS[form][index]
+
+
+@pytest.mark.parametrize(
+    ("form", "errors"), [("three_quarter_chord", (0.088, 0.038)), ("classical", (0.067, 0.036))]
+)
+def test_the_v3_kites_errors_are_those_that_we_publish(reference, form, errors):
+    """This only detects change, which the expected failures above would hide."""
+    assert v3_errors(reference, form=form) == pytest.approx(errors, abs=1e-3)
 
 
 @pytest.mark.parametrize(("alpha", "limit"), [(8, 0.01), (20, 0.05)])
@@ -165,7 +195,7 @@ def test_a_wingsail_matches_the_lattice_on_either_tack():
     starboard, lattice = bundled("f50", THIN_WING, even), bundled("f50", VLM, even)
     port = bundled("f50", THIN_WING, even, {"wind.true_angle": -60})
     for key in ("drive", "side", "heeling_moment"):
-        assert starboard[key] == pytest.approx(lattice[key], rel=0.05)
+        assert starboard[key] == pytest.approx(lattice[key], rel=0.015)
         assert port[key] == pytest.approx(starboard[key])
 
 

@@ -36,8 +36,8 @@ def solve(tmp_path):
 def test_a_straight_polar_gives_the_lattices_lift_and_its_own_drag(solve):
     flat = [row.removesuffix("-0.05") + "0" for row in BOTH]
     result = solve(flat)
-    assert result["CL"] == pytest.approx(wing(4, span=8)["CL"], rel=0.02)
-    assert result["aero.CD_profile"] == pytest.approx(0.01, rel=0.02)
+    assert result["CL"] == pytest.approx(wing(4, span=8)["CL"], rel=0.01)
+    assert result["aero.CD_profile"] == pytest.approx(0.01, rel=0.002)
     assert result.warnings == []
 
 
@@ -49,7 +49,7 @@ def test_the_polars_moment_reaches_the_total(solve):
     result = solve()
     normal = result["force.2"]
     about_the_quarter = (result["moment.1"] + 0.25 * normal) / (0.5 * 1.225 * 10**2 * 8)
-    assert about_the_quarter == pytest.approx(-0.05, rel=0.02)
+    assert about_the_quarter == pytest.approx(-0.05, rel=0.002)
 
 
 def test_each_section_takes_its_own_polar(solve):

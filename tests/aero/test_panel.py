@@ -47,7 +47,7 @@ def test_a_spheroid_of_triangles_reaches_lambs_greatest_speed():
     points, faces = sphere(16)
     triangles = np.concatenate([faces[:-32, :3], faces[32:][:, [0, 2, 3]]])
     flow = flow_past(points * (2, 1, 1), triangles)
-    assert np.linalg.norm(flow.velocity, axis=1).max() == pytest.approx(1.210, rel=0.01)
+    assert np.linalg.norm(flow.velocity, axis=1).max() == pytest.approx(1.210, rel=0.003)
 
 
 def test_an_open_mesh_is_refused():
@@ -104,7 +104,7 @@ def test_a_quadratic_wake_leaves_along_the_section_and_ends_along_the_wind():
     steps = np.diff(curved._scene.wakes["wing"][6], axis=0)
     slopes = np.degrees(np.arctan2(steps[:, 2], steps[:, 0]))
     assert (slopes[0], slopes[-1]) == pytest.approx((0, 8), abs=0.2)
-    assert curved["CL"] == pytest.approx(straight["CL"], rel=0.01)
+    assert curved["CL"] == pytest.approx(straight["CL"], rel=0.004)
 
 
 def test_it_says_what_it_cannot_do():
@@ -141,7 +141,7 @@ def test_a_thin_flexible_wing_flies_as_it_does_under_the_lattice(structure):
         for solver in ("panel", "vlm")
     )
     assert thick.converged
-    assert thick["iterations"] <= 8
+    assert thick["iterations"] <= 4
     assert thick["CL"] == pytest.approx(thin["CL"], rel=0.03)
     assert thick["max_deflection"] == pytest.approx(thin["max_deflection"], rel=0.03)
     assert thick["surfaces.wing.reaction"] == pytest.approx(-np.array(thick["force"]), abs=0.01)

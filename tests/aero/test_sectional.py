@@ -27,7 +27,7 @@ def sails():
     return [run(f"veiga_sail{n}") for n in range(3)]
 
 
-def test_the_2d_sheet_lifts_as_joukowskis_circular_arc():
+def test_the_2d_camber_line_lifts_as_joukowskis_circular_arc():
     # An arc of depth f has cl = 2 pi (sin a + 2 f cos a); the parabola differs by the cube of f.
     depth = 0.05
     flows = glauert.CamberLineFlows(np.array([0.5]))(np.eye(1, glauert.TERMS) * 4 * depth)
@@ -47,8 +47,8 @@ def test_the_2d_sheet_lifts_as_joukowskis_circular_arc():
 def test_the_middle_of_a_long_wing_follows_the_2d_polar(section, alpha, aero):
     middle, polar = middle_and_polar(section, alpha, **aero)
     assert middle["effective_angle"] == pytest.approx(alpha, abs=0.25)
-    assert middle["cl"] == pytest.approx(polar.cl, rel=0.02)
-    assert middle["cd"] == pytest.approx(polar.cd, rel=0.05)
+    assert middle["cl"] == pytest.approx(polar.cl, rel=0.008)
+    assert middle["cd"] == pytest.approx(polar.cd, rel=0.02)
 
 
 @pytest.mark.parametrize("alpha", [6, 25, 80])
@@ -64,7 +64,7 @@ def test_the_loads_on_a_long_wing_add_up_to_its_sections_force_and_moment(alpha)
 @pytest.mark.parametrize("name", ["naca0012_wing", "veiga_sail0"])
 def test_twice_the_sections_change_the_lift_little(name):
     lifts = [run(name, {"aero.sections": count}).CL for count in (12, 24)]
-    assert lifts[1] == pytest.approx(lifts[0], rel=0.01)
+    assert lifts[1] == pytest.approx(lifts[0], rel=0.002)
 
 
 def test_the_naca0012_wing_is_near_its_measured_lift():
@@ -74,7 +74,7 @@ def test_the_naca0012_wing_is_near_its_measured_lift():
     assert viscous.CL < inviscid.CL
     # Induced drag goes as the square of the lift that is left.
     expected = inviscid.CD * (viscous.CL / inviscid.CL) ** 2
-    assert viscous["aero.CD_induced"] == pytest.approx(expected, rel=0.02)
+    assert viscous["aero.CD_induced"] == pytest.approx(expected, rel=0.006)
 
 
 def test_transition_moves_forward_with_angle_and_with_a_lower_ncrit():
@@ -83,9 +83,9 @@ def test_transition_moves_forward_with_angle_and_with_a_lower_ncrit():
         return run("naca0012_wing", SMALL_WING | free)["surfaces.wing.sections.1.transition_upper"]
 
     level = transition(0, 9)
-    assert level == pytest.approx(0.77, abs=0.03)  # XFOIL
+    assert level == pytest.approx(0.77, abs=0.015)  # XFOIL
     assert level > transition(5, 9) + 0.1 > transition(10, 9) + 0.2
-    assert transition(0, 4) == pytest.approx(0.55, abs=0.03)  # XFOIL
+    assert transition(0, 4) == pytest.approx(0.55, abs=0.015)  # XFOIL
 
 
 def test_twist_and_a_flatter_head_shrink_the_separated_area(sails):
@@ -133,7 +133,7 @@ def test_the_fields_agree_with_the_forces_and_with_each_other():
     # A section does not resolve the peak at the luff, so a little of the force is missing.
     assert -jump[corners].mean(axis=1) @ vectors[:, 1] == pytest.approx(result.side, rel=0.15)
     separated = data["separated_upper"][corners].mean(axis=1) @ areas / areas.sum()
-    assert separated == pytest.approx(result["aero.separated_share_upper"], abs=0.03)
+    assert separated == pytest.approx(result["aero.separated_share_upper"], abs=0.01)
     inside = data["separated_upper"] == 1
     assert np.median(data["skin_friction_upper"][inside]) <= 0 < data["skin_friction_lower"].mean()
     assert np.median(data["shape_factor_upper"][inside]) > 2.5
@@ -222,7 +222,7 @@ def test_the_response_is_nearer_the_truth_than_the_inviscid_one():
 def test_the_yacht_converges_with_cloth(structure, angle):
     overrides = {"structure.solver": structure, "wind.angle": angle, "aero.sections": 8}
     result = fsi_sail.run(yacht("yacht45_viscous", COARSE, overrides))
-    assert result.converged and result.iterations <= 16
+    assert result.converged and result.iterations <= 11
     for sail in result.surfaces.values():
         assert np.add(sail["force"], sail["reaction"]) == pytest.approx(0, abs=2e-3 * result.lift)
 

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lattice_cases import WINGS, peer_rows, rigid, run_row, wing
+from peer_tables import DATA
 
 import fsi_sail
 from fsi_sail.analysis.steady import prepare
@@ -37,19 +38,19 @@ def yacht(configs, **overrides):
 )
 def test_wings_match_a_peer(name, alpha, lift, drag):
     result = wing(alpha, **WINGS[name])
-    assert result["CL"] == pytest.approx(lift, rel=0.01)
+    assert result["CL"] == pytest.approx(lift, rel=0.003)
     assert result["CD"] == pytest.approx(drag, rel=0.03)
     assert result["aero.CD_trefftz"] == pytest.approx(drag, rel=0.01)
 
 
 @pytest.mark.parametrize(
-    ("family", "lift", "drag"), [("wings", 0.01, 0.03), ("kite", 0.01, 0.03), ("sloop", 0.02, 0.06)]
+    ("family", "lift", "drag"), [("wings", 0.01, 0.03), ("kite", 0.01, 0.03), ("sloop", 0.02, 0.02)]
 )
-def test_every_reference_case(reference, family, lift, drag):
-    rows = peer_rows(reference, family)
+def test_every_reference_case(family, lift, drag):
+    rows = peer_rows(DATA, family)
     assert len(rows) >= 4
     for row in rows:
-        result = run_row(reference, row)
+        result = run_row(DATA, row)
         assert result["CL"] == pytest.approx(float(row["CL"]), rel=lift), row["case"]
         assert result["CD"] == pytest.approx(float(row["CDi"]), rel=drag), row["case"]
 
@@ -62,14 +63,14 @@ def test_a_long_plate_carries_the_load_of_thin_aerofoil_theory():
     jump = 2 * math.sin(math.radians(6)) * np.sqrt((1 - x) / x)
     assert result["CL"] == pytest.approx(2 * math.pi * math.sin(math.radians(3)), rel=0.05)
     assert result["surfaces.wing.span.cl"][6] == pytest.approx(0.3288, rel=0.002)
-    assert mesh.point_data["pressure_coefficient"][inner] == pytest.approx(jump, rel=0.02)
+    assert mesh.point_data["pressure_coefficient"][inner] == pytest.approx(jump, rel=0.008)
     assert result["centre_of_effort"][0] == pytest.approx(0.25, abs=0.001)
 
 
 def test_an_elliptic_wing_has_the_least_induced_drag():
     result = wing(planform="elliptic", span=10, panels=[8, 60])
     aspect = 100 / result["area"]
-    assert result["CD"] == pytest.approx(result["CL"] ** 2 / (math.pi * aspect), rel=0.015)
+    assert result["CD"] == pytest.approx(result["CL"] ** 2 / (math.pi * aspect), rel=0.002)
 
 
 def test_a_half_wing_on_the_mirror_and_two_joined_halves_are_the_whole():
@@ -104,7 +105,7 @@ def test_roll_up_settles_even_where_the_jibs_wake_meets_the_main(configs, angle,
     trim = {"surfaces__jib__trim__sheet_angle": jib, "surfaces__main__trim__sheet_angle": main}
     result = fsi_sail.run(yacht(configs, wind__angle=angle, **trim))
     assert result.converged
-    assert result["iterations"] <= 4
+    assert result["iterations"] <= 3
 
 
 def test_a_rolled_up_wake_sinks_with_the_downwash_of_lifting_line_theory():
@@ -122,12 +123,12 @@ def test_single_precision_on_a_moving_shape_is_as_good_as_it_claims(configs):
     solver = prepare(yacht(configs, aero__wake="straight"))[1].solver
     shapes = solver.design_shapes()
     lifted = [Shape(s.points + np.array([0, 0, 0.1]), s.chordwise, s.spanwise) for s in shapes]
-    exact, rough = solver.solve(shapes), solver.solve(shapes, solver.solve(lifted))
-    difference = np.concatenate(rough.forces) - np.concatenate(exact.forces)
+    exact, mixed = solver.solve(shapes), solver.solve(shapes, solver.solve(lifted))
+    difference = np.concatenate(mixed.forces) - np.concatenate(exact.forces)
     scale = np.linalg.norm(np.concatenate(exact.forces), axis=2).sum()
     assert exact.change == 0
-    assert 0 < np.linalg.norm(difference.sum(axis=(0, 1))) < rough.change * scale
-    assert solver.solve(shapes, rough).forces[0] == pytest.approx(exact.forces[0], abs=1e-8)
+    assert 0 < np.linalg.norm(difference.sum(axis=(0, 1))) < mixed.change * scale
+    assert solver.solve(shapes, mixed).forces[0] == pytest.approx(exact.forces[0], abs=1e-8)
 
 
 def test_the_papers_wing_is_hardly_changed_by_roll_up(configs):

@@ -25,18 +25,18 @@ def open_rings(rng):
 
 
 @given(seeds, st.sampled_from([0.0, 0.3]), st.booleans(), st.sampled_from([1.0, -1.0]))
-def test_a_sheet_induces_what_its_segments_do(seed, core, single, side):
+def test_a_lattice_induces_what_its_segments_do(seed, core, single, image_sign):
     nodes, rings, points = open_rings(np.random.default_rng(seed))
-    exact, seen = np.zeros_like(points), nodes * (1, 1, side)
+    exact, seen = np.zeros_like(points), nodes * (1, 1, image_sign)
     for (j, i), strength in np.ndenumerate(rings):
         path = [seen[j, i + 1], seen[j, i], seen[j + 1, i], seen[j + 1, i + 1], seen[j, i + 1]]
         for k in range(3 if i == 2 else 4):
-            exact += side * strength * quadrature(path[k], path[k + 1], points, core)
+            exact += image_sign * strength * quadrature(path[k], path[k + 1], points, core)
 
     work, cores = vortices.work_array(single), np.full(len(points), core)
     velocity, influence = np.zeros_like(points), np.zeros((rings.size, len(points)))
-    vortices.ring_velocity(nodes, rings, work, side, points, cores, velocity)
-    vortices.ring_influence(nodes, work, side, points, points, cores, influence, 0)
+    vortices.ring_velocity(nodes, rings, work, image_sign, points, cores, velocity)
+    vortices.ring_influence(nodes, work, image_sign, points, points, cores, influence, 0)
 
     error = 3e-6 if single else 1e-10
     assert velocity == pytest.approx(exact, abs=error)
@@ -55,7 +55,7 @@ def test_far_downstream_a_wake_is_a_pair_of_endless_vortices(core):
 
 
 @given(seeds, st.floats(0, 3))
-def test_a_stale_inverse_and_amended_columns_still_give_the_exact_solution(seed, staleness):
+def test_a_stale_preconditioner_and_updated_columns_still_give_the_exact_solution(seed, staleness):
     rng = np.random.default_rng(seed)
     matrix, other = 12 * np.eye(40) + rng.normal(size=(2, 40, 40))
     columns, change, rhs = np.array([3, 17]), rng.normal(size=(2, 40)), rng.normal(size=40)

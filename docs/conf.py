@@ -15,6 +15,7 @@ exclude_patterns = ["_build", "tools"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4  # so that links to headings work as they do on a code host
 highlight_language = "text"
+smartquotes = False  # A value that is copied from a table must keep its straight quotes.
 
 # KaTeX's script comes with the extension, but its style sheet and fonts would come from the
 # network. Browsers draw MathML without them.
@@ -27,5 +28,6 @@ maximum_signature_line_length = 90
 
 html_theme = "furo"
 html_title = "fsi-sail"
-html_static_path = ["tools/site.css"]
+html_static_path = ["tools/site.css", "tools/mathml.js"]
 html_css_files = ["site.css"]
+html_js_files = ["mathml.js"]

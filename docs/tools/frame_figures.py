@@ -98,7 +98,7 @@ def boat_from_above(axes: Axes, sails: tuple[Surface, ...], colour: str) -> None
 def frame() -> Figure:
     case = fsi_sail.load_case(SLOOP)
     result, wind = fsi_sail.run(case), case.wind
-    figure = panels((11, 5.6), ["Wind, from above", "Forces, from above", "From astern"], [7, 6, 5])
+    figure = panels((9.6, 5), ["Wind, from above", "Forces, from above", "From astern"], [7, 6, 5])
     winds, forces, astern = figure.axes
     origin, bow = np.zeros(2), np.array([0, 1])
 
@@ -118,7 +118,7 @@ def frame() -> Figure:
     say(winds, 8.5 * unit(motion) + [-0.3, 0.4], "track", GREY)
     say(winds, arc(winds, origin, bow, -apparent, 8, AIR) + np.array([0.2, 0.6]), "angle", AIR)
     arc(winds, origin, bow, -true, 5.6, AIR)
-    say(winds, (2.1, 6.1), "true_angle", AIR)
+    say(winds, (2.3, 6.2), "true_angle", AIR)
     say(winds, arc(winds, origin, bow, motion, 7, GREY) - [0.8, 0.2], "leeway", GREY, "right")
     arrow(winds, origin, plan([7, 0, 0]), INK)
     arrow(winds, origin, plan([0, 4.5, 0]), INK)
@@ -136,7 +136,7 @@ def frame() -> Figure:
     dashes(forces, -4 * along, origin)
     say(forces, -8 * along + [-1, 0.9], "apparent\nwind", AIR)
     parts = {
-        "drive": (scale * result.drive * bow, (1.7, 0), FORCE),
+        "drive": (scale * result.drive * bow, (2.3, 0), FORCE),
         "side": (scale * result.side * plan([0, wind.leeward, 0]), (0.6, -0.6), FORCE),
         "lift": (total - drag, (0, 0.5), MESH),
         "drag": (drag, (-1.7, -0.5), MESH),
@@ -175,7 +175,7 @@ def frame() -> Figure:
 
 def sail_parts() -> Figure:
     main, jib = build(fsi_sail.load_case(SLOOP)).surfaces
-    figure = panels((10.5, 7), ["A sloop, from the port side", "Surface coordinates"], [13.4, 7.5])
+    figure = panels((9.6, 6.4), ["A sloop, from the port side", "Surface coordinates"], [13.4, 7.5])
     parts, grid = figure.axes
 
     def at(sail: Surface, u: ArrayLike, v: ArrayLike) -> Floats:
@@ -235,7 +235,7 @@ def sail_parts() -> Figure:
 def stripe() -> Figure:
     case = fsi_sail.load_case(SLOOP)
     main = build(case).surfaces[0]
-    figure = panels((11, 3.6), ["One stripe", "Stripes from above, bow to the left"], [1, 1])
+    figure = panels((9.6, 3.2), ["One stripe", "Stripes from above, bow to the left"], [1, 1])
     section, above = figure.axes
 
     # Seen from above with the bow to the left, y runs up the page.
@@ -290,4 +290,4 @@ if __name__ == "__main__":
         figure = draw()
         figure.tight_layout()
         file = Path(__file__).parents[1] / "images" / f"{draw.__name__}.png"
-        figure.savefig(file, dpi=110, bbox_inches="tight")
+        figure.savefig(file, dpi=125, bbox_inches="tight")

@@ -32,8 +32,9 @@ def test_forces_are_resolved_as_the_table_says(angle, s):
     assert min(stated.values()) > 0
 
     foot, head = (result["surfaces.main.stripes"][i] for i in (0, -1))
-    shape = foot["depth"], foot["draft_position"], foot["angle"], head["twist"]
-    assert shape == pytest.approx((0.12, 0.4, 6, 8), rel=0.005)
+    assert (foot["depth"], foot["angle"], head["twist"]) == pytest.approx((0.12, 6, 8), rel=0.001)
+    # A stripe is read at steps of 1/32, and this section's curvature jumps at its deepest point.
+    assert foot["draft_position"] == pytest.approx(0.4, abs=0.25 / 32)
 
 
 @TACKS

@@ -7,4 +7,7 @@ Each name is imported on first use, so that describing a shape does not load the
 
 import lazy_loader
 
+# The source is hashed before any of the solver is imported.
+import fsi_sail.sections.source_digest  # noqa: F401
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,6 +1,8 @@
-"""Layers marched along a given speed: Thwaites (1949), the e^n envelope, and Head (1958).
+"""The direct method: boundary layers marched along a given edge velocity.
 
-The fits are those of Cebeci and Bradshaw (1977). s is the distance from the layer's origin.
+The laminar layer follows Thwaites (1949), transition the e^n envelope, and the turbulent layer Head
+(1958). The coefficients of every fit are sourced from Cebeci and Bradshaw (1977). s is the distance
+from the layer's origin, and `closures` defines the other symbols.
 """
 
 import math
@@ -9,16 +11,23 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.compiled import kernel
-from fsi_sail.sections.boundary_layer.closures import amplification, inner
+from fsi_sail.sections.boundary_layer.closures import amplification, inner_kernel
 
-_LAMINAR_SEPARATION = -0.09
-_TURBULENT_SEPARATION = 2.4
-_SUBSTEPS = 4
+_LAMINAR_SEPARATION = -0.09  # Sourced: Thwaites's lambda at separation.
+_TURBULENT_SEPARATION = 2.4  # Sourced: h at separation in Head's method (Cebeci and Bradshaw).
+_TURBULENT_START = 1.4  # Sourced: the customary h just behind transition in Head's method.
+# Guessed: the steps between two nodes, and the fixed-point iterations of each, that keep the
+# midpoint rule stable where the speed falls fast.
+_SUBSTEPS, _MIDPOINT_ITERATIONS = 4, 3
 
 
 @kernel
 def thwaites(s: Floats, ue: Floats) -> tuple[Floats, Floats]:
-    """theta^2 / nu and lambda = (theta^2 / nu) due/ds, behind a stagnation point at s = 0."""
+    """Integrate Thwaites's equation, theta^2 = 0.45 nu ue^-6 int ue^5 ds, from stagnation.
+
+    Returns theta^2 / nu and the pressure-gradient parameter lambda = (theta^2 / nu) due/ds, each
+    (n,), at the distances `s` (n,) with the edge velocities `ue` (n,).
+    """
     square, gradient = np.empty(len(s)), np.empty(len(s))
     integral = ue[0] ** 5 * s[0] / 6
     for i in range(len(s)):
@@ -31,36 +40,39 @@ def thwaites(s: Floats, ue: Floats) -> tuple[Floats, Floats]:
     return square, gradient
 
 
-@inner
+@inner_kernel
 def _laminar_fits(gradient: float) -> tuple[float, float]:
-    """h and rt cf / 2 at Thwaites's lambda."""
+    """Return h and the shear parameter rt cf / 2 at Thwaites's lambda."""
     g = min(max(gradient, _LAMINAR_SEPARATION), 0.1)
     if g >= 0:
         return 2.61 - 3.75 * g + 5.24 * g * g, 0.22 + 1.57 * g - 1.8 * g * g
     return 2.088 + 0.0731 / (g + 0.14), max(0.22 + 1.402 * g + 0.018 * g / (g + 0.107), 0.0)
 
 
-@inner
+@inner_kernel
 def _head_shape(h1: float) -> float:
-    """h at Head's entrainment shape factor h1."""
+    """Return h at Head's entrainment shape factor h1 = (delta - dstar) / theta."""
     if h1 >= 5.3:
         return 1.1 + ((h1 - 3.3) / 0.8234) ** (-1 / 1.287)
     return 0.6778 + (max(h1 - 3.3, 0.02) / 1.5501) ** (-1 / 3.064)
 
 
-@inner
+@inner_kernel
 def _friction(h: float, rt: float) -> float:
-    """Ludwieg and Tillmann's cf."""
+    """Return the turbulent cf of Ludwieg and Tillmann (1950)."""
     return 0.246 * 10 ** (-0.678 * h) * max(rt, 20.0) ** -0.268
 
 
-@inner
+@inner_kernel
 def _head_step(
     theta: float, h1: float, u1: float, u2: float, ds: float, nu: float
 ) -> tuple[float, float]:
-    """theta and h1 at the end of a step, by the midpoint rule."""
+    """Advance theta and h1 over `ds`, from the edge velocity u1 to u2, by the midpoint rule.
+
+    Head's entrainment equation is d(ue theta h1)/ds = 0.0306 ue (h1 - 3)^-0.6169.
+    """
     new_theta, new_h1, u = theta, h1, (u1 + u2) / 2
-    for _ in range(3):
+    for _ in range(_MIDPOINT_ITERATIONS):
         h = _head_shape((h1 + new_h1) / 2)
         gain = _friction(h, u * (theta + new_theta) / (2 * nu)) / 2 * ds
         new_theta = theta * (u1 / u2) ** (h + 2) + gain * (u / u2) ** (h + 2)
@@ -105,7 +117,7 @@ def march_directly(
         if first == 0:
             return s[-1], s[-1], 2 * layer[0, -1] * ue[-1] ** ((layer[1, -1] + 5) / 2)
 
-    h, h1, at = 1.4, 3.3 + 0.8234 * 0.3**-1.287, transition
+    h, h1, at = _TURBULENT_START, 3.3 + 0.8234 * (_TURBULENT_START - 1.1) ** -1.287, transition
     separated = False
     for i in range(first, len(s)):
         ds, du = (s[i] - at) / _SUBSTEPS, (ue[i] - u) / _SUBSTEPS

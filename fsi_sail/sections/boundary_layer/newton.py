@@ -1,8 +1,10 @@
-"""Newton's method on the boundary layers and the outer flow together.
+"""Newton's method on the boundary layers and the outer flow together (Drela 1989).
 
-Every change is written as a row that multiplies (d mu, 1). Going downstream, the momentum and lag
-equations give the rows of theta and c, and the energy equation is left as one row of a dense
-system for d mu. Unlike a march at given speed, this has no singularity at separation.
+The edge velocity follows from the mass defect mu, so only the Jacobian's columns for mu are dense.
+Every change is therefore written as a row that multiplies (d mu, 1). Going downstream, the momentum
+and lag equations give the rows of theta and c, and the energy equation is left as one row of a
+dense system for d mu. Unlike a march at a given edge velocity, this has no singularity at
+separation.
 """
 
 import math
@@ -11,28 +13,53 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.compiled import kernel
-from fsi_sail.sections.boundary_layer.closures import LAMINAR, TURBULENT, WAKE, inner
-from fsi_sail.sections.boundary_layer.dense import LANES, null_vector
+from fsi_sail.sections.boundary_layer.closures import LAMINAR, TURBULENT, WAKE, inner_kernel
+from fsi_sail.sections.boundary_layer.elimination import SIMD_WIDTH, null_vector
 from fsi_sail.sections.boundary_layer.equations import (
+    DIFFERENCE_STEP,
     DSTAR,
-    NUDGE,
+    MIN_SHEAR,
     SPEED,
     START,
     THETA,
     TRANSITION,
     C,
     linearise,
-    variants,
+    perturbed_stations,
 )
-from fsi_sail.sections.boundary_layer.march import SLOWEST, find_stagnation, move_transition
-from fsi_sail.sections.boundary_layer.problem import Problem, State, conditions, span
+from fsi_sail.sections.boundary_layer.march import (
+    MIN_EDGE_VELOCITY,
+    find_stagnation,
+    move_transition,
+)
+from fsi_sail.sections.boundary_layer.problem import (
+    LayerProblem,
+    LayerState,
+    node_range,
+    side_conditions,
+)
 
-_TOLERANCE = 1e-3
-_NOSE_SCALE = 1e-2
-"""The nose's position or angle is nudged this much less than the logarithms are."""
+# Guessed: the rms step at convergence, and one that shows divergence. Convergence is nearly
+# quadratic, so the error that is left is far smaller than the last step.
+_TOLERANCE, _DIVERGED = 1e-3, 1e6
+# Guessed: the nose's position or angle is perturbed this much less than the logarithms are, as the
+# first station lies only about this far from it.
+_NOSE_STEP_SCALE = 1e-2
+# Sourced: XFOIL's limits on the relative rise and fall of an unknown in one step, its weight of a
+# change in the edge velocity, and its greatest c.
+_MAX_RISE, _MAX_FALL, _SPEED_WEIGHT, _MAX_SHEAR = 1.5, 0.5, 4.0, 0.25
+# Guessed: c changes fast behind transition, so it weighs less in the relaxation, and has its own
+# limit on the ratio by which it falls.
+_SHEAR_WEIGHT, _MIN_SHEAR_RATIO = 0.3, 0.4
+# Guessed: just above the limits of the closures, where their derivatives by h would vanish.
+_MIN_WALL_H, _MIN_WAKE_H = 1.051, 1.00006
+# Guessed: a floor that keeps the flow on each side of a foil running aft.
+_MIN_FOIL_SPEED = 1e-3
+# Guessed: transition can cycle between two intervals, so each reversal adds this hysteresis.
+_HYSTERESIS_PER_REVERSAL = 0.25
 
 
-@inner
+@inner_kernel
 def _eliminate(kind: np.int64, rows: Floats) -> None:
     """Reduce `linearise`'s rows to give d ln theta (row 0), dc (row 2) and neither (row 1)."""
     # At a given dstar, momentum alone magnifies errors near stagnation; energy thickness does not.
@@ -51,30 +78,32 @@ def _eliminate(kind: np.int64, rows: Floats) -> None:
                 rows[r, k] += factor * rows[pivot, k]
 
 
-@inner
+@inner_kernel
 def _assemble_part(
-    problem: Problem, state: State, element: int, part: int, nose: Floats, system: Floats
+    problem: LayerProblem, state: LayerState, element: int, part: int, nose: Floats, system: Floats
 ) -> None:
     """Fill `system` (3, n, n + 1) along one part, with the three rows that `_eliminate` names."""
     values, g, n = state.values, problem.influence, len(state.values)
-    first, last, way = span(problem, state, element, part)
-    side = conditions(problem, element, part, state.nose[element])
-    nudged = conditions(problem, element, part, state.nose[element] + NUDGE * _NOSE_SCALE)
+    first, last, direction = node_range(problem, state, element, part)
+    side = side_conditions(problem, element, part, state.nose[element])
+    perturbed = side_conditions(
+        problem, element, part, state.nose[element] + DIFFERENCE_STEP * _NOSE_STEP_SCALE
+    )
     turbulent = state.turbulent[element, min(part, 1)]
     rows, row = np.empty((3, 10)), np.zeros(system.shape[2], system.dtype)
     kind = WAKE if part == 2 else START
     v = values[first]
-    b = variants(kind, v[THETA], v[DSTAR], abs(v[SPEED]), v[C], side.nu)
-    for i in range(first + part // 2, last + way, way):
-        a, p = b, i if i == first else i - way
+    b = perturbed_stations(kind, v[THETA], v[DSTAR], abs(v[SPEED]), v[C], side.nu)
+    for i in range(first + part // 2, last + direction, direction):
+        a, p = b, i if i == first else i - direction
         if i != first:
             if part < 2:
-                behind = way * (i - turbulent)
+                behind = direction * (i - turbulent)
                 kind = LAMINAR if behind < 0 else TURBULENT if behind > 0 else TRANSITION
             v = values[i]
-            b = variants(kind, v[THETA], v[DSTAR], abs(v[SPEED]), v[C], side.nu)
+            b = perturbed_stations(kind, v[THETA], v[DSTAR], abs(v[SPEED]), v[C], side.nu)
         dead_air = (problem.dead_air[i] + problem.dead_air[p]) / 2
-        linearise(kind, a, b, problem.arc[p], problem.arc[i], dead_air, side, nudged, rows)
+        linearise(kind, a, b, problem.arc[p], problem.arc[i], dead_air, side, perturbed, rows)
         _eliminate(kind, rows)
         for r in range(3):
             # d ln dstar = (d mu - (dstar + dead air) dq) / (q dstar)
@@ -82,7 +111,7 @@ def _assemble_part(
             upstream = rows[r, 6] / (values[p, SPEED] * values[p, DSTAR])
             w0 = rows[r, 3] / values[i, SPEED] - own * (values[i, DSTAR] + problem.dead_air[i])
             w1 = rows[r, 7] / values[p, SPEED] - upstream * (values[p, DSTAR] + problem.dead_air[p])
-            w2, w3, w4 = rows[r, 5], rows[r, 8], rows[r, 9] / _NOSE_SCALE
+            w2, w3, w4 = rows[r, 5], rows[r, 8], rows[r, 9] / _NOSE_STEP_SCALE
             for j in range(n + 1):
                 row[j] = (
                     w0 * g[i, j]
@@ -98,9 +127,14 @@ def _assemble_part(
                 system[r, i, j] = row[j]
 
 
-@inner
-def _assemble_wake_start(problem: Problem, state: State, element: int, system: Floats) -> None:
-    """Both thicknesses add up, and c is the mean weighted by theta."""
+@inner_kernel
+def _assemble_wake_start(
+    problem: LayerProblem, state: LayerState, element: int, system: Floats
+) -> None:
+    """Fill the rows of the wake's first node.
+
+    Its theta and dstar are the sums of those of both sides, and c is their mean weighted by theta.
+    """
     values, g, n = state.values, problem.influence, len(state.values)
     upper, w = problem.elements[element, 0], problem.elements[element, 1]
     theta = values[upper, THETA] + values[w - 1, THETA]
@@ -126,7 +160,7 @@ def _assemble_wake_start(problem: Problem, state: State, element: int, system: F
                 )
 
 
-@inner
+@inner_kernel
 def _dot(a: Floats, b: Floats) -> float:
     total = 0.0
     for j in range(len(b)):
@@ -135,8 +169,11 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @kernel(no_cfunc_wrapper=True)
-def assemble(problem: Problem, state: State, system: Floats) -> None:
-    """Linearise everything about the state."""
+def assemble(problem: LayerProblem, state: LayerState, system: Floats) -> None:
+    """Linearise all the equations about the state, into `system` (3, n, n + 1 + padding).
+
+    The residual of the coupling, inviscid + G mu - q, goes into the last column of G.
+    """
     values, g, n = state.values, problem.influence, len(state.values)
     mass, nose = np.empty(n), np.empty(n + 1)
     for i in range(n):
@@ -162,18 +199,24 @@ def assemble(problem: Problem, state: State, system: Floats) -> None:
 
 
 @kernel(no_cfunc_wrapper=True)
-def update(problem: Problem, state: State, system: Floats, mass: Floats, most: float) -> float:
-    """Take at `most` this share of the step that changes mu by `mass`. Returns its full size."""
+def update(
+    problem: LayerProblem, state: LayerState, system: Floats, mass: Floats, max_relaxation: float
+) -> float:
+    """Apply the Newton step whose change of the mass defect is `mass` (n + 1,), ending in 1.
+
+    One relaxation factor, at most `max_relaxation`, limits the change of every unknown. Returns the
+    rms size of the unrelaxed step.
+    """
     values, n = state.values, len(state.values)
     change = np.empty((n, 4))
-    share, total = most, 0.0
+    share, total = max_relaxation, 0.0
     for sweep in range(2):
         for element in range(len(state.split)):
             for part in range(3):
-                first, last, way = span(problem, state, element, part)
+                first, last, direction = node_range(problem, state, element, part)
                 sign = -1.0 if part == 1 else 1.0
-                for i in range(first, last + way, way):
-                    laminar = part < 2 and way * (i - state.turbulent[element, part]) < 0
+                for i in range(first, last + direction, direction):
+                    laminar = part < 2 and direction * (i - state.turbulent[element, part]) < 0
                     v, d = values[i], change[i]
                     if sweep == 0:
                         dq = _dot(problem.influence[i], mass)
@@ -181,18 +224,25 @@ def update(problem: Problem, state: State, system: Floats, mass: Floats, most: f
                         d[DSTAR] = mass[i] - (v[DSTAR] + problem.dead_air[i]) * dq
                         d[DSTAR] /= v[SPEED] * v[DSTAR]
                         d[C] = 0.0 if laminar else _dot(system[2, i], mass)
-                        for size in (d[THETA], d[DSTAR], 4 * abs(dq), 0.3 * d[C]):
+                        for size in (
+                            d[THETA],
+                            d[DSTAR],
+                            _SPEED_WEIGHT * abs(dq),
+                            _SHEAR_WEIGHT * d[C],
+                        ):
                             total += size * size
-                            share = min(share, 1.5 / max(size, -3 * size, 1e-9))
+                            rise = max(size, -_MAX_RISE / _MAX_FALL * size, 1e-9)
+                            share = min(share, _MAX_RISE / rise)
                         continue
                     v[THETA] *= 1 + share * d[THETA]
-                    lowest = 1.00006 if part == 2 else 1.051
-                    v[DSTAR] = max(v[DSTAR] * (1 + share * d[DSTAR]), lowest * v[THETA])
+                    min_h = _MIN_WAKE_H if part == 2 else _MIN_WALL_H
+                    v[DSTAR] = max(v[DSTAR] * (1 + share * d[DSTAR]), min_h * v[THETA])
                     v[SPEED] += share * d[SPEED]
                     if problem.sharp or part == 2:
-                        v[SPEED] = sign * max(sign * v[SPEED], SLOWEST)
+                        v[SPEED] = sign * max(sign * v[SPEED], MIN_EDGE_VELOCITY)
                     if not laminar:
-                        v[C] = min(max(v[C] * max(1 + share * d[C], 0.4), 1e-7), 0.25)
+                        shear = v[C] * max(1 + share * d[C], _MIN_SHEAR_RATIO)
+                        v[C] = min(max(shear, MIN_SHEAR), _MAX_SHEAR)
     if problem.sharp:
         state.nose[0] += share * _dot(problem.influence[n], mass)
     for element in range(0 if problem.sharp else len(state.split)):
@@ -203,32 +253,36 @@ def update(problem: Problem, state: State, system: Floats, mass: Floats, most: f
         for i in range(problem.elements[element, 0], problem.elements[element, 1]):
             if i < k or i > k + 1:
                 sign = 1.0 if i < k else -1.0
-                values[i, SPEED] = sign * max(sign * values[i, SPEED], 1e-3)
+                values[i, SPEED] = sign * max(sign * values[i, SPEED], _MIN_FOIL_SPEED)
     return math.sqrt(total / (4 * n))
 
 
 @kernel(no_cfunc_wrapper=True)
-def newton(problem: Problem, state: State, iterations: int) -> int:
-    """Improve the state in place. Returns the iterations taken, negated if it did not converge."""
+def newton(problem: LayerProblem, state: LayerState, iterations: int) -> tuple[int, float]:
+    """Solve for the state in place, in at most `iterations` steps.
+
+    Returns the number of steps taken, negated if they did not converge, and the last rms step.
+    """
     n, elements = len(state.values), len(state.split)
     # Single precision will do for the direction of a step, and is twice as quick.
-    system, mass = np.zeros((3, n, (n // LANES + 1) * LANES), np.float32), np.empty(n + 1)
+    system, mass = np.zeros((3, n, (n // SIMD_WIDTH + 1) * SIMD_WIDTH), np.float32), np.empty(n + 1)
     last_move, reversals = np.zeros((elements, 2)), np.zeros((elements, 2))
+    size = math.inf
     for iteration in range(1, iterations + 1):
         assemble(problem, state, system)
         null_vector(system[1], mass)
         size = update(problem, state, system, mass, 1.0)
-        if not size < 1e6:
-            return -iteration
-        settled = size < _TOLERANCE
+        if not size < _DIVERGED:
+            return -iteration, size
+        converged = size < _TOLERANCE
         for element in range(elements):
             for part in range(2):
-                slack = min(0.25 * reversals[element, part], 1.0)
-                move = move_transition(problem, state, element, part, slack)
+                hysteresis = min(_HYSTERESIS_PER_REVERSAL * reversals[element, part], 1.0)
+                move = move_transition(problem, state, element, part, hysteresis)
                 if move:
                     reversals[element, part] += move * last_move[element, part] < 0
                     last_move[element, part] = move
-                    settled = False
-        if settled:
-            return iteration
-    return -iterations
+                    converged = False
+        if converged:
+            return iteration, size
+    return -iterations, size

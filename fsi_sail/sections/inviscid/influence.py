@@ -1,6 +1,6 @@
 """What straight panels of linear vorticity and constant source strength induce.
 
-Points are complex numbers x + iy, and velocities are conjugate: u - iv. Vorticity is positive
+Complexes are complex numbers x + iy, and velocities are conjugate: u - iv. Vorticity is positive
 clockwise. Panel j runs from node j to node `following[j]`. One that runs back to an earlier node
 closes a blunt trailing edge, and carries `base[j]` = source + i vorticity for each unit of speed
 that leaves the edge.
@@ -15,21 +15,24 @@ from numpy.typing import NDArray
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.numerics.compiled import kernel
 
-Points = NDArray[np.complex128]
+Complexes = NDArray[np.complex128]
 
 
-class Panels(NamedTuple):
+class PanelChain(NamedTuple):
     """Chains of panels; the last node of an open chain follows itself."""
 
-    nodes: Points
+    nodes: Complexes
     following: Ints
-    base: Points
+    base: Complexes
 
 
 @kernel
-def stream_function(panels: Panels, outline: Points) -> tuple[Floats, Floats]:
-    """psi (m, n) just inside one anticlockwise outline, per unit vorticity at each node and per
-    unit flux from each panel. A source's psi is kept continuous along the outline."""
+def stream_function(panels: PanelChain, outline: Complexes) -> tuple[Floats, Floats]:
+    """Return the stream function psi just inside one anticlockwise `outline` (m,).
+
+    The first matrix (m, n) is per unit vorticity at each node, and the second per unit flux from
+    each panel. A source's psi has a branch cut, and is kept continuous along the outline.
+    """
     nodes, following, base = panels
     vortex, source = np.zeros((len(outline), len(nodes))), np.zeros((len(outline), len(nodes)))
     for j in range(len(nodes)):
@@ -65,8 +68,8 @@ def stream_function(panels: Panels, outline: Points) -> tuple[Floats, Floats]:
 
 
 @kernel
-def velocity(panels: Panels, points: Points, core: Floats) -> tuple[Points, Points]:
-    """u - iv (m, n) per unit vorticity at each node and per unit flux from each panel.
+def velocity(panels: PanelChain, points: Complexes, core: Floats) -> tuple[Complexes, Complexes]:
+    """Return u - iv (m, n) at `points`, per unit vorticity at each node and flux from each panel.
 
     A point on a node is taken to lie `core` (m,) from it along the panels. For panels of length
     d, d / (2 pi) gives the speed that a smoothly varying source would.
@@ -103,9 +106,13 @@ def velocity(panels: Panels, points: Points, core: Floats) -> tuple[Points, Poin
 
 @kernel
 def streamline(
-    panels: Panels, gamma: Floats, alpha: float, start: complex, heading: complex, steps: Floats
-) -> Points:
-    """The points of the streamline that leaves `start` along the unit vector `heading`."""
+    panels: PanelChain, gamma: Floats, alpha: float, start: complex, heading: complex, steps: Floats
+) -> Complexes:
+    """Trace the streamline that leaves `start` along the unit vector `heading`.
+
+    `gamma` (n,) is the vorticity at the nodes, `alpha` the angle of attack [rad], and `steps` (k,)
+    the lengths between the k + 1 points that are returned.
+    """
     nodes, following, base = panels
     line = np.empty(len(steps) + 1, np.complex128)
     line[0] = start

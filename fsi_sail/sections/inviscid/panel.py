@@ -11,23 +11,29 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections.inviscid.influence import (
-    Panels,
-    Points,
+    Complexes,
+    PanelChain,
     stream_function,
     streamline,
     velocity,
 )
-from fsi_sail.sections.inviscid.outer import Interaction, impose, wake_steps
+from fsi_sail.sections.inviscid.outer_flow import OuterInteraction, add_excess_speed, wake_steps
 
-_CLOSED = 1e-4
-"""A trailing edge thinner than this counts as sharp."""
+# Sourced: a trailing edge thinner than this share of the chord is closed, as in XFOIL.
+_CLOSED_GAP = 1e-4
+# Sourced: dead air closes within this many thicknesses, with its slope limited (Drela 1989).
+_DEAD_AIR_LENGTH, _DEAD_AIR_SLOPE = 2.5, 1.2
+# Guessed: near XFOIL's number for a foil of 160 nodes, over its length of one chord.
 _WAKE_PANELS = 21
-_SLOT_PANELS = 5
+# Guessed: the wake of an element ahead of a flap has these few panels, and crosses this share of
+# the slot, so that it ends clear of the flap's stagnation point.
+_SLOT_PANELS, _SLOT_SHARE = 5, 0.6
+# Guessed: a flap's nose takes the place of this share of that wake's displacement, within this
+# distance in chords. No measurement stands behind either.
 _RECOVERED, _RECOVERY = 0.9, 0.04
-"""A flap's nose takes the place of this share of a wake's displacement, within this distance."""
 
 
-class _Edge(NamedTuple):
+class _TrailingEdge(NamedTuple):
     """A trailing edge, and the spacing of its wake."""
 
     middle: complex
@@ -37,7 +43,7 @@ class _Edge(NamedTuple):
     dead_air: Floats
 
 
-class PanelFlow:
+class SectionPanelFlow:
     """The inviscid flow round outlines (n, 2) in Selig order, used node for node."""
 
     sharp = False
@@ -50,12 +56,12 @@ class PanelFlow:
         self._last = np.cumsum(counts) - 1
         self._first = self._last + 1 - counts
         self._edges = [
-            _edge(outline, np.delete(nodes, np.s_[first : first + len(outline)]))
+            _trailing_edge(outline, np.delete(nodes, np.s_[first : first + len(outline)]))
             for outline, first in zip(self._outlines, self._first, strict=True)
         ]
         following, base = np.arange(1, len(nodes) + 1), np.zeros_like(nodes)
         following[self._last], base[self._last] = self._first, [e.base for e in self._edges]
-        self._panels = Panels(nodes, following, base)
+        self._panels = PanelChain(nodes, following, base)
 
         sizes = counts + [len(edge.dead_air) for edge in self._edges]
         starts = np.cumsum(sizes) - sizes
@@ -82,8 +88,8 @@ class PanelFlow:
         """The inviscid surface speed (m,), positive clockwise."""
         return self._unit_speeds @ np.array([math.cos(alpha), math.sin(alpha)])
 
-    def blown_speed(self) -> Floats:
-        """The surface speed (m, m) per unit of clockwise mass defect at each node."""
+    def mass_influence(self) -> Floats:
+        """Return the surface block (m, m) of G: the speed per unit of clockwise mass defect."""
         return self._by_mass
 
     def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
@@ -101,12 +107,12 @@ class PanelFlow:
         return float(lift), -float(moment.real)
 
     def loads(
-        self, alpha: float, flow: Interaction, q: Floats, mass: Floats
+        self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
     ) -> tuple[float, float]:
         """cl and cm, given the speed (n,) at all nodes."""
         return self._integrate(alpha, q[self.surface])
 
-    def wakes(self, alpha: float) -> list[Points]:
+    def wakes(self, alpha: float) -> list[Complexes]:
         """The streamline from each trailing edge, as x + iy."""
         gamma = self.speed(alpha)
         return [
@@ -114,15 +120,15 @@ class PanelFlow:
             for edge in self._edges
         ]
 
-    def interaction(self, alpha: float, excess: Floats | None = None) -> Interaction:
-        """The speeds on the surfaces and wakes, and how they answer the mass defect."""
+    def interaction(self, alpha: float, excess: Floats | None = None) -> OuterInteraction:
+        """Return the inviscid speeds on the surfaces and wakes, and their influence matrix G."""
         wakes = self.wakes(alpha)
         trail = np.concatenate(wakes)
         lengths = np.array([len(wake) for wake in wakes])
         ends = np.cumsum(lengths) - 1
         following = np.arange(1, len(trail) + 1)
         following[ends] = ends
-        sources = Panels(trail, following, np.zeros_like(trail))
+        sources = PanelChain(trail, following, np.zeros_like(trail))
         tangent = np.concatenate([np.gradient(wake) for wake in wakes])
         core = np.abs(tangent) / (2 * np.pi)
         tangent = (tangent / np.abs(tangent))[:, None]
@@ -147,8 +153,8 @@ class PanelFlow:
             whole[:, column] += whole[:, :n] @ mass
         inviscid = whole[:, n].copy()
         if excess is not None:
-            impose(inviscid, self.arc, self.elements, self.surface, excess)
-        return Interaction(whole, inviscid, self._dead_air)
+            add_excess_speed(inviscid, self.arc, self.elements, self.surface, excess)
+        return OuterInteraction(whole, inviscid, self._dead_air)
 
     def _recovery(self, element: int) -> Floats:
         """The mass defect (n,) that stands for a wake's thinning as it passes this element.
@@ -164,12 +170,15 @@ class PanelFlow:
         mass[wake:end] = mass[first] - mass[wake - 1]
         return mass
 
-    def _stream_function(self, panels: Panels) -> tuple[Floats, Floats]:
+    def _stream_function(self, panels: PanelChain) -> tuple[Floats, Floats]:
         vortex, source = zip(*(stream_function(panels, z) for z in self._outlines), strict=True)
         return np.concatenate(vortex), np.concatenate(source)
 
     def _per_surface_mass(self, per_flux: Floats) -> Floats:
-        """Panel j emits mu[j] - mu[j + 1]; those across the trailing edges emit nothing."""
+        """Turn an influence per unit flux from each panel into one per unit mass defect mu.
+
+        Panel j emits mu[j] - mu[j + 1], and those across the trailing edges emit nothing.
+        """
         per_flux[:, self._last] = 0
         return np.diff(per_flux, axis=1, prepend=0)
 
@@ -181,8 +190,8 @@ class PanelFlow:
         for e, (first, last) in enumerate(zip(self._first, self._last, strict=True)):
             matrix[first : last + 1, m + e] = -1
             matrix[m + e, [first, last]] = 1
-            if abs(self._outlines[e][0] - self._outlines[e][-1]) < _CLOSED:
-                # Two nodes coincide, so one equation gives way to an extrapolation of the speed.
+            if abs(self._outlines[e][0] - self._outlines[e][-1]) < _CLOSED_GAP:
+                # Two nodes coincide, so one equation is replaced by an extrapolation of the speed.
                 matrix[last], kept[last] = 0, 0
                 matrix[last, first : first + 3] = 1, -2, 1
                 matrix[last, last - 2 : last + 1] = -1, 2, -1
@@ -190,11 +199,12 @@ class PanelFlow:
 
 
 def _per_wake_mass(per_flux: Floats) -> Floats:
-    """Wake panel j emits mu[j + 1] - mu[j]."""
+    """Turn an influence per flux into one per mass defect: wake panel j emits mu[j + 1] - mu[j]."""
     return -np.diff(per_flux, axis=1, prepend=0)
 
 
-def _edge(outline: Points, others: Points) -> _Edge:
+def _trailing_edge(outline: Complexes, others: Complexes) -> _TrailingEdge:
+    """Describe the trailing edge of `outline`. `others` are the nodes of the other elements."""
     upper, lower = outline[0] - outline[1], outline[-1] - outline[-2]
     size = (abs(upper) + abs(lower)) / 2
     upper, lower = upper / abs(upper), lower / abs(lower)
@@ -202,14 +212,14 @@ def _edge(outline: Points, others: Points) -> _Edge:
     middle, gap = (outline[0] + outline[-1]) / 2, (outline[0] - outline[-1]) / heading
     if np.any(((others - middle) / heading).real > 0):
         # The wake stops short of an element behind, where it might run into a stagnation point.
-        steps = np.full(_SLOT_PANELS, 0.6 * np.abs(others - middle).min() / _SLOT_PANELS)
+        steps = np.full(_SLOT_PANELS, _SLOT_SHARE * np.abs(others - middle).min() / _SLOT_PANELS)
     else:
         steps = wake_steps(size, 1.0, _WAKE_PANELS)
-    if abs(gap) < _CLOSED:
-        return _Edge(middle, heading, 0j, steps, np.zeros(len(steps) + 1))
-    # The dead air closes as a cubic within 2.5 thicknesses (Drela 1989).
+    if abs(gap) < _CLOSED_GAP:
+        return _TrailingEdge(middle, heading, 0j, steps, np.zeros(len(steps) + 1))
+    # The dead air closes as a cubic (Drela 1989).
     thickness = max(abs(gap.imag), 1e-9)
-    slope = np.clip(2 * math.tan(np.angle(upper / heading)), -1.2, 1.2)
-    u = np.minimum(np.r_[0, np.cumsum(steps)] / (2.5 * thickness), 1)
-    dead_air = thickness * (1 + (2 + 2.5 * slope) * u) * (1 - u) ** 2
-    return _Edge(middle, heading, complex(thickness, -gap.real) / abs(gap), steps, dead_air)
+    slope = np.clip(2 * math.tan(np.angle(upper / heading)), -_DEAD_AIR_SLOPE, _DEAD_AIR_SLOPE)
+    u = np.minimum(np.r_[0, np.cumsum(steps)] / (_DEAD_AIR_LENGTH * thickness), 1)
+    dead_air = thickness * (1 + (2 + _DEAD_AIR_LENGTH * slope) * u) * (1 - u) ** 2
+    return _TrailingEdge(middle, heading, complex(thickness, -gap.real) / abs(gap), steps, dead_air)

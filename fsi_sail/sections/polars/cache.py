@@ -1,15 +1,14 @@
 """Polar tables from the section solver, kept in memory and on disk by their content."""
 
-import contextlib
 import dataclasses
 import functools
 import hashlib
+import importlib.metadata
 import io
 import logging
 import os
-import zipfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import platformdirs
@@ -19,6 +18,7 @@ from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.parallel import blas_threads, in_parallel
+from fsi_sail.sections import source_digest
 from fsi_sail.sections.polars.table import PolarCurve, PolarTable
 from fsi_sail.sections.shapes.foil import Foil
 from fsi_sail.sections.shapes.names import Section, load_section
@@ -29,9 +29,11 @@ if TYPE_CHECKING:
 
 _ANGLES = np.radians(np.r_[-180:-50:5, -50:-30:2, -30:30, 30:50:2, 50:181:5])
 _FIELDS = [field.name for field in dataclasses.fields(PolarTable)]
-_SOLVER_PACKAGES = ("sections", "numerics")
-_MOST_REMEMBERED = 256
-_remembered: dict[str, PolarTable] = {}
+_MAX_IN_MEMORY = 256  # Guessed: more tables than a case uses, and only some megabytes.
+_QUIET_CURVES = 2  # Guessed: so few curves are computed too soon to need a word of warning.
+_CHECKSUM_BYTES = 32  # Exact: the length of a SHA-256 hash.
+_log = logging.getLogger(__name__)
+_in_memory: dict[str, PolarTable] = {}
 
 
 def polar_table(
@@ -43,33 +45,44 @@ def polar_table(
     trip: "Trip" = 1.0,
     mast: float = 0.0,
 ) -> PolarTable:
-    """A section's polars all round the circle, at each Reynolds number and flap angle [rad].
+    """Compute a section's polars all round the circle, or fetch them from the cache.
 
-    Flap angles need a `TwoElement`, whose own flap angle they replace. The table's `outside`
-    tells where the values are estimates rather than converged solutions.
+    - `section`: a shape, a coordinate file, or a name such as `"naca2412"`.
+    - `reynolds`: one or more Reynolds numbers on the chord.
+    - `flaps`: one or more flap angles [rad]. They need a `TwoElement`, whose own angle they
+      replace.
+    - `ncrit`, `trip`: where the layers turn turbulent; see `SectionSolver.solve`.
+    - `mast`: the diameter of a round mast ahead of a cloth, over the cloth's chord.
+
+    The table's `outside` tells where its values are estimates, and not converged solutions.
     """
     if isinstance(section, str | os.PathLike):
         section = load_section(section)
     numbers, angles = (sorted(set(np.ravel(given).tolist())) for given in (reynolds, flaps))
     if any(angles) and not isinstance(section, TwoElement):
         raise InputError(f"{section.name} has no flap. Give a two-element section, or no flaps.")
-    key = repr((_describe(section), numbers, angles, ncrit, trip, mast))
-    if (table := _remembered.get(key)) is not None:
+    options = [np.ravel(option).tolist() for option in (ncrit, trip, mast)]
+    key = repr((_describe(section), numbers, angles, options))
+    if (table := _in_memory.get(key)) is not None:
+        _log.debug("The polars of %s are in memory.", section.name)
         return table
-    name = hashlib.sha256(_source_digest() + key.encode()).hexdigest()[:32]
+    name = hashlib.sha256(source_digest.AT_IMPORT + (_libraries() + key).encode()).hexdigest()[:32]
     path = _cache_folder() / f"{name}.npz"
-    if (table := _load(path)) is None:
-        if len(numbers) * len(angles) > 2:
-            logging.getLogger(__name__).warning(
+    if (table := _load(path)) is not None:
+        _log.info("The polars of %s were read from %s.", section.name, path)
+    else:
+        _log.info("The polars of %s are not in the cache.", section.name)
+        if len(numbers) * len(angles) > _QUIET_CURVES:
+            _log.warning(
                 "Computing the polars of %s at Re %s. They take seconds, and are kept.",
                 section.name,
                 " and ".join(f"{number:,.0f}" for number in numbers),
             )
         table = _compute(section, numbers, angles, ncrit, trip, mast)
         _store(path, table)
-    if len(_remembered) >= _MOST_REMEMBERED:
-        _remembered.clear()
-    return _remembered.setdefault(key, table)
+    if len(_in_memory) >= _MAX_IN_MEMORY:
+        _in_memory.clear()
+    return _in_memory.setdefault(key, table)
 
 
 def _compute(
@@ -101,16 +114,18 @@ def _compute(
         found = dict(zip(needed, in_parallel(solve, needed), strict=True))
     curves, known = [], []
     for flap, number in cases:
-        way = -1 if mirrors and flap < 0 else 1
-        (cl, cd, cm), solved = found[way * flap, number]
-        curves.append(PolarCurve(way * _ANGLES, way * cl, cd, way * cm, number, flap))
-        known.append(way * solved[::way])
+        direction = -1 if mirrors and flap < 0 else 1
+        (cl, cd, cm), solved = found[direction * flap, number]
+        curves.append(
+            PolarCurve(direction * _ANGLES, direction * cl, cd, direction * cm, number, flap)
+        )
+        known.append(direction * solved[::direction])
     table = PolarTable.from_curves(curves)
     return dataclasses.replace(table, known=np.reshape(known, table.known.shape))
 
 
-def _describe(section: Section | TwoElement | None) -> tuple[Any, ...]:
-    """All that the polars depend on, and no name."""
+def _describe(section: Section | TwoElement | None) -> tuple[object, ...]:
+    """Return all of a shape that its polars depend on, which its name is not."""
     if isinstance(section, TwoElement):
         parts = _describe(section.main), _describe(section.flap)
         return *parts, section.flap_chord, section.hinge, section.slot
@@ -122,11 +137,9 @@ def _describe(section: Section | TwoElement | None) -> tuple[Any, ...]:
 
 
 @functools.cache
-def _source_digest() -> bytes:
-    """Hash the source of the section solver, so that an edit to it outdates every stored table."""
-    package = Path(__file__).parents[2]
-    files = sorted(file for part in _SOLVER_PACKAGES for file in (package / part).rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+def _libraries() -> str:
+    """Return the libraries' versions. Their round-off can decide whether a point converges."""
+    return f"numpy {np.__version__}, numba {importlib.metadata.version('numba')}"
 
 
 def _cache_folder() -> Path:
@@ -135,15 +148,28 @@ def _cache_folder() -> Path:
 
 
 def _load(path: Path) -> PolarTable | None:
+    """Return the stored table, or None if its file is missing or any byte of it is wrong."""
     try:
-        with path.open("rb") as file, np.load(file) as stored:
-            return PolarTable(*(stored[name] for name in _FIELDS))
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile):
+        content = path.read_bytes()
+    except OSError:
         return None
+    archive, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
+    if hashlib.sha256(archive).digest() != checksum:
+        _log.info("%s is damaged, so its polars are computed again.", path)
+        return None
+    with np.load(io.BytesIO(archive)) as stored:
+        return PolarTable(*(stored[name] for name in _FIELDS))
 
 
 def _store(path: Path, table: PolarTable) -> None:
+    """Write the table as a NumPy archive, followed by its checksum."""
+    if source_digest.source_digest() != source_digest.AT_IMPORT:
+        # Modules are imported on first use, so this process may be running some of each version.
+        _log.info("The solver's source was edited during this run, so its polars are not kept.")
+        return
     content = io.BytesIO()
     np.savez(content, **{name: getattr(table, name) for name in _FIELDS})
-    with contextlib.suppress(InputError):  # With nowhere to write, it is computed again next time.
-        write_atomically(path, content.getvalue())
+    try:
+        write_atomically(path, content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+    except InputError as error:
+        _log.info("The polars are not kept, and will be computed again next time: %s", error)

@@ -22,10 +22,18 @@ _REYNOLDS = re.compile(
     r"\b(?:re|reynolds number)\s*[=:,;]\s*\"?(\d+(?:[.,]\d+)?)(?:\s*e\s*([-+]?\d{1,2}))?", re.I
 )
 _VARYING = re.compile(r"reynolds number\s*~\s*1/(sqrt)?", re.I)
+# Guessed: with fewer rows of positive drag than this, the columns are taken to be mixed up.
+_MIN_USABLE_SHARE = 0.75
+# Guessed: a sail's Reynolds number, for a file that gives none. With one polar it changes nothing.
+_DEFAULT_REYNOLDS = 1e6
 
 
 def read_polar(path: str | os.PathLike[str], polar_id: str | None = None) -> PolarTable:
-    """The polar in a file; `polar_id` picks one of several."""
+    """Read one polar table from a file.
+
+    - `path`: a polar from XFOIL, XFLR5 or Airfoil Tools, or a table as `read_polars` describes.
+    - `polar_id`: which to take, if the file holds several.
+    """
     tables = read_polars(path)
     if polar_id is None and len(tables) == 1:
         return next(iter(tables.values()))
@@ -38,16 +46,17 @@ def read_polar(path: str | os.PathLike[str], polar_id: str | None = None) -> Pol
 
 
 def read_polars(path: str | os.PathLike[str]) -> dict[str, PolarTable]:
-    """Each polar in a file by its `polar_id`, which is "" if there is no such column.
+    """Read every polar table in the file at `path`, keyed by its `polar_id`.
 
-    The columns are alpha [deg], cl and cd, and optionally cm, re and flap [deg].
+    The columns are alpha [deg], cl and cd, and optionally cm, re, flap [deg] and polar_id. Without
+    that last column the only key is `""`.
     """
     table = read_table(path, ["alpha", "cl", "cd"], ["cm", "re", "flap", "polar_id"], _ALIASES)
     alpha, flap = table.numbers("alpha", "deg"), table.numbers("flap", "deg", default=0)
     cl, cd, cm = table.numbers("cl"), table.numbers("cd"), table.numbers("cm", default=0)
     # A fitted polar may run wild at its ends. Such rows are left out, and so count as unknown.
     usable = cd >= 0
-    if usable.mean() < 0.75:
+    if usable.mean() < _MIN_USABLE_SHARE:
         table.require(usable, "cd", "drag is never negative, so check the order of the columns")
     if "re" in table:
         reynolds = table.numbers("re")
@@ -68,12 +77,15 @@ def read_polars(path: str | os.PathLike[str]) -> dict[str, PolarTable]:
 
 
 def _reynolds_in_title(table: Table, cl: Floats) -> float:
-    """XFOIL's types 2 and 3 hold Re sqrt(cl) or Re cl fixed; they are filed at their median Re."""
+    """Return the Reynolds number that the lines above the table give.
+
+    XFOIL's types 2 and 3 hold Re sqrt(cl) or Re cl fixed, and are filed at their median Re.
+    """
     title = "\n".join(table.title)
     match = _REYNOLDS.search(title)
     number = float(match[1].replace(",", ".")) * 10.0 ** int(match[2] or 0) if match else 0.0
     if not 0 < number < np.inf:
-        return 1e6
+        return _DEFAULT_REYNOLDS
     if varying := _VARYING.search(title):
         number /= max(float(np.median(np.abs(cl))), 1e-3) ** (0.5 if varying[1] else 1)
     return number

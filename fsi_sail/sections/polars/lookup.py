@@ -10,6 +10,7 @@ from fsi_sail.numerics.compiled import kernel
 
 @kernel
 def _interval(knots: Floats, at: float) -> int:
+    """Return the index of the interval that holds `at`, by bisection."""
     low, high = 0, len(knots) - 1
     while high - low > 1:
         middle = (low + high) // 2
@@ -45,7 +46,13 @@ def look_up(
     reynolds: float,
     flap: float,
 ) -> tuple[float, float, float, float]:
-    """cl, cd, cm and dcl/dalpha at one point. The first four arguments are `PolarTable.arrays`."""
+    """Return cl, cd, cm and dcl/dalpha [1/rad] at one point. Compiled kernels can call this.
+
+    - `angles`, `log_reynolds`, `flaps`, `values`: the four `PolarTable.arrays`.
+    - `alpha`: the angle of attack [rad], of any size.
+    - `reynolds`: the Reynolds number.
+    - `flap`: the flap angle [rad].
+    """
     alpha -= 2 * math.pi * np.floor(alpha / (2 * math.pi) + 0.5)
     i = _interval(angles, alpha)
     width = angles[i + 1] - angles[i]

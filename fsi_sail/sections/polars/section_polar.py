@@ -5,7 +5,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +17,8 @@ from fsi_sail.numerics.parallel import in_parallel
 from fsi_sail.sections.polars.table import PolarCurve, PolarTable
 from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import NODES, Foil
-from fsi_sail.sections.shapes.names import load_section
-from fsi_sail.sections.shapes.two_element import TwoElement
+from fsi_sail.sections.shapes.names import Section, load_section
+from fsi_sail.sections.shapes.two_element import MAX_FLAP_DEG, TwoElement
 from fsi_sail.sections.viscous.mast import MEASURED, MastAndSail, MastBubble, Reattachment
 from fsi_sail.sections.viscous.solution import SectionSolution
 from fsi_sail.sections.viscous.solver import (
@@ -32,25 +31,31 @@ from fsi_sail.sections.viscous.solver import (
 )
 from fsi_sail.sections.viscous.sweep import sweep
 
-_MOST_POINTS = 20_000
+# Guessed: more points than this are taken for a slip, since each keeps its boundary layers.
+_MAX_POINTS = 20_000
+# Guessed: below this, laminar bubbles cover much of the chord, and the method is unreliable.
 _LOW_REYNOLDS = 5e4
 _SIDES = ("upper", "lower", "flap_upper", "flap_lower")
 
 
 @dataclass(frozen=True, eq=False)
 class Polar:
-    """A point for each flap angle, Reynolds number and angle of attack, in that order.
+    """A section's coefficients at each flap angle, Reynolds number and angle of attack.
 
-    `polar["x_transition_upper"]` gives any of the `columns`.
+    The points come in that order, with the angle of attack changing fastest.
+    `polar["x_transition_upper"]` gives any of the columns.
+
+    - `name`: the section's name.
+    - `columns`: one array for each quantity, with a value for each point. `save` writes these.
+    - `solutions`: the pressure and the boundary layers at each point.
+    - `bubbles`: the bubble behind the mast at each point, if there is a mast.
+    - `warnings`: sentences on the points that are estimates or lie outside a model's range.
     """
 
     name: str
     columns: dict[str, np.ndarray]
-    """What `save` writes."""
     solutions: tuple[SectionSolution, ...]
-    """The pressure and the boundary layers at each point."""
     bubbles: tuple[MastBubble, ...]
-    """The bubble behind the mast at each point, if there is a mast."""
     warnings: tuple[str, ...]
 
     def __getitem__(self, column: str) -> np.ndarray:
@@ -61,7 +66,7 @@ class Polar:
 
     @property
     def alpha_deg(self) -> Floats:
-        """The angles of attack."""
+        """The angles of attack [deg]."""
         return self["alpha_deg"]
 
     @property
@@ -85,12 +90,12 @@ class Polar:
         return self["status"] == "converged"
 
     def curves(self) -> dict[tuple[float, float], Bools]:
-        """Which points belong to each pair of Reynolds number and flap angle [deg]."""
+        """Return a mask of the points of each pair of Reynolds number and flap angle [deg]."""
         keys = np.column_stack([self["re"], self.columns.get("flap_deg", np.zeros(len(self)))])
         return {(re, flap): (keys == (re, flap)).all(axis=1) for re, flap in keys.tolist()}
 
     def table(self) -> PolarTable:
-        """The points as a smooth table, extended all round the circle."""
+        """Return the points as a smooth table, extended all round the circle."""
         alpha = np.radians(self.alpha_deg)
         return PolarTable.from_curves(
             PolarCurve(alpha[k], self.cl[k], self.cd[k], self.cm[k], re, math.radians(flap))
@@ -98,16 +103,20 @@ class Polar:
         )
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the columns as CSV, which `read_polar` reads."""
+        """Write the columns to `path` as CSV, which `read_polar` reads, and return the path."""
         rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
         return write_table(path, list(self.columns), rows)
 
     def plot(self, path: str | os.PathLike[str], beside: Sequence[str | Path] = ()) -> Path:
-        """Draw the coefficients to a PNG, SVG or PDF file, with the polar files in `beside`."""
+        """Draw the coefficients, and return the picture's path.
+
+        - `path`: a PNG, SVG or PDF file.
+        - `beside`: polar files to draw on the same axes.
+        """
         return drawer("polar").draw_polar(self, path, beside)
 
     def plot_layers(self, path: str | os.PathLike[str]) -> Path:
-        """Draw the pressure and the boundary layers to a PNG, SVG or PDF file."""
+        """Draw the pressure and the boundary layers to `path` (PNG, SVG or PDF), and return it."""
         return drawer("polar").draw_layers(self, path)
 
 
@@ -125,22 +134,33 @@ def polar(
     nodes: int | None = NODES,
     suction_loss: float | None = None,
 ) -> Polar:
-    """Lift, drag, moment, transition and separation of a section, at any angles.
+    """Compute the lift, drag, moment, transition and separation of a section, at any angles.
 
-    `section` is a shape, a coordinate file or a name such as "naca2412". With `flap_deg`, a foil
-    stands for a `TwoElement` made of two such foils. `SectionSolver` describes the other options.
+    - `section`: a shape, a coordinate file, or a name such as `"naca2412"`.
+    - `reynolds`: one or more Reynolds numbers on the chord, from 1e3 to 1e9.
+    - `alpha_deg`: one or more angles of attack [deg], in any order.
+    - `ncrit`: the layers turn turbulent once waves have grown by the factor e^`ncrit`.
+    - `trip`: the share of the chord at which they do so at the latest; one number, or upper and
+      lower.
+    - `method`: `"simultaneous"`, or `"direct"` for layers marched along the inviscid speed.
+    - `mast`: the diameter of a round mast ahead of a cloth, over the cloth's chord.
+    - `reattachment`: how the mast's bubble is placed, `"fit"` or `"veiga"`.
+    - `flap_deg`: one or more flap angles [deg]. With them, a foil stands for a `TwoElement` made of
+      two such foils.
+    - `nodes`: the number of nodes laid on a foil. None keeps the foil's own points.
+    - `suction_loss`: the share of its suction that a cloth's luff loses; see `SectionSolver`.
     """
     shape = load_section(section) if isinstance(section, str | os.PathLike) else section
     angles = _numbers(alpha_deg, "angle of attack", -360, 360)
     numbers = _numbers(reynolds, "Reynolds number", *REYNOLDS)
-    shapes: list[Any] = [as_solved(shape)]
+    shapes: list[Section | TwoElement] = [as_solved(shape)]
     flaps = [math.degrees(shape.flap_angle)] if isinstance(shape, TwoElement) else []
     if flap_deg is not None:
         pair = shape if isinstance(shape, TwoElement) else TwoElement(shape)  # type: ignore[arg-type]
-        flaps = _numbers(flap_deg, "flap angle", -60, 60).tolist()
+        flaps = _numbers(flap_deg, "flap angle", -MAX_FLAP_DEG, MAX_FLAP_DEG).tolist()
         shapes = [replace(pair, flap_angle=math.radians(flap)) for flap in flaps]
-    if (count := len(shapes) * len(numbers) * len(angles)) > _MOST_POINTS:
-        raise InputError(f"That is {count:,} points. Ask for at most {_MOST_POINTS:,} at a time.")
+    if (count := len(shapes) * len(numbers) * len(angles)) > _MAX_POINTS:
+        raise InputError(f"That is {count:,} points. Ask for at most {_MAX_POINTS:,} at a time.")
 
     def solve(mast: float) -> list[SectionSolution]:
         solvers = [
@@ -160,8 +180,9 @@ def polar(
     if isinstance(shapes[0], CamberLine):
         columns["luffing"] = np.array([solution.luffing for solution in solutions])
     bubbles = []
-    if mast:
-        rig = MastAndSail(shapes[0], mast)
+    line = shapes[0] if isinstance(shapes[0], CamberLine) else None
+    if mast and line:
+        rig = MastAndSail(line, mast)
         bubbles = [rig.bubble(angle, reattachment) for angle in np.radians(angles)] * len(numbers)
         columns |= _mast_columns(bubbles, solutions, solve(0.0))
     warnings = _warnings(columns, method)
@@ -170,8 +191,8 @@ def polar(
             f"{shape.name} is very thin or has a sharp nose, so it is solved as a cloth on its "
             f"camber line, without its {shape.greatest_thickness:.1%} of thickness."
         )
-    if mast:
-        warnings.append(_mast_warning(shapes[0], mast, angles))
+    if mast and line:
+        warnings.append(_mast_warning(line, mast, angles))
     return Polar(shapes[0].name, columns, tuple(solutions), tuple(bubbles), tuple(warnings))
 
 

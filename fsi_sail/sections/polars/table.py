@@ -11,16 +11,33 @@ from numpy.typing import ArrayLike
 from fsi_sail.errors import InputError
 from fsi_sail.numerics.arrays import Bools, Floats
 from fsi_sail.numerics.curves import hermite, monotone_slopes
-from fsi_sail.sections.viscous.stall import beyond
+from fsi_sail.sections.viscous.stall import extrapolate_past_stall
 
 _CIRCLE = np.radians(np.r_[-180:-60:5, -60:60:2, 60:181:5])
-_SURELY_ATTACHED = (-0.4, 0.8)
-"""Data that end on the straight part of the lift curve are continued to these values of cl."""
+# Guessed: data that end on the straight part of the lift curve are continued to these values of cl,
+# short of any usual stall. The curve counts as straight if it is steeper than half of 2 pi, within
+# this angle of zero.
+_ATTACHED_CL = (-0.4, 0.8)
+_STRAIGHT_SLOPE, _STRAIGHT_ANGLE = np.pi, np.radians(20)
+# Guessed: the steepest slope [1/rad] with which data are extended; a little over 2 pi.
+_MAX_SLOPE = 8
+# Guessed: angles are taken for radians if they span no more than a circle would in radians, and the
+# lift changes far faster [1/rad] than any section's.
+_RADIAN_SPAN, _IMPOSSIBLE_SLOPE = np.radians(6.5), 40
+# Guessed: a fall in cl that marks stall, and is more than the noise of a measurement.
+_STALL_DROP = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class PolarCurve:
-    """Coefficients over the angle of attack [rad], in any order. Repeated angles are averaged."""
+    """One polar: the coefficients at one Reynolds number and flap angle.
+
+    - `alpha`: the angles of attack (n,) [rad], in any order. Repeated angles are averaged.
+    - `cl`, `cd`, `cm`: the coefficients (n,) of lift, drag and moment about the quarter chord.
+    - `reynolds`: the Reynolds number on the chord.
+    - `flap`: the flap angle [rad].
+    - `name`: what an error message calls the curve.
+    """
 
     alpha: Floats
     cl: Floats
@@ -35,26 +52,31 @@ class PolarCurve:
 class PolarTable:
     """Polars on a grid of f flap angles, r Reynolds numbers and a angles from -pi to pi.
 
-    Interpolation has a continuous slope along each axis. Beyond the first and last Reynolds
-    number or flap angle, the nearest one holds.
+    Get one from `polar_table`, `read_polar` or `from_curves`, and call it to interpolate.
+    Interpolation has a continuous slope along each axis. Beyond the first and last Reynolds number
+    or flap angle, the nearest one holds.
+
+    - `alpha`: the angles of attack (a,) [rad].
+    - `log_reynolds`: the natural logarithms (r,) of the Reynolds numbers.
+    - `flap`: the flap angles (f,) [rad].
+    - `values`: cl, cd, cm and their slopes over the angle, (f, r, a, 6).
+    - `known`: the least and the greatest angle that was measured or computed, (f, r, 2).
+    - `stall`: the angles of the lift's trough and peak, (f, r, 2).
     """
 
     alpha: Floats
-    """(a,) [rad]"""
     log_reynolds: Floats
-    """(r,), natural logarithms"""
     flap: Floats
-    """(f,) [rad]"""
     values: Floats
-    """(f, r, a, 6): cl, cd, cm, and their slopes over the angle"""
     known: Floats
-    """(f, r, 2): the least and greatest angle that was measured or computed"""
     stall: Floats
-    """(f, r, 2): the angles of the lift's trough and peak"""
 
     @classmethod
     def from_curves(cls, curves: Iterable[PolarCurve]) -> Self:
-        """Join curves, one for each pair of Reynolds number and flap angle."""
+        """Join `curves`, one for each pair of Reynolds number and flap angle, into a table.
+
+        Each is extended through stall to the whole circle.
+        """
         cleaned = {(float(c.flap), float(c.reynolds)): _sorted(c) for c in curves}
         flaps = sorted({flap for flap, _ in cleaned})
         reynolds = sorted({number for _, number in cleaned})
@@ -63,7 +85,7 @@ class PolarTable:
         if len(cleaned) != len(flaps) * len(reynolds):
             raise InputError("Give a polar for each flap angle at each Reynolds number.")
         data = [cleaned[flap, number] for flap in flaps for number in reynolds]
-        whole = [_round_the_circle(*curve) for curve in data]
+        whole = [_extend_to_full_circle(*curve) for curve in data]
         alpha = np.unique(np.concatenate([angles for angles, _ in whole]).round(9))
         values = [np.hstack(hermite(a, v, monotone_slopes(a, v), alpha)) for a, v in whole]
         shape = (len(flaps), len(reynolds))
@@ -82,18 +104,28 @@ class PolarTable:
         return self.alpha, self.log_reynolds, self.flap, self.values
 
     def __call__(self, alpha: ArrayLike, reynolds: ArrayLike = 1e6, flap: ArrayLike = 0) -> Floats:
-        """cl, cd, cm and dcl/dalpha, stacked along the first axis."""
+        """Return cl, cd, cm and dcl/dalpha [1/rad], stacked along the first axis.
+
+        The angle of attack `alpha` [rad], the Reynolds number `reynolds` and the angle `flap` [rad]
+        are broadcast against each other.
+        """
         from fsi_sail.sections.polars.lookup import look_up_all
 
         where = np.array(np.broadcast_arrays(alpha, reynolds, flap), dtype=float)
         return look_up_all(*self.arrays, where.reshape(3, -1)).reshape(4, *where.shape[1:])
 
     def stalled(self, alpha: ArrayLike, reynolds: ArrayLike = 1e6, flap: ArrayLike = 0) -> Bools:
-        """Whether the angle lies past the peak or the trough of the lift."""
+        """Return whether `alpha` [rad] lies past the peak or the trough of the lift.
+
+        `reynolds` and `flap` [rad] pick the polar, as in a call of the table.
+        """
         return self._past(self.stall, alpha, reynolds, flap)
 
     def outside(self, alpha: ArrayLike, reynolds: ArrayLike = 1e6, flap: ArrayLike = 0) -> Bools:
-        """Whether the angle or the flap angle lies beyond the data, so that values are guessed."""
+        """Return whether `alpha` or `flap` [rad] lies beyond the data, where values are guesses.
+
+        `reynolds` picks the polar, and is never outside.
+        """
         past_flap = np.abs(np.clip(flap, self.flap[0], self.flap[-1]) - np.asarray(flap)) > 1e-9
         return self._past(self.known, alpha, reynolds, flap) | past_flap
 
@@ -126,18 +158,18 @@ def _sorted(curve: PolarCurve) -> tuple[Floats, Floats]:
     if len(alpha) < 2:
         raise fail("The polar needs at least two different angles.")
     values = np.column_stack([np.bincount(group, v) / np.bincount(group) for v in rows.T[1:]])
-    # No section gains lift at even twice 2 pi per radian over its whole range.
-    if np.ptp(alpha) < np.radians(6.5) and np.abs(np.diff(values[:, 0])).sum() > 40 * np.ptp(alpha):
+    span, lift_travel = np.ptp(alpha), np.abs(np.diff(values[:, 0])).sum()
+    if span < _RADIAN_SPAN and lift_travel > _IMPOSSIBLE_SLOPE * span:
         raise fail("The polar's angles look like radians. Give them in degrees.")
     if np.any(values[:, 1] < 0):
         raise fail("The polar has a negative cd. Check the order of its columns.")
     return alpha, values
 
 
-def _round_the_circle(alpha: Floats, values: Floats) -> tuple[Floats, Floats]:
+def _extend_to_full_circle(alpha: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Extend sorted data to +-pi."""
-    below = _extension(alpha[1::-1], values[1::-1], _SURELY_ATTACHED[0])
-    above = _extension(alpha[-2:], values[-2:], _SURELY_ATTACHED[1])
+    below = _extension(alpha[1::-1], values[1::-1], _ATTACHED_CL[0])
+    above = _extension(alpha[-2:], values[-2:], _ATTACHED_CL[1])
     angles = np.concatenate([below[0], alpha, above[0]])
     whole = np.concatenate([below[1], values, above[1]])
     if len(below[0]) == 0 and len(above[0]) > 0:
@@ -149,29 +181,32 @@ def _round_the_circle(alpha: Floats, values: Floats) -> tuple[Floats, Floats]:
 
 def _extension(alpha: Floats, values: Floats, attached_cl: float) -> tuple[Floats, Floats]:
     """Angles and values beyond the second of two points, on the side away from the first."""
-    way = np.sign(alpha[1] - alpha[0])
-    slope = np.clip((values[1] - values[0]) / (alpha[1] - alpha[0]), -8, 8)
-    angles = _CIRCLE[way * (_CIRCLE - alpha[1]) > 1e-3]
+    direction = np.sign(alpha[1] - alpha[0])
+    slope = np.clip((values[1] - values[0]) / (alpha[1] - alpha[0]), -_MAX_SLOPE, _MAX_SLOPE)
+    angles = _CIRCLE[direction * (_CIRCLE - alpha[1]) > 1e-3]
     straight = 0.0
-    if slope[0] > np.pi and abs(alpha[1]) < np.radians(20):
-        straight = way * max(way * (attached_cl - values[1, 0]) / slope[0], 0)
+    if slope[0] > _STRAIGHT_SLOPE and abs(alpha[1]) < _STRAIGHT_ANGLE:
+        straight = direction * max(direction * (attached_cl - values[1, 0]) / slope[0], 0)
     if straight:
         slope[1:] = 0
     edge = alpha[1] + straight
-    extended = beyond(edge, values[1] + slope * straight, slope, angles)
-    near = way * (angles - edge) < 0
+    extended = extrapolate_past_stall(edge, values[1] + slope * straight, slope, angles)
+    near = direction * (angles - edge) < 0
     extended[near] = values[1] + slope * (angles[near, None] - alpha[1])
     return angles, extended
 
 
 def _stall_angles(alpha: Floats, cl: Floats) -> tuple[float, float]:
-    """The first trough and peak, either side of the steepest rise, that the lift leaves by 0.05."""
+    """Return the angles of the lift's first trough and peak, either side of its steepest rise.
+
+    That rise is sought over 10 deg at a time, between -20 and 10 deg.
+    """
     trial = np.radians(np.arange(-20, 1))
     rise = np.interp(trial + np.radians(10), alpha, cl) - np.interp(trial, alpha, cl)
     start = int(np.searchsorted(alpha, trial[rise.argmax()] + np.radians(5)))
 
     def peak(lift: Floats) -> int:
-        fallen = np.flatnonzero(np.maximum.accumulate(lift) - lift > 0.05)
+        fallen = np.flatnonzero(np.maximum.accumulate(lift) - lift > _STALL_DROP)
         return int(lift[: fallen[0] if len(fallen) else None].argmax())
 
     return float(alpha[start - peak(-cl[start::-1])]), float(alpha[start + peak(cl[start:])])

@@ -11,8 +11,10 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import Foil
 
-_MOST_POINTS = 5000
-_DEEPEST, _STEEPEST = 0.5, 12.0
+# Guessed: a file with more points, more camber, or a greater sum of changes in its slope holds
+# something other than a section.
+_MAX_POINTS = 5000
+_MAX_CAMBER, _MAX_SLOPE_TRAVEL = 0.5, 12.0
 
 
 def read_coordinates(path: Path) -> CamberLine | Foil:
@@ -22,9 +24,9 @@ def read_coordinates(path: Path) -> CamberLine | Foil:
     with located(file=path):
         if re.search(r"\balpha.*\bcl\b", " ".join(table.title[-2:]), re.IGNORECASE):
             raise InputError("This is a polar, not a section. Give a file of x and y coordinates.")
-        if not 3 <= len(points) <= _MOST_POINTS:
+        if not 3 <= len(points) <= _MAX_POINTS:
             raise InputError(
-                f"This is not a section: give 3 to {_MOST_POINTS} lines that each hold x and y."
+                f"This is not a section: give 3 to {_MAX_POINTS} lines that each hold x and y."
             )
         return _shape(points, path.stem)
 
@@ -47,7 +49,7 @@ def _shape(points: Floats, name: str) -> CamberLine | Foil:
 def _camber_line(points: Floats, name: str) -> CamberLine:
     line = CamberLine.from_points(points[:, 0], points[:, 1], name)
     slope = line.slope(np.linspace(0.01, 0.99, 197))
-    if abs(line.camber) > _DEEPEST or np.abs(np.diff(slope)).sum() > _STEEPEST:
+    if abs(line.camber) > _MAX_CAMBER or np.abs(np.diff(slope)).sum() > _MAX_SLOPE_TRAVEL:
         raise InputError(
             "This is not a section: as a camber line it is too deep or too rough. Give a smooth "
             "line from luff to leech, with x and y in the same unit."

@@ -12,24 +12,42 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import cosine_spacing, hermite, spline_slopes
 from fsi_sail.sections.shapes.camber import CamberLine
 
-NODES = 160
+NODES = 160  # Sourced: XFOIL's default.
+# Guessed: a step this short, whose two ends turn by more than any nose does, is a slip in the file.
 _SPIKE_LENGTH, _SPIKE_TURN = 0.002, np.radians(200)
-"""A step this short, whose two ends turn by more than any nose does, is a slip in the file."""
+# Guessed: a panel's relative size is 1 / (1 + weight curvature^power), and at the trailing edge the
+# third number, from which it grows at the fourth along the arc. This bunches nodes much as XFOIL
+# does.
+_CURVATURE_WEIGHT, _CURVATURE_POWER, _EDGE_SIZE, _EDGE_GROWTH = 1.1, 0.62, 0.25, 5
+# Guessed: the fastest growth of that size along the arc, so that neighbouring panels differ little.
+_MAX_GROWTH = 7.0
+# Guessed: the range of x in which a round nose ends, and the last x at which camber is measured.
+_NOSE_END, _LAST_CAMBER_X = (0.01, 0.03), 0.995
+# Guessed: an outline is left unscaled if its nose and chord are this near to 0 and 1 along x, and
+# its nose this near to the x axis.
+_UNIT_CHORD_TOLERANCE, _MAX_NOSE_HEIGHT = 0.005, 0.1
+# Guessed: an outline starts and ends behind this x, and travels little more than two chords along
+# x. Its sides cross if they do so by this much, and it has no thickness below this area.
+_MIN_END_X, _MAX_TRAVEL, _CROSSING, _MIN_AREA = 0.9, 2.3, 1e-4, 2e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Foil:
-    """A section with thickness. Build one with `naca`, `around` or `from_points`."""
+    """A section with thickness. Build one with `naca`, `around` or `from_points`.
+
+    - `points`: the outline (n, 2) over the chord, from the upper trailing edge round the nose to
+      the lower one.
+    - `name`: what messages and pictures call it.
+    - `mean_line`: the line that the foil was built around, where it is known.
+    """
 
     points: Floats
-    """(n, 2), from the upper trailing edge round the nose to the lower one."""
     name: str = "foil"
     mean_line: CamberLine | None = None
-    """The line that the foil was built around, where it is known."""
 
     @classmethod
     def naca(cls, digits: str) -> Self:
-        """A NACA four-digit section such as "2412"."""
+        """Return the NACA four-digit section with these `digits`, such as `"2412"`."""
         if len(digits) != 4 or not digits.isdecimal():
             raise InputError(f"naca{digits} is not a four-digit section. Write it like naca2412.")
         if digits[0] != "0" and digits[1] == "0":
@@ -42,7 +60,12 @@ class Foil:
 
     @classmethod
     def around(cls, line: CamberLine, thickness: float, name: str = "") -> Self:
-        """The NACA four-digit thickness form on any camber line, added along y as XFOIL does."""
+        """Lay the NACA four-digit thickness form on a camber line, along y as XFOIL does.
+
+        - `line`: the camber line.
+        - `thickness`: the greatest thickness, over the chord.
+        - `name`: what to call the foil; by default it is named after the line.
+        """
         if not 0 < thickness < 1:
             raise InputError(f"The thickness is {thickness:g} chords. Put it between 0 and 1.")
         x = cosine_spacing(121)
@@ -54,7 +77,12 @@ class Foil:
 
     @classmethod
     def from_points(cls, points: ArrayLike, name: str = "foil") -> Self:
-        """An outline that starts and ends at the trailing edge, either way round, at any scale."""
+        """Check an outline, and shift and scale it to a unit chord without turning it.
+
+        - `points`: x and y (n, 2) from the trailing edge round the nose and back, either way round
+          and at any scale.
+        - `name`: what messages and pictures call it.
+        """
         outline = np.array(points, dtype=float)
         if outline.ndim != 2 or outline.shape[1] != 2 or not np.isfinite(outline).all():
             raise InputError("A section's points must be finite pairs of x and y.")
@@ -70,21 +98,21 @@ class Foil:
         return cls(np.ascontiguousarray(outline if area > 0 else outline[::-1]), name)
 
     def height(self, x: ArrayLike) -> Floats:
-        """The camber line's y at the chord fractions x."""
+        """Return the camber line's y at the shares of the chord `x`."""
         return self.camber_line.height(x)
 
     def slope(self, x: ArrayLike) -> Floats:
-        """The camber line's dy/dx at the chord fractions x."""
+        """Return the camber line's dy/dx at the shares of the chord `x`."""
         return self.camber_line.slope(x)
 
     def thickness(self, x: ArrayLike) -> Floats:
-        """The full thickness along y at the chord fractions x."""
+        """Return the full thickness along y at the shares of the chord `x`."""
         upper, lower = self._surfaces(np.asarray(x, dtype=float))
         return np.maximum(upper - lower, 0)
 
     @functools.cached_property
     def greatest_thickness(self) -> float:
-        """Over the chord."""
+        """The greatest thickness, over the chord."""
         return float(self.thickness(np.linspace(0, 1, 101)).max())
 
     @functools.cached_property
@@ -94,8 +122,8 @@ class Foil:
             return self.mean_line
         # Within a round nose the midway line says nothing of the camber, so it is continued
         # from behind.
-        first = float(np.clip(self.greatest_thickness, 0.01, 0.03))
-        x = first + (0.995 - first) * (cosine_spacing(33) + np.linspace(0, 1, 33)) / 2
+        first = float(np.clip(self.greatest_thickness, *_NOSE_END))
+        x = first + (_LAST_CAMBER_X - first) * (cosine_spacing(33) + np.linspace(0, 1, 33)) / 2
         y = np.mean(self._surfaces(x), axis=0)
         ends = (
             np.polyval(np.polyfit(x[:4], y[:4], 2), 0),
@@ -104,16 +132,15 @@ class Foil:
         return CamberLine.from_points(np.r_[0, x, 1], np.r_[ends[0], y, ends[1]], self.name)
 
     def repanelled(self, count: int = NODES) -> Self:
-        """The same outline with `count` nodes, bunched where it curves and at the trailing edge."""
+        """Return the outline with `count` nodes, bunched at its curves and its trailing edge."""
         s, points, tangents = self._dense
         turn = np.abs(np.diff(np.unwrap(np.arctan2(tangents[:, 1], tangents[:, 0]))))
         step, middle = np.diff(s), (s[1:] + s[:-1]) / 2
-        size = 1 / (1 + 1.1 * (turn / step) ** 0.62)
-        size = np.minimum(size, 0.25 + 5 * np.minimum(middle, s[-1] - middle))
-        # Neighbouring panels may differ only a little: size grows at most this fast along s.
-        growth = 7.0
-        ahead = np.minimum.accumulate(size - growth * middle) + growth * middle
-        behind = np.minimum.accumulate((size + growth * middle)[::-1])[::-1] - growth * middle
+        size = 1 / (1 + _CURVATURE_WEIGHT * (turn / step) ** _CURVATURE_POWER)
+        size = np.minimum(size, _EDGE_SIZE + _EDGE_GROWTH * np.minimum(middle, s[-1] - middle))
+        ramp = _MAX_GROWTH * middle
+        ahead = np.minimum.accumulate(size - ramp) + ramp
+        behind = np.minimum.accumulate((size + ramp)[::-1])[::-1] - ramp
         measure = np.r_[0, np.cumsum(step / np.minimum(ahead, behind))]
         at = np.interp(np.linspace(0, measure[-1], count), measure, s)
         return type(self)(hermite(s, points, tangents, at)[0], self.name, self.mean_line)
@@ -142,7 +169,10 @@ def _unit_chord(outline: Floats) -> Floats:
     """Shift and scale, but do not turn: the angle of attack is measured from the x axis."""
     nose = outline[outline[:, 0].argmin()]
     chord = outline[:, 0].max() - nose[0]
-    if abs(nose[0]) < 0.005 and abs(chord - 1) < 0.005 and abs(nose[1]) < 0.1:
+    if (
+        max(abs(nose[0]), abs(chord - 1)) < _UNIT_CHORD_TOLERANCE
+        and abs(nose[1]) < _MAX_NOSE_HEIGHT
+    ):
         return outline
     return (outline - nose) / chord
 
@@ -158,7 +188,7 @@ def _without_spikes(outline: Floats) -> Floats:
 def _check_outline(outline: Floats, area: float) -> None:
     x, y = outline.T
     travel = np.abs(np.diff(x)).sum()
-    if min(x[0], x[-1]) < 0.9 or travel > 2.3 or np.ptp(y) > 1.01:
+    if min(x[0], x[-1]) < _MIN_END_X or travel > _MAX_TRAVEL or np.ptp(y) > 1.01:
         raise InputError(
             "This is not a section: list its points from the trailing edge, at the greatest x, "
             "round the nose and back."
@@ -176,12 +206,12 @@ def _check_outline(outline: Floats, area: float) -> None:
     nose = int(x.argmin())
     at = np.linspace(0.01, 0.99, 99)
     gap = np.interp(at, x[nose::-1], y[nose::-1]) - np.interp(at, x[nose:], y[nose:])
-    if min(gap.max(), -gap.min()) > 1e-4:
-        where = at[np.argmax(gap * gap[np.argmax(np.abs(gap) > 1e-4)] < 0)]
+    if min(gap.max(), -gap.min()) > _CROSSING:
+        where = at[np.argmax(gap * gap[np.argmax(np.abs(gap) > _CROSSING)] < 0)]
         raise InputError(
             f"The outline crosses itself near x = {where:.3f}. Check the order of its points."
         )
-    if abs(area) < 2e-5:
+    if abs(area) < _MIN_AREA:
         raise InputError(
             "The outline has no thickness. For a cloth section list the camber line once, "
             "from luff to leech."

@@ -10,17 +10,20 @@ from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import Foil
 
 Section = CamberLine | Foil
-"""Either has `name`, `camber_line`, `height(x)`, `slope(x)` and `thickness(x)`."""
+"""A single section. Either kind has `name`, `camber_line`, `height`, `slope` and `thickness`."""
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
+# Guessed: beyond any sail's camber and entry angle [deg], so more is taken for a slip of units.
 _DEEPEST_CAMBER = 0.4
 _STEEPEST_ANGLE = 80
 
 
 def load_section(text: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -> Section:
-    """The section `naca2412`, `jackson:21.5,17`, `a0.8:0.12` or `flat`, or the one in a file.
+    """Return the section with this name, or the one in this coordinate file.
 
-    Jackson's entry and exit angles are in degrees. A relative path starts from `folder`.
+    - `text`: a file, or a name like `naca2412`, `jackson:21.5,17`, `a0.8:0.12` or `flat`. Jackson's
+      entry and exit angles are in degrees.
+    - `folder`: where a relative path starts.
     """
     if isinstance(text, str) and (section := _named(text.strip().lower())) is not None:
         return section

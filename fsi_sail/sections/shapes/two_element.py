@@ -10,29 +10,32 @@ from fsi_sail.errors import InputError
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections.shapes.foil import Foil
 
-_LEAST_GAP = 0.002
-_GREATEST_FLAP = 60
+# Guessed: a narrower slot is finer than the panels, and at a larger angle any flap is stalled.
+_MIN_SLOT = 0.002
+MAX_FLAP_DEG = 60
 
 
 @dataclass(frozen=True, eq=False)
 class TwoElement:
     """A main element, and a flap behind it that swings about a hinge inside the main.
 
-    Lengths and coefficients are over the whole chord with the flap straight. Angles of attack
-    are measured from the main's chord.
+    Lengths and coefficients are over the whole chord with the flap straight. Angles of attack are
+    measured from the main's chord.
+
+    - `main`: the main element's foil.
+    - `flap`: the flap's foil; the main's if None.
+    - `flap_chord`: the share of the whole chord that lies behind the main: the slot and the flap.
+    - `hinge`: where the flap pivots, as a share of the main's chord.
+    - `slot`: the gap between the elements with the flap straight.
+    - `flap_angle`: the flap's angle [rad], positive away from the upper side, which adds lift.
     """
 
     main: Foil
     flap: Foil | None = None
-    """The flap's own section; the main's if None."""
     flap_chord: float = 0.5
-    """The share of the whole chord that lies behind the main: the slot and the flap."""
     hinge: float = 0.9
-    """Where the flap pivots, as a share of the main's chord."""
     slot: float = 0.02
-    """The gap between the elements with the flap straight."""
     flap_angle: float = 0.0
-    """[rad], positive away from the upper side, which adds lift."""
 
     def __post_init__(self) -> None:
         for element in (self.main, self.flap or self.main):
@@ -44,8 +47,8 @@ class TwoElement:
         for name, value, low, high in (
             ("The flap's share of the chord", self.flap_chord, 0.1, 0.9),
             ("The hinge, as a share of the main's chord,", self.hinge, 0, 1.5),
-            ("The slot, as a share of the chord,", self.slot, _LEAST_GAP, self.flap_chord / 2),
-            ("The flap angle", math.degrees(self.flap_angle), -_GREATEST_FLAP, _GREATEST_FLAP),
+            ("The slot, as a share of the chord,", self.slot, _MIN_SLOT, self.flap_chord / 2),
+            ("The flap angle", math.degrees(self.flap_angle), -MAX_FLAP_DEG, MAX_FLAP_DEG),
         ):
             if not low - 1e-9 <= value <= high + 1e-9:
                 raise InputError(f"{name} is {value:g}. Put it between {low:g} and {high:g}.")
@@ -64,7 +67,10 @@ class TwoElement:
         )
 
     def outlines(self, nodes: int | None = None) -> list[Floats]:
-        """The points (n, 2) of the main and the flap in place; `nodes` on each, if given."""
+        """Return the points (n, 2) of the main and of the flap in place.
+
+        Each is laid afresh with `nodes` nodes, or keeps its own points if that is None.
+        """
         main, flap = (
             (foil.repanelled(nodes) if nodes else foil).points @ np.array([1, 1j])
             for foil in (self.main, self.flap or self.main)
@@ -85,6 +91,6 @@ class TwoElement:
 def _touch(outline: np.ndarray, points: np.ndarray) -> bool:
     """Whether any of the points (x + iy) lies inside the outline or very near its nodes."""
     reach = outline[:, None] - points
-    if np.abs(reach).min() < _LEAST_GAP / 2:
+    if np.abs(reach).min() < _MIN_SLOT / 2:
         return True
     return bool(np.abs(np.angle(np.roll(reach, 1, axis=0) / reach).sum(axis=0)).max() > np.pi)

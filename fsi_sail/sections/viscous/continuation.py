@@ -1,153 +1,205 @@
-"""Reaching an angle of attack from one that can be solved, or finding how far the solution goes."""
+"""Continuation in the angle of attack: reaching a hard angle in steps from an easy one.
 
+Where the steps cannot go on, the last solution marks either stall or a failure to converge.
+"""
+
+import logging
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
-from fsi_sail.sections.viscous.methods import Seed
+from fsi_sail.sections.viscous.methods import LayerStart
 from fsi_sail.sections.viscous.solution import SectionSolution
 
-Attempt = Callable[[float, Seed | None], tuple[SectionSolution, Seed | None] | None]
+Attempt = Callable[[float, LayerStart | None], tuple[SectionSolution, LayerStart | None] | None]
 
-_TICK = math.radians(1 / 8)
-"""Steps end on multiples of this, so that the last one does not depend on the first."""
-_STRIDE = 16
+_log = logging.getLogger(__name__)
+
+# Guessed: steps end on multiples of this angle, so that the last one does not depend on the first.
+# It is also how closely a stall angle is found.
+_ANGLE_GRID = math.radians(1 / 8)
+# Guessed: in grid intervals, the first step (2 deg), the steps over an angle that fails by itself,
+# and the step over which the slopes at stall are differenced.
+_FIRST_STEP, _SKIPS, _SLOPE_STEP = 16, (4, 8), 4
+# Guessed: Newton's method is tried at once within this angle of an earlier solution, and from a
+# fresh march within this angle of the ideal one. Farther off it seldom converges.
 _WARM_REACH = math.radians(4.1)
 _COLD_REACH = math.radians(16)
-_EARLIEST_STALL = math.radians(6)
-_LEAST_ATTACHED = 0.4
-"""A foil counts as stalled once less than this share of its suction side is attached."""
-_MOST_TRIES = 40
+# Guessed: where a first solution is sought: at these shares of the way from the ideal angle to the
+# target, and then at these angles [deg] from the ideal one.
+_START_SHARES, _START_OFFSETS = (0.7, 0.35, 0.0), (2, -2, 5, -5)
+# Guessed: nearer the ideal angle than this, separation is not taken for stall. The last converged
+# angle may fall short of it by a tenth.
+_EARLIEST_STALL, _STALL_MARGIN = math.radians(6), 0.9
+# Guessed: a foil counts as stalled once less than this share of its suction side is attached. An
+# integral boundary layer says little of so large a separation.
+_MIN_ATTACHED = 0.4
+# Guessed: a stall angle is kept while cl and the attached share there change by less than this.
+_SAME_STALL_CL, _SAME_STALL_SHARE = 0.03, 0.05
+# Guessed: bounds [1/rad] on the slopes of cl, cd and cm at stall, where differences are noisy.
+_MAX_SLOPES = (5, 2, 1)
+# Guessed: enough to cross 32 deg and then bisect down to the grid.
+_MAX_ATTEMPTS = 40
 
 
-class Reached(NamedTuple):
+class ContinuationPoint(NamedTuple):
     """A solution at the angle asked for, or at the last angle on the way there."""
 
     solution: SectionSolution
-    seed: Seed | None
+    warm_start: LayerStart | None
     slope: Floats | None = None
     """If the foil stalls here: the slopes of cl, cd and cm over the angle."""
     found_with: tuple[float, float] = (0.0, 0.0)
     """cl and the attached share when that stall was found."""
 
 
-class Continuation:
+class AngleContinuation:
     """Follows one method's solutions outwards from the ideal angle, under fixed conditions.
 
-    It remembers each try, so that a sweep pays once for finding where the solutions end.
+    It remembers each attempt, so that a sweep pays once for finding where the solutions end.
+    `attempt` solves at one angle [rad], from a warm start or None. `stalls` is true of a foil,
+    whose solutions end when its suction side separates.
     """
 
     def __init__(self, attempt: Attempt, ideal_angle: float, stalls: bool) -> None:
         self._method, self._ideal, self._stalls = attempt, ideal_angle, stalls
-        self._solved: dict[float, tuple[SectionSolution, Seed | None]] = {}
-        self._failed: dict[tuple[float, int], Seed | None] = {}
-        self._hopeless = False
+        self._solved: dict[float, tuple[SectionSolution, LayerStart | None]] = {}
+        self._failed: dict[tuple[float, int], LayerStart | None] = {}
+        self._unsolvable = False
 
-    def reach(self, alpha: float, start: Reached | None) -> Reached | None:
-        """The solution at `alpha` or else short of it, and None if there is none at all."""
-        if self._hopeless:
+    def reach(self, alpha: float, start: ContinuationPoint | None) -> ContinuationPoint | None:
+        """Return the solution at `alpha`, or the last on the way there, or None if there is none.
+
+        It tries a warm start from `start`, then a cold start, and then steps from an easier angle.
+        """
+        if self._unsolvable:
             return None
         if start and (kept := self._same_stall(alpha, start)):
             return kept
         near = start and abs(alpha - start.solution.alpha) < _WARM_REACH
-        if start and near and (found := self._try(alpha, start.seed)):
+        if start and near and (found := self._attached_solution(alpha, start.warm_start)):
             return found
-        if abs(alpha - self._ideal) < _COLD_REACH and (found := self._try(alpha, None)):
+        if abs(alpha - self._ideal) < _COLD_REACH and (
+            found := self._attached_solution(alpha, None)
+        ):
             return found
-        base = self._foothold(alpha, start)
-        self._hopeless = base is None and not self._solved
-        return base and self._walk(base, alpha)
+        base = self._starting_point(alpha, start)
+        self._unsolvable = base is None and not self._solved
+        return base and self._step_towards(base, alpha)
 
     def _attempt(
-        self, alpha: float, seed: Seed | None
-    ) -> tuple[SectionSolution, Seed | None] | None:
-        if alpha in self._solved or (alpha, id(seed)) in self._failed:
+        self, alpha: float, warm_start: LayerStart | None
+    ) -> tuple[SectionSolution, LayerStart | None] | None:
+        if alpha in self._solved or (alpha, id(warm_start)) in self._failed:
             return self._solved.get(alpha)
-        found = self._method(alpha, seed)
+        found = self._method(alpha, warm_start)
         if found is None:
-            self._failed[alpha, id(seed)] = seed  # Holding the seed keeps its id unique.
-        elif self._attached(found[0]) >= _LEAST_ATTACHED:
+            # Holding on to the warm start keeps its id unique.
+            self._failed[alpha, id(warm_start)] = warm_start
+        elif self._attached_share(found[0]) >= _MIN_ATTACHED:
             self._solved[alpha] = found
         return found
 
-    def _try(self, alpha: float, seed: Seed | None) -> Reached | None:
-        found = self._attempt(alpha, seed)
-        if found is None or self._attached(found[0]) < _LEAST_ATTACHED:
+    def _attached_solution(
+        self, alpha: float, warm_start: LayerStart | None
+    ) -> ContinuationPoint | None:
+        found = self._attempt(alpha, warm_start)
+        if found is None or self._attached_share(found[0]) < _MIN_ATTACHED:
             return None
-        return Reached(*found)
+        return ContinuationPoint(*found)
 
-    def _attached(self, solution: SectionSolution) -> float:
+    def _attached_share(self, solution: SectionSolution) -> float:
+        """Return the attached share of the suction side, or 1 where stall is not looked for."""
         incidence = solution.alpha - self._ideal
         if not self._stalls or abs(incidence) < _EARLIEST_STALL:
             return 1.0
         return solution.layers[incidence < 0].separation
 
-    def _same_stall(self, alpha: float, start: Reached) -> Reached | None:
+    def _same_stall(self, alpha: float, start: ContinuationPoint) -> ContinuationPoint | None:
         """A stall angle is kept while the flow there changes little, so that loads settle."""
         edge = start.solution.alpha
         if start.slope is None or (alpha - edge) * (edge - self._ideal) <= 0:
             return None
-        found = self._attempt(edge, start.seed)
+        found = self._attempt(edge, start.warm_start)
         if found is None:
             return None
         cl, attached = start.found_with
-        if abs(found[0].cl - cl) > 0.03 or abs(self._attached(found[0]) - attached) > 0.05:
+        if (
+            abs(found[0].cl - cl) > _SAME_STALL_CL
+            or abs(self._attached_share(found[0]) - attached) > _SAME_STALL_SHARE
+        ):
             return None
-        return start._replace(solution=found[0], seed=found[1])
+        return start._replace(solution=found[0], warm_start=found[1])
 
-    def _foothold(self, alpha: float, start: Reached | None) -> Reached | None:
+    def _starting_point(
+        self, alpha: float, start: ContinuationPoint | None
+    ) -> ContinuationPoint | None:
         """Any solution between the ideal angle and `alpha`, or failing that near the former."""
         if start:
             earlier = start.solution.alpha
             between = (alpha - earlier) * (earlier - self._ideal) > 0
-            if between and (found := self._try(earlier, start.seed)):
+            if between and (found := self._attached_solution(earlier, start.warm_start)):
                 return found
         span = min(max(alpha - self._ideal, -_COLD_REACH), _COLD_REACH)
-        for offset in (0.7 * span, 0.35 * span, 0.0, *np.radians([2, -2, 5, -5])):
-            if found := self._try(round((self._ideal + offset) / _TICK) * _TICK, None):
+        for offset in (*(share * span for share in _START_SHARES), *np.radians(_START_OFFSETS)):
+            if found := self._attached_solution(
+                round((self._ideal + offset) / _ANGLE_GRID) * _ANGLE_GRID, None
+            ):
                 return found
         return None
 
-    def _walk(self, base: Reached, alpha: float) -> Reached:
-        way = 1 if alpha > base.solution.alpha else -1
-        stride, hops, failures = _STRIDE, [4, 8], 0
-        for _ in range(_MOST_TRIES):
-            ahead = (round(base.solution.alpha / _TICK) + way * stride) * _TICK
-            ahead = alpha if way * (ahead - alpha) > -1e-9 else ahead
-            found = self._attempt(ahead, base.seed)
-            if found and self._attached(found[0]) >= _LEAST_ATTACHED:
-                base = Reached(*found)
+    def _step_towards(self, base: ContinuationPoint, alpha: float) -> ContinuationPoint:
+        """Step from `base` towards `alpha`, and bisect each step that fails."""
+        direction = 1 if alpha > base.solution.alpha else -1
+        _log.debug(
+            "Continuing from %.3f to %.3f deg.",
+            math.degrees(base.solution.alpha),
+            math.degrees(alpha),
+        )
+        step_size, skips = _FIRST_STEP, list(_SKIPS)
+        step_kind: Literal["plain", "bisection", "skip"] = "plain"
+        for _ in range(_MAX_ATTEMPTS):
+            ahead = (round(base.solution.alpha / _ANGLE_GRID) + direction * step_size) * _ANGLE_GRID
+            ahead = alpha if direction * (ahead - alpha) > -1e-9 else ahead
+            found = self._attempt(ahead, base.warm_start)
+            if found and self._attached_share(found[0]) >= _MIN_ATTACHED:
+                base = ContinuationPoint(*found)
                 if ahead == alpha:
                     return base
-                if failures < 0:
-                    stride, failures = _STRIDE // 2, 0
-                elif failures:
-                    stride, failures = max(stride // 2, 1), 0
+                if step_kind == "skip":
+                    step_size = _FIRST_STEP // 2
+                elif step_kind == "bisection":
+                    step_size = max(step_size // 2, 1)
+                step_kind = "plain"
                 continue
-            ticks = math.ceil(abs(ahead - base.solution.alpha) / _TICK - 1e-6)
-            if ticks > 1 and failures >= 0:
-                stride, failures = ticks // 2, 1
-            elif found is None and hops and ahead != alpha:
-                # Newton's method may fail at one angle only; a negative count marks the hop.
-                stride, failures = hops.pop(0), -1
+            intervals = math.ceil(abs(ahead - base.solution.alpha) / _ANGLE_GRID - 1e-6)
+            if intervals > 1 and step_kind != "skip":
+                step_size, step_kind = intervals // 2, "bisection"
+            elif found is None and skips and ahead != alpha:
+                # Newton's method may fail at one angle only, so step over it.
+                step_size, step_kind = skips.pop(0), "skip"
             else:
                 return self._end(base, alpha, separated=found is not None)
         return self._end(base, alpha, separated=False)
 
-    def _end(self, last: Reached, alpha: float, separated: bool) -> Reached:
+    def _end(self, last: ContinuationPoint, alpha: float, separated: bool) -> ContinuationPoint:
         """The last solution, marked as a stall unless it looks like a mere failure to converge."""
         here = last.solution
         incidence = here.alpha - self._ideal
-        outwards = (alpha - here.alpha) * incidence > 0 and abs(incidence) > 0.9 * _EARLIEST_STALL
-        if not (self._stalls and outwards and (separated or abs(alpha - here.alpha) > 4 * _TICK)):
+        outwards = (alpha - here.alpha) * incidence > 0 and abs(
+            incidence
+        ) > _STALL_MARGIN * _EARLIEST_STALL
+        step = math.copysign(_SLOPE_STEP * _ANGLE_GRID, incidence)
+        if not (self._stalls and outwards and (separated or abs(alpha - here.alpha) > abs(step))):
+            _log.debug("No solution converges beyond %.3f deg.", math.degrees(here.alpha))
             return last
-        step = math.copysign(4 * _TICK, incidence)
+        _log.debug("The foil stalls at %.3f deg, with cl %.3f.", math.degrees(here.alpha), here.cl)
         slope = np.array([0.0, here.cl, 0.0])
-        if found := self._attempt(here.alpha - step, last.seed):
+        if found := self._attempt(here.alpha - step, last.warm_start):
             before = found[0]
             slope = np.array([here.cl - before.cl, here.cd - before.cd, here.cm - before.cm]) / step
-        slope = np.clip(slope, [-5, -2, -1], [5, 2, 1])
-        return last._replace(slope=slope, found_with=(here.cl, self._attached(here)))
+        slope = np.clip(slope, np.negative(_MAX_SLOPES), _MAX_SLOPES)
+        return last._replace(slope=slope, found_with=(here.cl, self._attached_share(here)))

@@ -1,40 +1,51 @@
-"""One try at one angle, by the simultaneous or the direct method."""
+"""One attempt at one angle of attack, by the simultaneous or the direct method."""
 
+import logging
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.numerics.arrays import Floats
+from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.sections.boundary_layer.direct import march_directly
-from fsi_sail.sections.boundary_layer.equations import DSTAR, SPEED, THETA
+from fsi_sail.sections.boundary_layer.equations import BLASIUS_THETA, DSTAR, SPEED, THETA
 from fsi_sail.sections.boundary_layer.march import march
 from fsi_sail.sections.boundary_layer.newton import newton
-from fsi_sail.sections.boundary_layer.problem import Problem, State
-from fsi_sail.sections.boundary_layer.reading import read_layers
-from fsi_sail.sections.inviscid.outer import OuterFlow
+from fsi_sail.sections.boundary_layer.postprocess import friction_and_positions
+from fsi_sail.sections.boundary_layer.problem import LayerProblem, LayerState
+from fsi_sail.sections.inviscid.outer_flow import OuterFlow
 from fsi_sail.sections.viscous.solution import Layer, SectionSolution
 
-_ITERATIONS = 30
-_LOAD_STEPS = 10
-_NEAR = 0.01
-"""A start whose inviscid speeds differ by less than this needs no fresh march."""
+_log = logging.getLogger(__name__)
+
+# Guessed: Newton's method usually takes 5 to 12 steps; past this, continuation is the better bet.
+_MAX_ITERATIONS = 30
+# Guessed: the most steps in which a cloth's load is applied, the first, and the largest after it.
+_LOAD_STEPS, _FIRST_LOAD_STEP, _LOAD_STEP = 10, 0.4, 0.2
+# Guessed: a start whose inviscid speeds differ by less than this needs no fresh march.
+_REMARCH_SPEED = 0.01
+# Guessed: behind this share of the chord, the inviscid slow-down at the trailing edge would
+# separate a marched layer falsely.
 _LAST_MARCHED = 0.98
-"""Behind this share of the chord the inviscid slow-down would separate a marched layer falsely."""
-_RELIEVED = 0.8
-"""Behind this share of its chord, an element ahead of a flap starts from a level speed."""
-_MARCHED_SUCTION_LOSS = 0.55
-"""A knife edge loses all its suction, but the inviscid flow overstates how much there is."""
+# Guessed: behind this share of its chord, an element ahead of a flap starts from a level speed.
+_LEVEL_SPEED_FROM = 0.8
+# Fitted: the typical k in cd = cd0 + k 2 pi (alpha - ideal)^2, on XFOIL's solutions for Jackson
+# sections 0.5% thick at 2 to 9 deg. There k runs from 0.34 to 0.75.
+_DIRECT_SUCTION_LOSS = 0.55
+# Guessed: the momentum thickness behind a mast's bubble, over the mast's diameter. The speed
+# squared falls by 0.26 as the bubble closes (Wilkinson 1984), across a displacement that is taken
+# as a third of the diameter. The momentum integral then gives (1 / 0.74 - 1) / 2 of that.
 _MAST_MOMENTUM = 0.06
-"""The momentum thickness behind a mast's bubble, over the mast's diameter.
+# Guessed: the greatest shape factor in Squire and Young's formula, which is for a settled wake.
+_MAX_WAKE_H = 2.5
+# Sourced: the shape factor of Hiemenz's flow, for the nodes between the nose and stagnation.
+_STAGNATION_H = 2.23
+# Guessed: the range of cl about zero over which the suction side changes over, without a jump.
+_LEE_BLEND_CL = 0.2
 
-The speed squared falls by 0.26 as the bubble closes (Wilkinson 1984), across a displacement of
-about a third of the diameter. The momentum integral then gives (1 / 0.74 - 1) / 2 of that.
-"""
 
-
-class Conditions(NamedTuple):
-    """All that stays the same from one angle to the next."""
+class SectionConditions(NamedTuple):
+    """The conditions that stay the same from one angle to the next; see `SectionSolver`."""
 
     reynolds: float
     ncrit: float
@@ -42,19 +53,22 @@ class Conditions(NamedTuple):
     suction_loss: float | None
     mast: float
     excess: Floats | None
-    """The given inviscid speed less the section's own."""
+    """The imposed inviscid speed less the section's own."""
 
 
-class Seed(NamedTuple):
+class LayerStart(NamedTuple):
     """A solved state, from which Newton's method can start."""
 
-    state: State
+    state: LayerState
     inviscid: Floats
     elements: list[list[int]]
 
 
 class Methods:
-    """The two methods on one outer flow."""
+    """The simultaneous and the direct method on one outer flow.
+
+    `ideal_angle` is in radians. `camber` is that of a cloth, with its sign, and zero for a foil.
+    """
 
     def __init__(self, flow: OuterFlow, ideal_angle: float, camber: float) -> None:
         self._flow, self._ideal_angle, self._camber = flow, ideal_angle, camber
@@ -75,28 +89,36 @@ class Methods:
             self._sides.append((slice(lower, wake), share[lower - first :]))
 
     def simultaneous(
-        self, given: Conditions, alpha: float, seed: Seed | None
-    ) -> tuple[SectionSolution, Seed] | None:
-        """The layers solved together with the outer flow, or None if that fails."""
+        self, conditions: SectionConditions, alpha: float, warm_start: LayerStart | None
+    ) -> tuple[SectionSolution, LayerStart] | None:
+        """Solve the layers together with the outer flow at `alpha` [rad]. None is a failure."""
         flow = self._flow
-        outer = flow.interaction(alpha, given.excess)
-        problem = Problem(
+        outer = flow.interaction(alpha, conditions.excess)
+        problem = LayerProblem(
             outer.influence,
             outer.inviscid,
             flow.arc,
             outer.dead_air,
             flow.elements,
-            self._trips(given),
-            1 / given.reynolds,
-            given.ncrit,
+            self._trips(conditions),
+            1 / conditions.reynolds,
+            conditions.ncrit,
             flow.sharp,
-            0.0 if given.mast else self._camber,
-            1.0 if given.suction_loss is None else given.suction_loss,
-            _MAST_MOMENTUM * given.mast,
+            0.0 if conditions.mast else self._camber,
+            1.0 if conditions.suction_loss is None else conditions.suction_loss,
+            _MAST_MOMENTUM * conditions.mast,
         )
-        state = self._first_guess(problem, seed)
-        iterations = newton(problem, state, _ITERATIONS)
-        if iterations < 0 and seed is None and flow.sharp:
+        state = self._first_guess(problem, warm_start)
+        iterations, step = newton(problem, state, _MAX_ITERATIONS)
+        _log.debug(
+            "Newton's method at %.3f deg, from a %s start: %s after %d iterations, rms step %.1e.",
+            math.degrees(alpha),
+            "warm" if warm_start else "cold",
+            "converged" if iterations > 0 else "failed",
+            abs(iterations),
+            step,
+        )
+        if iterations < 0 and warm_start is None and flow.sharp:
             state, iterations = self._load_gradually(problem)
         if iterations < 0:
             return None
@@ -104,109 +126,127 @@ class Methods:
         shape = dstar / theta
         cl, cm = flow.loads(alpha, outer, q, q * (dstar + outer.dead_air))
         ends = flow.elements[:, 2] - 1
-        cd = float(np.sum(2 * theta[ends] * q[ends] ** ((np.minimum(shape[ends], 2.5) + 5) / 2)))
+        # The drag is that of Squire and Young (1937), from the last node of each wake.
+        cd = float(
+            np.sum(2 * theta[ends] * q[ends] ** ((np.minimum(shape[ends], _MAX_WAKE_H) + 5) / 2))
+        )
         if not math.isfinite(cl + cd + cm):
             return None
-        cf, places = read_layers(problem, state)
-        layers = self._layers(q, cf, shape, theta, places.reshape(-1, 2))
+        cf, positions = friction_and_positions(problem, state)
+        layers = self._layers(q, cf, shape, theta, positions.reshape(-1, 2))
         friction = _friction_drag(layers, alpha)
         solution = SectionSolution(alpha, cl, cd, cm, friction, layers, "simultaneous", iterations)
-        return solution, Seed(state, outer.inviscid, flow.elements.tolist())
+        return solution, LayerStart(state, outer.inviscid, flow.elements.tolist())
 
-    def direct(self, given: Conditions, alpha: float, seed: None) -> tuple[SectionSolution, None]:
-        """Layers marched along the inviscid speed. Separation costs lift as in Kirchhoff's flow."""
-        flow, arc, nu = self._flow, self._flow.arc, 1 / given.reynolds
+    def direct(
+        self, conditions: SectionConditions, alpha: float, warm_start: None
+    ) -> tuple[SectionSolution, None]:
+        """March the layers along the inviscid speed at `alpha` [rad]. This always answers."""
+        flow, arc, nu = self._flow, self._flow.arc, 1 / conditions.reynolds
         q = np.zeros(len(arc))
-        q[flow.surface] = flow.speed(alpha) + (0 if given.excess is None else given.excess)
-        trips = self._trips(given).ravel()
-        fields, places = np.zeros((3, len(arc))), np.empty((len(self._sides), 2))
-        fields[1] = 2.23
+        q[flow.surface] = flow.speed(alpha) + (
+            0 if conditions.excess is None else conditions.excess
+        )
+        trips = self._trips(conditions).ravel()
+        fields, positions = np.zeros((3, len(arc))), np.empty((len(self._sides), 2))
+        fields[1] = _STAGNATION_H
         cd = 0.0
         for number, (side, share) in enumerate(self._sides):
-            way = 1 if number % 2 else -1
-            nodes, origin = self._downstream(q, number // 2, way)
-            s, ue = way * (arc[nodes] - origin), np.maximum(-way * q[nodes], 1e-6)
-            last = way * (np.interp(_LAST_MARCHED, share, arc[side]) - origin)
+            direction = 1 if number % 2 else -1
+            nodes, origin = self._downstream(q, number // 2, direction)
+            s, ue = direction * (arc[nodes] - origin), np.maximum(-direction * q[nodes], 1e-6)
+            last = direction * (np.interp(_LAST_MARCHED, share, arc[side]) - origin)
             ue[s > last] = np.interp(last, s, ue)
             theta = 0.0
             if flow.sharp:
-                theta = 0.664 * math.sqrt(nu * s[0] / ue[0]) + _MAST_MOMENTUM * given.mast
+                theta = (
+                    BLASIUS_THETA * math.sqrt(nu * s[0] / ue[0]) + _MAST_MOMENTUM * conditions.mast
+                )
             layer = np.empty((3, len(s)))
-            trip = way * (trips[number] - origin)
+            trip = direction * (trips[number] - origin)
             transition, separation, drag = march_directly(
-                s, ue, nu, given.ncrit, trip, theta, layer
+                s, ue, nu, conditions.ncrit, trip, theta, layer
             )
             layer[2] *= ue**2
             fields[:, nodes] = layer
             # Stretched, so that separation moves in from the trailing edge without a jump.
             separation = min(separation * s[-1] / max(last, 1e-9), s[-1])
-            places[number] = origin + way * transition, origin + way * separation
+            positions[number] = origin + direction * transition, origin + direction * separation
             cd += drag
-        layers = self._layers(q, fields[2], fields[1], fields[0], places)
-        cl, cm = flow.forces(alpha, given.excess)
-        lee = (1 + math.tanh(cl / 0.2)) / 2
-        places = np.reshape([layer.separation for layer in layers], (-1, 2))
-        roots = np.sqrt(places @ [lee, 1 - lee])
+        layers = self._layers(q, fields[2], fields[1], fields[0], positions)
+        cl, cm = flow.forces(alpha, conditions.excess)
+        lee = (1 + math.tanh(cl / _LEE_BLEND_CL)) / 2
+        positions = np.reshape([layer.separation for layer in layers], (-1, 2))
+        roots = np.sqrt(positions @ [lee, 1 - lee])
         root, incidence = float(roots.mean()), alpha - self._ideal_angle
+        # Kirchhoff's flow keeps ((1 + sqrt f) / 2)^2 of the lift when it separates at x = f.
         kept = float(np.prod((1 + roots) / 2) ** (2 / len(roots)))
         cl *= kept
         cd += (1 - root) * abs(cl * math.sin(incidence))
         if flow.sharp:
-            lost = _MARCHED_SUCTION_LOSS if given.suction_loss is None else given.suction_loss
+            lost = (
+                _DIRECT_SUCTION_LOSS if conditions.suction_loss is None else conditions.suction_loss
+            )
             cd += lost * 2 * math.pi * incidence**2
+        # Its centre of pressure moves aft to 5/16 of the chord. That and the drag are taken in
+        # proportion.
         cm = cm * kept - cl * (1 - root**2) / 16
         friction = _friction_drag(layers, alpha)
         return SectionSolution(alpha, cl, cd, cm, friction, layers, "direct"), None
 
-    def _first_guess(self, problem: Problem, seed: Seed | None) -> State:
+    def _first_guess(self, problem: LayerProblem, warm_start: LayerStart | None) -> LayerState:
+        """Adjust a copy of the warm start to this flow, or else march along the inviscid speed."""
         flow = self._flow
-        if seed is None or seed.elements != flow.elements.tolist():
+        if warm_start is None or warm_start.elements != flow.elements.tolist():
             values = np.full((len(flow.arc), 4), 1e-4)
-            values[:, SPEED] = self._relieved(problem.inviscid[:-1])
+            values[:, SPEED] = self._levelled_speed(problem.inviscid[:-1])
             turbulent = flow.elements[:, :2] - np.arange(2)
             nose = np.full(len(flow.noses), problem.inviscid[-1])
-            state = State(values, flow.noses.copy(), turbulent, nose)
+            state = LayerState(values, flow.noses.copy(), turbulent, nose)
             march(problem, state, False)
             return state
-        state = State._make(part.copy() for part in seed.state)
-        change = problem.inviscid - seed.inviscid
-        if not flow.sharp and np.abs(change).max() > _NEAR:
+        state = LayerState._make(part.copy() for part in warm_start.state)
+        change = problem.inviscid - warm_start.inviscid
+        if not flow.sharp and np.abs(change).max() > _REMARCH_SPEED:
             state.values[:, SPEED] += change[:-1]
             march(problem, state, True)
         return state
 
-    def _relieved(self, inviscid: Floats) -> Floats:
+    def _levelled_speed(self, inviscid: Floats) -> Floats:
         """The speeds without the slow-down ahead of a flap's nose, which real layers smooth out."""
         q = inviscid.copy()
         for side, share in self._sides[:-2]:
-            tail = q[side][np.searchsorted(share, _RELIEVED) :]
+            tail = q[side][np.searchsorted(share, _LEVEL_SPEED_FROM) :]
             tail[:] = np.copysign(np.maximum(np.abs(tail), abs(tail[0])), tail[0])
         for first, wake, end in self._flow.elements[:-1]:
             q[wake:end] = np.maximum(q[wake:end], (q[first] - q[wake - 1]) / 2)
         return q
 
-    def _load_gradually(self, problem: Problem) -> tuple[State, int]:
+    def _load_gradually(self, problem: LayerProblem) -> tuple[LayerState, int]:
         """Solve a deeply separated cloth by way of flows that are nearer a flat plate's."""
         even = np.sign(problem.inviscid)
         even[-1] = 0
-        done, step, total, seed = 0.0, 0.4, 0, None
+        done, step, total, warm_start = 0.0, _FIRST_LOAD_STEP, 0, None
         for _ in range(_LOAD_STEPS):
             load = min(done + step, 1.0)
             eased = problem._replace(inviscid=even + load * (problem.inviscid - even))
-            state = self._first_guess(eased, seed)
-            iterations = newton(eased, state, _ITERATIONS // 2)
+            state = self._first_guess(eased, warm_start)
+            iterations, _ = newton(eased, state, _MAX_ITERATIONS // 2)
+            _log.debug(
+                "At %.2f of the load it %s.", load, "fails" if iterations < 0 else "converges"
+            )
             total += abs(iterations)
             if iterations < 0:
                 step = (load - done) / 2
             elif load == 1:
                 return state, total
             else:
-                done, step = load, min(step, 0.2)
-                seed = Seed(state, eased.inviscid, self._flow.elements.tolist())
+                done, step = load, min(step, _LOAD_STEP)
+                warm_start = LayerStart(state, eased.inviscid, self._flow.elements.tolist())
         return state, -total
 
-    def _downstream(self, q: Floats, element: int, way: int) -> tuple[np.ndarray, float]:
-        """The nodes of the layer that runs this way, and the arc position of its origin."""
+    def _downstream(self, q: Floats, element: int, direction: int) -> tuple[Ints, float]:
+        """Return the nodes of the layer that runs in this direction, and where it starts."""
         first, wake, _ = self._flow.elements[element]
         k, origin, arc = self._flow.noses[element], 0.0, self._flow.arc
         if not self._flow.sharp:
@@ -217,35 +257,38 @@ class Methods:
                 k = crossings[np.abs(crossings - k).argmin()]
                 share = min(max(q[k] / (q[k] - q[k + 1]), 1e-4), 1 - 1e-4)
             origin = arc[k] + share * (arc[k + 1] - arc[k])
-        return np.arange(k + 1, wake) if way > 0 else np.arange(k, first - 1, -1), origin
+        return np.arange(k + 1, wake) if direction > 0 else np.arange(k, first - 1, -1), origin
 
-    def _trips(self, given: Conditions) -> Floats:
+    def _trips(self, conditions: SectionConditions) -> Floats:
+        """Return the arc positions (e, 2) of the trips on each element's upper and lower side."""
         arcs = [
-            np.interp(given.trips[number % 2], share, self._flow.arc[side])
+            np.interp(conditions.trips[number % 2], share, self._flow.arc[side])
             for number, (side, share) in enumerate(self._sides)
         ]
         return np.reshape(arcs, (-1, 2))
 
     def _layers(
-        self, q: Floats, cf: Floats, shape: Floats, theta: Floats, places: Floats
+        self, q: Floats, cf: Floats, shape: Floats, theta: Floats, positions: Floats
     ) -> tuple[Layer, ...]:
+        """Split fields (n,) by side, and turn arc `positions` (2 e, 2) into shares of the chord."""
         layers = []
         for number, (side, share) in enumerate(self._sides):
-            way = 1 if number % 2 else -1
-            along = way * self._flow.arc[side]
+            direction = 1 if number % 2 else -1
+            along = direction * self._flow.arc[side]
             transition, separation = (
                 1.0
                 if at >= along[-1] - 1e-9
                 else min(max(float(np.interp(at, along, share)), 0), 1)
-                for at in way * places[number]
+                for at in direction * positions[number]
             )
             x, y = self._points[side].T
-            fields = -way * q[side], cf[side], shape[side].copy(), theta[side].copy()
+            fields = -direction * q[side], cf[side], shape[side].copy(), theta[side].copy()
             layers.append(Layer(x.copy(), y.copy(), *fields, transition, separation))
         return tuple(layers)
 
 
 def _friction_drag(layers: tuple[Layer, ...], alpha: float) -> float:
+    """Integrate the skin friction along the free stream."""
     drag = 0.0
     for layer in layers:
         along = layer.x * math.cos(alpha) + layer.y * math.sin(alpha)

@@ -1,45 +1,72 @@
-"""What the section solver answers."""
+"""The results of the section solver."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from fsi_sail.numerics.arrays import Floats
 
 Level = Literal["simultaneous", "direct", "stalled"]
 
 
+class SolverHistory:
+    """What a solution carries so that a later solve can start from it. Only the solver reads it."""
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The boundary layer on one side of an element. Arrays run from the nose to the tail."""
+    """The boundary layer on one side of an element.
+
+    Arrays have one value for each node, from the nose to the trailing edge. Lengths are over the
+    chord, and speeds over that of the free stream.
+
+    - `x`, `y`: the positions of the nodes.
+    - `speed`: the edge velocity. It is negative between the nose and a stagnation point on this
+      side.
+    - `cf`: the wall's shear stress over the dynamic pressure of the free stream.
+    - `shape_factor`: the displacement thickness over the momentum thickness.
+    - `theta`: the momentum thickness.
+    - `transition`: where the layer turns turbulent, as a share of the element's chord; 1 if it
+      stays laminar.
+    - `separation`: the share of the chord behind which the flow stays separated; 1 if it is
+      attached.
+    """
 
     x: Floats
     y: Floats
     speed: Floats
-    """At the layer's edge; negative between the nose and a stagnation point on this side."""
     cf: Floats
-    """The wall's shear stress over the dynamic pressure of the free stream."""
     shape_factor: Floats
     theta: Floats
-    """The momentum thickness."""
     transition: float
-    """As a share of the element's chord; 1 if the layer stays laminar."""
     separation: float
-    """The share of the chord behind which the flow stays separated; 1 if it is attached."""
 
     @property
     def cp(self) -> Floats:
-        """The pressure coefficient."""
+        """The pressure coefficient at each node, 1 - speed^2."""
         return 1 - self.speed**2
 
     @property
     def displacement_thickness(self) -> Floats:
-        """How far the layer pushes the outer flow away."""
+        """The distance by which the layer displaces the outer flow at each node, over the chord."""
         return self.shape_factor * self.theta
 
 
 @dataclass(frozen=True, eq=False)
 class SectionSolution:
-    """The viscous flow round a section at one angle of attack [rad]."""
+    """The viscous flow round a section at one angle of attack.
+
+    - `alpha`: the angle of attack [rad].
+    - `cl`, `cd`, `cm`: the coefficients of lift, of drag, and of the moment about the quarter
+      chord, positive nose up.
+    - `cd_friction`: the part of `cd` that is skin friction.
+    - `layers`: the upper and the lower side of each element in turn.
+    - `level`: what produced it. `"simultaneous"` is the layers solved together with the outer flow,
+      `"direct"` is layers marched along the inviscid flow, and `"stalled"` is a blend from the last
+      solved angle into the flow round a stalled plate.
+    - `iterations`: the steps of Newton's method in the solve that gave it.
+    - `luffing`: whether the wind meets a cloth's luff from the convex side, so that it would
+      flutter.
+    """
 
     alpha: float
     cl: float
@@ -47,15 +74,10 @@ class SectionSolution:
     cm: float
     cd_friction: float
     layers: tuple[Layer, ...]
-    """The upper and the lower side of each element in turn."""
     level: Level
-    """What produced it: the layers solved together with the outer flow; layers marched along the
-    inviscid flow; or a blend from the last solved angle into the flow round a stalled plate."""
     iterations: int = 0
-    """The steps of Newton's method in the solve that gave it."""
     luffing: bool = False
-    """Whether the wind meets a cloth's luff from the convex side, so that it would flutter."""
-    _restart: Any = field(default=None, repr=False)
+    _restart: SolverHistory | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

@@ -1,6 +1,7 @@
 """The section solver: an answer at every angle, from the best level that can give one."""
 
 import functools
+import logging
 import math
 import os
 from dataclasses import dataclass, field, replace
@@ -12,53 +13,68 @@ from numpy.typing import ArrayLike
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import smoothstep
-from fsi_sail.sections.inviscid.outer import OuterFlow
-from fsi_sail.sections.inviscid.panel import PanelFlow
-from fsi_sail.sections.inviscid.vortex_sheet import SheetFlow
+from fsi_sail.sections.inviscid.outer_flow import OuterFlow
+from fsi_sail.sections.inviscid.panel import SectionPanelFlow
+from fsi_sail.sections.inviscid.vortex_sheet import VortexSheetFlow
 from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import NODES, Foil
 from fsi_sail.sections.shapes.names import Section, load_section
 from fsi_sail.sections.shapes.two_element import TwoElement
-from fsi_sail.sections.viscous.continuation import Continuation, Reached
-from fsi_sail.sections.viscous.methods import Conditions, Methods
-from fsi_sail.sections.viscous.solution import SectionSolution
+from fsi_sail.sections.viscous.continuation import AngleContinuation, ContinuationPoint
+from fsi_sail.sections.viscous.methods import Methods, SectionConditions
+from fsi_sail.sections.viscous.solution import SectionSolution, SolverHistory
 from fsi_sail.sections.viscous.stall import stalled
 
 AnySection = Section | TwoElement | str | os.PathLike[str]
 Method = Literal["simultaneous", "direct"]
 Trip = float | tuple[float, float]
 
+_log = logging.getLogger(__name__)
+
+# Guessed: a foil with less thickness or nose radius is solved as a cloth on its camber line, since
+# Newton's method seldom converges round so sharp a nose.
 _THINNEST_FOIL, _SHARPEST_NOSE = 0.025, 2e-4
-"""A foil with less thickness or nose radius is solved as a cloth on its camber line."""
-_NOSE = 0.002
-"""The nose's radius is that of the parabola with the foil's thickness at this x."""
+# Guessed: the nose's radius is that of the parabola with the foil's thickness at this x.
+_NOSE_X = 0.002
+# Guessed: somewhat beyond the thickest mast that Wilkinson (1984) tested, 0.17 chords.
 _THICKEST_MAST = 0.25
+# Guessed: a cloth's luff bubble is taken to stay short up to this angle from the ideal one. Past
+# it, the layers are solved at an angle that levels off within the overrun.
 _LAST_CLOTH_ANGLE = math.radians(10.5)
 _CLOTH_OVERRUN = math.radians(2)
-"""Past its last angle from the ideal, a cloth is solved at an angle that levels off this far on."""
+# Guessed: any foil has stalled this far from its ideal angle.
 _LAST_FOIL_ANGLE = math.radians(32)
-_SHIFT_FADES = math.radians(40)
-_LUFFING = math.radians(1)
+# Guessed: the direct method's shift to meet the last converged point fades over this angle.
+_SHIFT_FADE_ANGLE = math.radians(40)
+# Guessed: a cloth holds its shape this far below its ideal angle.
+_LUFFING_ANGLE = math.radians(1)
+# Guessed: the range that the solver accepts, which is wider than any sail needs.
 REYNOLDS = (1e3, 1e9)
+# Guessed: each of two elements has this share of the nodes of one, to keep the dense solve quick.
+_TWO_ELEMENT_NODES = 0.75
 
 
 @dataclass
-class _Trail:
-    """What one solve hands to the next, by method."""
+class _History(SolverHistory):
+    """What one solve hands to the next: each method's last point, and its continuation."""
 
     methods: Methods
-    given: Conditions
-    reached: dict[Method, Reached]
-    paths: dict[Method, Continuation] = field(default_factory=dict)
+    given: SectionConditions
+    reached: dict[Method, ContinuationPoint]
+    continuations: dict[Method, AngleContinuation] = field(default_factory=dict)
 
 
 class SectionSolver:
-    """The viscous flow round one foil, cloth or two-element section.
+    """Solves the viscous flow round one foil, cloth or two-element section.
 
-    `mast` is the diameter of a round mast ahead of a cloth, over the cloth's chord. A foil is laid
-    with `nodes` nodes, or used point for point if that is None. `suction_loss` is the share of the
-    suction that a sharp luff loses: by default all of it in the simultaneous method, and 0.55 of
-    the inviscid suction in the direct one. One solver may serve several threads.
+    - `section`: a shape, a coordinate file, or a name such as `"naca2412"`.
+    - `mast`: the diameter of a round mast ahead of a cloth, over the cloth's chord, up to 0.25.
+    - `nodes`: the number of nodes laid on a foil, from 60 to 1000. None keeps the foil's own
+      points.
+    - `suction_loss`: the share of the suction that a sharp luff loses. By default that is all of it
+      in the simultaneous method, and 0.55 of the inviscid suction in the direct one.
+
+    One solver may serve several threads.
     """
 
     def __init__(
@@ -81,16 +97,20 @@ class SectionSolver:
         self._suction_loss = None if suction_loss is None else float(suction_loss)
         self._flow: OuterFlow
         if isinstance(section, CamberLine):
-            self._flow = SheetFlow(section)
+            self._flow = VortexSheetFlow(section)
         elif mast:
             raise InputError(
                 f"{section.name} is a foil, and a mast goes ahead of a cloth. Leave the mast out, "
                 "or name a camber line such as jackson:21.5,17."
             )
         elif isinstance(section, Foil):
-            self._flow = PanelFlow([(section.repanelled(nodes) if nodes else section).points])
+            self._flow = SectionPanelFlow(
+                [(section.repanelled(nodes) if nodes else section).points]
+            )
         else:
-            self._flow = PanelFlow(section.outlines(nodes and nodes * 3 // 4))
+            self._flow = SectionPanelFlow(
+                section.outlines(nodes and int(nodes * _TWO_ELEMENT_NODES))
+            )
         if isinstance(section, TwoElement):
             along, across = (self.speed(a)[self._flow.noses[0]] for a in (0, math.pi / 2))
             self.ideal_angle = math.atan2(-along, across)
@@ -102,18 +122,29 @@ class SectionSolver:
         if isinstance(section, CamberLine):
             self._camber = (self.ideal_angle - section.zero_lift_angle) / 2
         self._methods = Methods(self._flow, self.ideal_angle, self._camber)
+        _log.debug(
+            "Section %s: %s with %d nodes, ideal angle %.2f deg.",
+            section.name,
+            "a vortex sheet" if self._flow.sharp else "panels",
+            len(self.points),
+            math.degrees(self.ideal_angle),
+        )
 
     @property
     def points(self) -> Floats:
-        """(m, 2): each element's nodes, from the upper trailing edge round the nose and back."""
+        """The nodes (m, 2) of each element, from the upper trailing edge round to the lower."""
         return self._flow.points
 
     def speed(self, alpha: float) -> Floats:
-        """The inviscid speed (m,) at `points`, positive clockwise. A luff's peak is tamed."""
+        """Return the inviscid speed (m,) at `points`, at the angle of attack `alpha` [rad].
+
+        It is over the free stream's speed, and positive clockwise. The infinite peak at a cloth's
+        luff is rounded off.
+        """
         return self._flow.speed(alpha)
 
     def inviscid(self, alpha: float) -> tuple[float, float]:
-        """cl and cm without viscosity."""
+        """Return cl and cm without viscosity, at the angle of attack `alpha` [rad]."""
         return self._flow.forces(alpha)
 
     def solve(
@@ -127,12 +158,17 @@ class SectionSolver:
         start: SectionSolution | None = None,
         speed: ArrayLike | None = None,
     ) -> SectionSolution:
-        """The flow at the angle of attack `alpha` [rad].
+        """Solve the flow at one angle. The solution's `level` says which method gave it.
 
-        The layers turn turbulent once waves have grown by e^`ncrit`, or at the share of the chord
-        `trip` (one number, or upper and lower). `start` is an earlier solution, of this or a like
-        shape. `speed` (m,) replaces the inviscid speed at `points`; it must be smooth.
-        A Reynolds number beyond 1e3 to 1e9 is taken as the nearer of these.
+        - `alpha`: the angle of attack [rad].
+        - `reynolds`: the Reynolds number on the chord. One beyond 1e3 to 1e9 is taken as the nearer
+          of these.
+        - `ncrit`: the layers turn turbulent once waves have grown by the factor e^`ncrit`.
+        - `trip`: the share of the chord at which they do so at the latest; one number, or upper and
+          lower.
+        - `method`: `"simultaneous"`, or `"direct"` for layers marched along the inviscid speed.
+        - `start`: an earlier solution to start from, of this or a like shape.
+        - `speed`: a smooth inviscid speed (m,) at `points`, which replaces the section's own.
         """
         if not math.isfinite(alpha):
             raise InputError(f"The angle of attack is {alpha}. Give a finite number.")
@@ -141,18 +177,27 @@ class SectionSolver:
         alpha = float(alpha)
         given = self._conditions(alpha, reynolds, ncrit, trip, speed)
         angle = math.remainder(alpha, 2 * math.pi)
-        earlier = start._restart if start else None
-        trail = _Trail(self._methods, given, dict(earlier.reached) if earlier else {})
+        earlier = start._restart if start and isinstance(start._restart, _History) else None
+        history = _History(self._methods, given, dict(earlier.reached) if earlier else {})
         if earlier and earlier.methods is self._methods and _same(earlier.given, given):
-            trail.paths = earlier.paths
-        solve = self._directly if method == "direct" else self._simultaneously
-        solution = solve(trail, angle)
-        luffing = bool(np.sign(self._camber) * (self.ideal_angle - angle) > _LUFFING)
-        return replace(solution, alpha=alpha, luffing=luffing, _restart=trail)
+            history.continuations = earlier.continuations
+        solve = self._solve_direct if method == "direct" else self._solve_simultaneous
+        solution = solve(history, angle)
+        _log.debug(
+            "%s at %.3f deg, Re %.3g: level %s, cl %.4f, cd %.5f.",
+            self.section.name,
+            math.degrees(alpha),
+            given.reynolds,
+            solution.level,
+            solution.cl,
+            solution.cd,
+        )
+        luffing = bool(np.sign(self._camber) * (self.ideal_angle - angle) > _LUFFING_ANGLE)
+        return replace(solution, alpha=alpha, luffing=luffing, _restart=history)
 
     def _conditions(
         self, alpha: float, reynolds: float, ncrit: float, trip: Trip, speed: ArrayLike | None
-    ) -> Conditions:
+    ) -> SectionConditions:
         if not 0 < reynolds < math.inf:
             raise InputError(f"The Reynolds number is {reynolds:g}. Give one above zero, like 1e6.")
         _require("Ncrit", ncrit, 0.01, 30)
@@ -167,19 +212,23 @@ class SectionSolver:
             excess = outside - self.speed(alpha)
         reynolds = float(min(max(reynolds, REYNOLDS[0]), REYNOLDS[1]))
         trips = float(upper), float(lower)
-        return Conditions(reynolds, float(ncrit), trips, self._suction_loss, self.mast, excess)
+        return SectionConditions(
+            reynolds, float(ncrit), trips, self._suction_loss, self.mast, excess
+        )
 
-    def _simultaneously(self, trail: _Trail, alpha: float) -> SectionSolution:
-        target = self._solvable(alpha)
-        reached = self._reach(trail, "simultaneous", target)
+    def _solve_simultaneous(self, history: _History, alpha: float) -> SectionSolution:
+        target = self._limited_angle(alpha)
+        reached = self._reach(history, "simultaneous", target)
         if reached is None:
-            return self._directly(trail, alpha)
+            self._log_fallback(alpha, "converges at no angle")
+            return self._solve_direct(history, alpha)
         last = reached.solution
         if last.alpha == target or reached.slope is not None:
             return stalled(last, reached.slope, alpha)
         # The direct method takes over, shifted to meet the last converged point.
-        there, here = self._directly(trail, last.alpha), self._directly(trail, alpha)
-        share = 1 - float(smoothstep(abs(alpha - last.alpha) / _SHIFT_FADES))
+        self._log_fallback(alpha, f"ends at {math.degrees(last.alpha):.3f} deg")
+        there, here = self._solve_direct(history, last.alpha), self._solve_direct(history, alpha)
+        share = 1 - float(smoothstep(abs(alpha - last.alpha) / _SHIFT_FADE_ANGLE))
         return replace(
             here,
             cl=here.cl + share * (last.cl - there.cl),
@@ -187,21 +236,31 @@ class SectionSolver:
             cm=here.cm + share * (last.cm - there.cm),
         )
 
-    def _directly(self, trail: _Trail, alpha: float) -> SectionSolution:
-        reached = self._reach(trail, "direct", self._solvable(alpha))
+    def _log_fallback(self, alpha: float, reason: str) -> None:
+        _log.info(
+            "%s at %.3f deg falls back on the direct method, since the simultaneous one %s.",
+            self.section.name,
+            math.degrees(alpha),
+            reason,
+        )
+
+    def _solve_direct(self, history: _History, alpha: float) -> SectionSolution:
+        reached = self._reach(history, "direct", self._limited_angle(alpha))
         assert reached is not None, "the direct method answers at the ideal angle"
         return stalled(reached.solution, reached.slope, alpha)
 
-    def _reach(self, trail: _Trail, method: Method, alpha: float) -> Reached | None:
-        if method not in trail.paths:
-            attempt = functools.partial(getattr(self._methods, method), trail.given)
-            trail.paths[method] = Continuation(attempt, self.ideal_angle, not self._flow.sharp)
-        reached = trail.paths[method].reach(alpha, trail.reached.pop(method, None))
+    def _reach(self, history: _History, method: Method, alpha: float) -> ContinuationPoint | None:
+        if method not in history.continuations:
+            attempt = functools.partial(getattr(self._methods, method), history.given)
+            history.continuations[method] = AngleContinuation(
+                attempt, self.ideal_angle, not self._flow.sharp
+            )
+        reached = history.continuations[method].reach(alpha, history.reached.pop(method, None))
         if reached:
-            trail.reached[method] = reached
+            history.reached[method] = reached
         return reached
 
-    def _solvable(self, alpha: float) -> float:
+    def _limited_angle(self, alpha: float) -> float:
         """The angle at which the layers are solved: `alpha`, unless that is deep in stall."""
         incidence = alpha - self.ideal_angle
         last = _LAST_CLOTH_ANGLE if self._flow.sharp else _LAST_FOIL_ANGLE
@@ -222,7 +281,7 @@ def as_solved(section: AnySection) -> Section | TwoElement:
         )
     if isinstance(section, Foil) and (
         section.greatest_thickness < _THINNEST_FOIL
-        or section.thickness(_NOSE) ** 2 / (8 * _NOSE) < _SHARPEST_NOSE
+        or section.thickness(_NOSE_X) ** 2 / (8 * _NOSE_X) < _SHARPEST_NOSE
     ):
         return replace(section.camber_line, name=section.name)
     return section
@@ -233,5 +292,5 @@ def _require(name: str, value: float, low: float, high: float) -> None:
         raise InputError(f"{name} is {value:g}. Put it between {low:g} and {high:g}.")
 
 
-def _same(one: Conditions, other: Conditions) -> bool:
+def _same(one: SectionConditions, other: SectionConditions) -> bool:
     return one.excess is None and other.excess is None and one == other

@@ -9,16 +9,27 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import smoothstep
 from fsi_sail.sections.viscous.solution import SectionSolution
 
+# Sourced: the drag of a two-dimensional plate broadside on, and the two terms of the fit to its
+# normal force. Both are Hoerner's, at second hand.
 _BROADSIDE_DRAG = 1.98
-_MEMORY = np.radians(12)
-"""Beyond the last known angle, a section's difference from a plate falls by e over this angle."""
-_FORGOTTEN = np.radians(70)
+_NORMAL_FIT = (0.56, 0.44)
+# Guessed: the drag of a separated plate edge on, and how far ahead of mid-chord its force then
+# acts.
+_EDGEWISE_DRAG, _CENTRE_SHIFT = 0.02, 0.175
+# Guessed: beyond the last known angle, a section's difference from a plate falls by e over the
+# first angle, and is gone at the second.
+_DECAY_ANGLE = np.radians(12)
+_BLEND_ANGLE = np.radians(70)
+# Guessed: this far past the last solved angle, the whole suction side is separated.
 _FULL_STALL = np.radians(10)
-"""This far past the last solved angle, the whole suction side is separated."""
+# Guessed: within about this angle of flying backwards, the flow is attached.
 _BACKWARDS = np.radians(10)
-"""Within about this angle of flying backwards, the flow is attached."""
-_ROUNDING = np.radians(3)
-"""Over this angle the last known slope is forgotten."""
+# Guessed: the last known slope decays over this angle, which rounds the peak of the lift.
+_SLOPE_DECAY_ANGLE = np.radians(3)
+# Guessed: these shape a stalled layer's distributions, and never the forces. They are the lee
+# side's share of the load, the separated layer's shape factor and cf, the length in chords over
+# which it separates, and the rate at which that sets in as the stall deepens.
+_LEE_LOAD, _SEPARATED_H, _SEPARATED_CF, _SEPARATION_LENGTH, _ONSET_RATE = 2 / 3, 4, -1e-5, 0.05, 20
 
 
 def stalled_plate(alpha: Floats) -> Floats:
@@ -28,24 +39,28 @@ def stalled_plate(alpha: Floats) -> Floats:
     when broadside, and nearer the windward edge otherwise.
     """
     sin, cos = np.sin(alpha), np.cos(alpha)
-    normal = _BROADSIDE_DRAG * sin / (0.56 + 0.44 * np.abs(sin))
+    normal = _BROADSIDE_DRAG * sin / (_NORMAL_FIT[0] + _NORMAL_FIT[1] * np.abs(sin))
     attached = np.exp(-(((np.pi - np.abs(alpha)) / _BACKWARDS) ** 2))
-    normal += (2 * np.pi - _BROADSIDE_DRAG / 0.56) * sin * attached
-    centre = 0.5 - 0.175 * (1 - 2 * np.abs(alpha) / np.pi)
-    return np.column_stack([normal * cos, normal * sin + 0.02 * cos**2, normal * (0.25 - centre)])
+    normal += (2 * np.pi - _BROADSIDE_DRAG / _NORMAL_FIT[0]) * sin * attached
+    centre = 0.5 - _CENTRE_SHIFT * (1 - 2 * np.abs(alpha) / np.pi)
+    drag = normal * sin + _EDGEWISE_DRAG * cos**2
+    return np.column_stack([normal * cos, drag, normal * (0.25 - centre)])
 
 
-def beyond(edge: float, value: Floats, slope: Floats, alpha: Floats) -> Floats:
-    """cl, cd, cm (n, 3) at angles past `edge`, leaving its `value` (3,) with its `slope` (3,)."""
+def extrapolate_past_stall(edge: float, value: Floats, slope: Floats, alpha: Floats) -> Floats:
+    """Return cl, cd and cm (n, 3) at the angles `alpha` (n,) [rad], which lie past `edge`.
+
+    They leave `edge` with its `value` (3,) and `slope` (3,), and blend into a stalled plate's.
+    """
     here, near = stalled_plate(np.array([edge, edge + 1e-6]))
     step = (alpha - edge)[:, None]
     room = np.abs(np.copysign(np.pi, step) - edge)
-    memory = 1 - smoothstep(np.abs(step) / np.clip(room, 1e-9, _FORGOTTEN))
-    fading = (value - here) * np.exp(-np.abs(step) / _MEMORY)
-    natural = (near - here) / 1e-6 - (value - here) * np.sign(step) / _MEMORY
-    kink = (slope - natural) * step * np.exp(-np.abs(step) / _ROUNDING)
-    result = stalled_plate(alpha) + (fading + kink) * memory
-    result[:, 1] = np.maximum(result[:, 1], min(value[1], 0.02))
+    weight = 1 - smoothstep(np.abs(step) / np.clip(room, 1e-9, _BLEND_ANGLE))
+    fading = (value - here) * np.exp(-np.abs(step) / _DECAY_ANGLE)
+    natural = (near - here) / 1e-6 - (value - here) * np.sign(step) / _DECAY_ANGLE
+    kink = (slope - natural) * step * np.exp(-np.abs(step) / _SLOPE_DECAY_ANGLE)
+    result = stalled_plate(alpha) + (fading + kink) * weight
+    result[:, 1] = np.maximum(result[:, 1], min(value[1], _EDGEWISE_DRAG))
     return result
 
 
@@ -56,23 +71,24 @@ def stalled(last: SectionSolution, slope: Floats | None, alpha: float) -> Sectio
     if slope is None:
         slope = np.array([-last.cd, last.cl, 0.0])
     known = np.array([last.cl, last.cd, last.cm])
-    cl, cd, cm = beyond(last.alpha, known, slope, np.array([alpha]))[0].tolist()
+    cl, cd, cm = extrapolate_past_stall(last.alpha, known, slope, np.array([alpha]))[0].tolist()
     depth = float(smoothstep(abs(alpha - last.alpha) / _FULL_STALL))
     normal = abs(cl * math.cos(alpha) + cd * math.sin(alpha))
     layers = []
     for number, layer in enumerate(last.layers):
-        # Behind a stalled plate the pressure is even, and bears some two thirds of the load.
+        # Behind a stalled plate the pressure is uniform.
         lee = (number % 2 == 0) == (alpha > last.alpha)
-        even = math.sqrt(max(1 + normal * (2 / 3 if lee else -1 / 3), 0))
-        layer = replace(layer, speed=layer.speed + depth * (even - layer.speed))
+        uniform = math.sqrt(max(1 + normal * (_LEE_LOAD if lee else _LEE_LOAD - 1), 0))
+        layer = replace(layer, speed=layer.speed + depth * (uniform - layer.speed))
         if lee:
             separation = layer.separation * (1 - depth)
             share = (layer.x - layer.x[0]) / (layer.x[-1] - layer.x[0])
-            behind = smoothstep((share - separation) / 0.05) * min(20 * depth, 1)
+            behind = smoothstep((share - separation) / _SEPARATION_LENGTH)
+            behind *= min(_ONSET_RATE * depth, 1)
             layer = replace(
                 layer,
-                cf=layer.cf * (1 - behind) - 1e-5 * behind,
-                shape_factor=np.maximum(layer.shape_factor, 4 * behind),
+                cf=layer.cf * (1 - behind) + _SEPARATED_CF * behind,
+                shape_factor=np.maximum(layer.shape_factor, _SEPARATED_H * behind),
                 transition=min(layer.transition, 1 - depth),
                 separation=separation,
             )

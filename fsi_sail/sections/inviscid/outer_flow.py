@@ -6,9 +6,18 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats, Ints
 
+# Guessed: the length, in chords, over which an imposed speed fades behind the trailing edge.
+_WAKE_FADE = 0.2
+# Guessed: the fixed-point iteration for a wake's growth ratio. The steps are rescaled after it, so
+# it need not converge closely.
+_FIRST_RATIO, _RATIO_ITERATIONS = 1.2, 12
 
-class Interaction(NamedTuple):
-    """The outer flow at one angle. `layer.problem.Problem` describes the first three fields."""
+
+class OuterInteraction(NamedTuple):
+    """The outer flow at one angle, and its response to the mass defect.
+
+    `boundary_layer.problem.LayerProblem` describes the first three fields.
+    """
 
     influence: Floats
     inviscid: Floats
@@ -21,6 +30,7 @@ class OuterFlow(Protocol):
     """An inviscid model of one section."""
 
     sharp: bool
+    """Whether the section is a cloth with a sharp luff, and not a foil with a round nose."""
     points: Floats
     """(m, 2): the surface nodes of each element in turn, without the wakes"""
     surface: Ints
@@ -38,29 +48,31 @@ class OuterFlow(Protocol):
     def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
         """The inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
 
-    def interaction(self, alpha: float, excess: Floats | None = None) -> Interaction:
+    def interaction(self, alpha: float, excess: Floats | None = None) -> OuterInteraction:
         """The flow with its wakes, with `excess` (m,) added to the section's own speed."""
 
     def loads(
-        self, alpha: float, flow: Interaction, q: Floats, mass: Floats
+        self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
     ) -> tuple[float, float]:
         """cl and cm, given the speed (n,) and mass defect (n,) at all nodes."""
 
 
 def wake_steps(first: float, length: float, count: int) -> Floats:
     """`count` steps that grow geometrically from about `first` and add up to `length`."""
-    ratio = 1.2
-    for _ in range(12):
+    ratio = _FIRST_RATIO
+    for _ in range(_RATIO_ITERATIONS):
         ratio = max(1 + length / first * (ratio - 1), 1.01) ** (1 / count)
     steps = ratio ** np.arange(count)
     return steps * (length / steps.sum())
 
 
-def impose(inviscid: Floats, arc: Floats, elements: Ints, surface: Ints, excess: Floats) -> None:
+def add_excess_speed(
+    inviscid: Floats, arc: Floats, elements: Ints, surface: Ints, excess: Floats
+) -> None:
     """Add `excess` on the surface, and let its value at each trailing edge fade along the wake."""
     added = np.zeros_like(inviscid)
     added[surface] = excess
     for first, wake, end in elements:
-        fading = np.exp(-(arc[wake:end] - arc[wake]) / 0.2)
+        fading = np.exp(-(arc[wake:end] - arc[wake]) / _WAKE_FADE)
         added[wake:end] = (added[first] - added[wake - 1]) / 2 * fading
     inviscid += added

@@ -1,12 +1,13 @@
-"""A dense linear solver, small enough to live inside a kernel."""
+"""Gaussian elimination for the dense Newton system, which a kernel can call without LAPACK."""
 
 import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.compiled import kernel
 
-LANES = 32
-"""Rows are padded to a multiple of this, so that vectorised loops leave no slow remainder."""
+# Guessed: rows are padded to a multiple of this, four AVX2 vectors of single precision, so that
+# vectorised loops leave no scalar remainder.
+SIMD_WIDTH = 32
 
 
 @kernel(no_cfunc_wrapper=True)
@@ -21,7 +22,7 @@ def null_vector(matrix: Floats, x: Floats) -> None:
     for block in range(0, n, 4):
         size = min(4, n - block)
         # Unsigned indices cannot wrap round, which lets the loops vectorise.
-        start, end = np.uint64(block // LANES * LANES), np.uint64(width)
+        start, end = np.uint64(block // SIMD_WIDTH * SIMD_WIDTH), np.uint64(width)
         for i in range(block, n):
             for k in range(size):
                 columns[k, i] = matrix[i, block + k]

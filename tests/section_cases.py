@@ -2,6 +2,7 @@
 
 import math
 
+import mast_fit
 import numpy as np
 
 import fsi_sail
@@ -11,9 +12,9 @@ AEROSANDBOX = {(5, 0): 0.5838, (0, 15): 1.4102, (8, 25): 3.0915}
 """cl by angle of attack and flap angle, from version 4.2.10; see benchmarks/two_element.py."""
 
 
-def table(reference, name):
-    """A reference CSV file as a record array."""
-    path = reference / "sections" / name
+def table(folder, name):
+    """A CSV file in tests/data, or in the folder of reference files, as a record array."""
+    path = folder / "sections" / name
     columns = range(path.read_text().splitlines()[0].removesuffix(",note").count(",") + 1)
     return np.genfromtxt(
         path, delimiter=",", names=True, dtype=None, usecols=columns, encoding=None
@@ -26,8 +27,8 @@ def groups(rows, *names):
     return {key: rows[[key == other for other in keys]] for key in dict.fromkeys(keys)}
 
 
-def coordinates(reference, name):
-    return reference / "sections" / "coordinates" / f"{name}.dat"
+def coordinates(folder, name):
+    return folder / "sections" / "coordinates" / f"{name}.dat"
 
 
 def joukowski(centre, alpha):
@@ -54,9 +55,9 @@ def two_element_lifts():
         yield alpha, flap, SectionSolver(section).inviscid(math.radians(alpha))[0], theirs
 
 
-def naca_polars(reference):
+def naca_polars(folder):
     """XFOIL's converged NACA points by case, each with our polar at the same angles."""
-    rows = table(reference, "computed/xfoil_polars.csv")
+    rows = table(folder, "computed/xfoil_polars.csv")
     rows = rows[np.char.startswith(rows["section"], "naca")]
     return [
         (theirs, fsi_sail.polar(name, re, theirs["alpha_deg"], ncrit=ncrit, trip=trip))
@@ -85,11 +86,11 @@ def naca_errors(pairs):
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
-def sail_grid(reference):
+def sail_grid(folder):
     """By section and Reynolds number: XFOIL's converged rows, the ideal angle and our polar."""
-    rows = table(reference, "computed/xfoil_sail_grid.csv")
+    rows = table(folder, "computed/xfoil_sail_grid.csv")
     for (name, reynolds), theirs in groups(rows, "section", "re").items():
-        path = coordinates(reference, name)
+        path = coordinates(folder, name)
         ours = fsi_sail.polar(path, reynolds, np.unique(theirs["alpha_deg"]), ncrit=4)
         yield theirs[theirs["status"] == "ok"], math.degrees(SectionSolver(path).ideal_angle), ours
 
@@ -100,16 +101,16 @@ def ratios_near_ideal(theirs, ideal, ours):
     return [np.interp(near["alpha_deg"], ours.alpha_deg, ours[c]) / near[c] for c in ("cl", "cd")]
 
 
-def reattachments(reference, method):
-    """Wilkinson's measured places of reattachment, and ours."""
-    tests = table(reference, "experiment/wilkinson1984_mast_sail.csv")
-    ours = [
-        MastAndSail(CamberLine.a_series(0.8, test["camber_over_c"]), test["mast_diameter_over_c"])
-        .bubble(math.radians(test["alpha_deg"]), method)
-        .reattachment
-        for test in tests
-    ]
-    return tests["x_reattach_over_c"], np.array(ours)
+def reattachments(method):
+    """Our places of reattachment in Wilkinson's tests, in the order of `mast_fit.WILKINSON`."""
+    return np.array(
+        [
+            MastAndSail(CamberLine.a_series(0.8, camber), diameter)
+            .bubble(math.radians(alpha_deg), method)
+            .reattachment
+            for diameter, alpha_deg, camber in mast_fit.CONDITIONS
+        ]
+    )
 
 
 def rms(values):

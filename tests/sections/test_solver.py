@@ -7,6 +7,7 @@ import pytest
 import section_cases as cases
 from hypothesis import given
 from hypothesis import strategies as st
+from peer_tables import DATA
 
 import fsi_sail
 from fsi_sail.errors import InputError
@@ -21,12 +22,12 @@ def coefficients(polar):
 
 def test_inviscid_lift_matches_joukowski():
     for *_, ours, exact in cases.joukowski_lifts():
-        assert ours == pytest.approx(exact, rel=0.005)
+        assert ours == pytest.approx(exact, rel=0.003)
 
 
 def test_inviscid_lift_of_two_elements_matches_aerosandbox():
     for *_, ours, theirs in cases.two_element_lifts():
-        assert ours == pytest.approx(theirs, rel=0.02)
+        assert ours == pytest.approx(theirs, rel=0.001)
 
 
 def test_inviscid_lift_of_a_cloth_matches_the_circular_arc():
@@ -34,7 +35,7 @@ def test_inviscid_lift_of_a_cloth_matches_the_circular_arc():
     radius = (0.25 + camber**2) / (2 * camber)
     arc = CamberLine.from_points(x, np.sqrt(radius**2 - (x - 0.5) ** 2))
     exact = 2 * math.pi * (math.sin(alpha) + 2 * camber * math.cos(alpha))
-    assert SectionSolver(arc).inviscid(alpha)[0] == pytest.approx(exact, rel=0.005)
+    assert SectionSolver(arc).inviscid(alpha)[0] == pytest.approx(exact, rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["simultaneous", "direct"])
@@ -46,22 +47,23 @@ def test_a_turbulent_plate_has_schlichtings_drag(method):
 
 def test_direct_method_has_the_drag_of_xfoil_but_is_not_called_converged():
     polar = fsi_sail.polar("naca0012", 6e6, 0, trip=0.05, method="direct")
-    assert polar.cd[0] == pytest.approx(0.00791, rel=0.03)
+    assert polar.cd[0] == pytest.approx(0.00791, rel=0.015)
     assert (polar["level"][0], polar["status"][0]) == ("direct", "estimated")
 
 
 def test_one_point_of_xfoil_with_free_transition():
     polar = fsi_sail.polar("naca4412", 1e6, 2)
-    assert polar.cl[0] == pytest.approx(0.6975, abs=0.02)
-    assert polar.cd[0] == pytest.approx(0.00627, rel=0.05)
-    assert polar["x_transition_upper"][0] == pytest.approx(0.5224, abs=0.03)
+    assert polar.cl[0] == pytest.approx(0.6975, abs=0.001)
+    assert polar.cd[0] == pytest.approx(0.00627, rel=0.006)
+    assert polar["x_transition_upper"][0] == pytest.approx(0.5224, abs=0.002)
+    assert polar.solutions[0].iterations <= 10
 
 
-def test_naca_polars_match_xfoil(reference):
-    converged, cl, cd, transition = cases.naca_errors(cases.naca_polars(reference))
-    assert converged.mean() >= 0.95
-    assert np.mean((cl <= 0.02) & (cd <= 0.05)) >= 0.9
-    assert transition.max() <= 0.03
+def test_naca_polars_match_xfoil():
+    converged, cl, cd, transition = cases.naca_errors(cases.naca_polars(DATA))
+    assert converged.sum() == len(converged) == 93
+    # The closures are the same, so only the panelling and the differencing part the two.
+    assert cl.max() < 0.005 and cd.max() < 0.015 and transition.max() < 0.005
 
 
 def test_users_foils_converge(reference):
@@ -69,29 +71,63 @@ def test_users_foils_converge(reference):
         assert fsi_sail.polar(path, 3e5, [1, 4]).converged.all(), path.name
 
 
-def test_the_boundary_layer_matches_xfoil(reference):
-    theirs = cases.table(reference, "computed/xfoil_layer_naca0012_re6e6_trip0.05_alpha4.csv")
+def test_the_boundary_layer_matches_xfoil():
+    theirs = cases.table(DATA, "computed/xfoil_layer_naca0012_re6e6_trip0.05_alpha4.csv")
     theirs = theirs[(theirs["wake"] == 0) & (theirs["y"] > 0) & (theirs["x"] > 0.1)]
     ours = fsi_sail.polar("naca0012", 6e6, 4, trip=0.05).solutions[0].upper
-    for name, values in (
-        ("theta", ours.theta),
-        ("H", ours.shape_factor),
-        ("ue_signed", ours.speed),
+    for name, values, tolerance in (
+        ("theta", ours.theta, 0.012),
+        ("H", ours.shape_factor, 0.003),
+        ("ue_signed", ours.speed, 0.0015),
     ):
-        assert np.interp(theirs["x"], ours.x, values) == pytest.approx(theirs[name], rel=0.03)
+        found = np.interp(theirs["x"], ours.x, values)
+        assert found == pytest.approx(theirs[name], rel=tolerance)
 
 
-def test_the_sail_grid_is_smooth_converged_and_near_xfoil(reference):
-    working = []
-    for theirs, ideal, ours in cases.sail_grid(reference):
-        # A step of one degree adds 0.11 to the inviscid lift.
-        assert np.abs(np.diff(ours.cl, 2)).max() < 0.2
-        working += list(ours.converged[np.abs(ours.alpha_deg - ideal - 5) <= 5])
-        cl, cd = cases.ratios_near_ideal(theirs, ideal, ours)
-        assert np.all((cd > 0.5) & (cd < 2))
-        if ours.name != "jackson_camber18":  # A known shortfall: see the limits in the manual.
-            assert cl == pytest.approx(1, abs=0.1)
-    assert np.mean(working) > 0.7
+@pytest.fixture(scope="module")
+def sail_grid():
+    return list(cases.sail_grid(DATA))
+
+
+def test_the_sail_grid_is_smooth_and_converges_to_10_deg_above_the_ideal_angle(sail_grid):
+    assert len(sail_grid) == 12
+    for _, ideal, ours in sail_grid:
+        # A step of one degree adds 0.11 to the inviscid lift. The deepest section is the roughest.
+        kink = 0.2 if ours.name == "jackson_camber18" else 0.08
+        assert np.abs(np.diff(ours.cl, 2)).max() < kink
+        assert ours.converged[np.abs(ours.alpha_deg - ideal - 5) <= 5].all()
+
+
+def near_ideal(sail_grid, camber):
+    """Our cl and cd over XFOIL's, at every Reynolds number."""
+    rows = [row for row in sail_grid if row[2].name == f"jackson_camber{camber}"]
+    cl, cd = np.hstack([cases.ratios_near_ideal(*row) for row in rows])
+    if len(cl) < 4:
+        raise LookupError("XFOIL's table has too few points near the ideal angle.")
+    return cl, cd
+
+
+SHORT_OF_LIFT = pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="The model's luff trips the lee side, which then separates, where XFOIL's round nose "
+    "keeps it laminar. The lift is up to 16% short.",
+)
+
+
+@pytest.mark.parametrize("camber", [6, 10, 14, pytest.param(18, marks=SHORT_OF_LIFT)])
+def test_a_cloths_lift_is_within_a_tenth_of_xfoils(sail_grid, camber):
+    assert near_ideal(sail_grid, camber)[0] == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("camber", "least", "greatest"),
+    [(6, 0.6, 1.1), (10, 0.53, 1.25), (14, 0.8, 1.5), (18, 0.8, 1.95)],
+)
+def test_a_cloths_drag_keeps_to_its_band_round_xfoils(sail_grid, camber, least, greatest):
+    # XFOIL's drag depends on the nose that it is given, so these bands only detect a change.
+    cd = near_ideal(sail_grid, camber)[1]
+    assert least < cd.min() and cd.max() < greatest
 
 
 @pytest.mark.parametrize("section", ["naca2412", SAIL])
@@ -137,7 +173,7 @@ def test_a_given_inviscid_speed_replaces_the_sections_own():
     own = solver.solve(alpha, 1e6)
     lent = solver.solve(alpha - 0.02, 1e6, speed=solver.speed(alpha))
     assert lent.converged
-    assert (lent.cl, lent.cd) == pytest.approx((own.cl, own.cd), rel=0.02)
+    assert (lent.cl, lent.cd) == pytest.approx((own.cl, own.cd), rel=0.002)
 
 
 def test_a_flap_adds_lift_on_either_tack():
@@ -145,13 +181,13 @@ def test_a_flap_adds_lift_on_either_tack():
     flapped = TwoElement(Foil.naca("0015"), flap_angle=math.radians(10))
     assert polar.converged.all()
     assert polar.cl == pytest.approx(-polar.cl[::-1], abs=2e-3)
-    assert 0.8 < polar.cl[2] / SectionSolver(flapped).inviscid(0)[0] < 1
+    assert 0.9 < polar.cl[2] / SectionSolver(flapped).inviscid(0)[0] < 0.95
 
 
 def test_a_straight_flap_converges_from_cold():
     alone, swept = (fsi_sail.polar("naca0015", 2e6, a, flap_deg=0) for a in (6, [6, 4, 2, 0]))
     assert alone.converged[0]
-    assert alone.cl[0] == pytest.approx(swept.cl[0], abs=0.01)
+    assert alone.cl[0] == pytest.approx(swept.cl[0], abs=0.002)
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from peer_tables import DATA
 
 import fsi_sail
 from fsi_sail.errors import InputError
-from fsi_sail.sections import PolarCurve, PolarTable, polar_table, read_polar
-from fsi_sail.sections.polars import cache as computed
+from fsi_sail.sections import PolarCurve, PolarTable, read_polar
 
 ALPHA = np.radians(np.arange(-8, 13.0, 2))
 CIRCLE = np.linspace(-np.pi, np.pi, 1441)
@@ -50,23 +50,6 @@ def test_a_saved_polar_reads_back(tmp_path):
     assert found == pytest.approx(np.array([polar.cl, polar.cd, polar.cm]))
 
 
-def test_a_computed_table_is_kept_on_disk_and_survives_damage(tmp_path, monkeypatch):
-    monkeypatch.setenv("FSI_SAIL_CACHE", str(tmp_path))
-
-    def afresh():
-        monkeypatch.setattr(computed, "_remembered", {})
-        return polar_table("jackson:15,12")
-
-    first = afresh()
-    direct = fsi_sail.polar("jackson:15,12", 1e6, 4)
-    assert first(np.radians(4))[0] == pytest.approx(direct.cl[0], rel=1e-3)
-    (stored,) = tmp_path.rglob("*.npz")
-    stored.write_bytes(stored.read_bytes()[:100])
-    assert np.array_equal(afresh().values, first.values)
-    monkeypatch.delattr(computed, "_compute")
-    assert np.array_equal(afresh().values, first.values)
-
-
 @pytest.mark.parametrize(
     ("name", "reynolds", "alpha", "row"),
     [
@@ -78,8 +61,9 @@ def test_a_computed_table_is_kept_on_disk_and_survives_damage(tmp_path, monkeypa
         ("xf-naca2408-il-50000.csv", 5e4, -8.5, (-0.5127, 0.10634, -0.0023)),
     ],
 )
-def test_users_polar_files(reference, name, reynolds, alpha, row):
-    table = read_polar(reference / "sections" / "user_files" / name)
+def test_users_polar_files(request, name, reynolds, alpha, row):
+    folder = DATA if "debian" in name else request.getfixturevalue("reference")
+    table = read_polar(folder / "sections" / "user_files" / name)
     assert table(np.radians(alpha))[:3] == pytest.approx(row, abs=1e-6)
     assert np.isfinite(table(CIRCLE)).all()
     if reynolds:

@@ -10,7 +10,7 @@ from pydantic import Field
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.interface.solvers import Size
 from fsi_sail.model.materials import Material
-from fsi_sail.model.surface import Surface
+from fsi_sail.model.surface import DEFAULT_PANELS, Surface
 from fsi_sail.model.wind import Wind
 from fsi_sail.settings.schema import Count, Settings
 
@@ -52,7 +52,9 @@ class SurfaceKind(Settings):
     """What a case file calls it."""
 
     material: str | None = Field(None, description="A [materials] table's name, or a preset's.")
-    panels: tuple[Count, Count] = Field((16, 40), description="Aero mesh: chordwise, spanwise.")
+    panels: tuple[Count, Count] = Field(
+        DEFAULT_PANELS, description="Aero mesh: chordwise, spanwise."
+    )
     cells: tuple[Count, Count] | None = Field(
         None, description="Structural mesh: chordwise, spanwise. The same as panels if not given."
     )

@@ -43,22 +43,22 @@ class OuterFlow(Protocol):
     """(n,): the distance along each element and its wake, growing with the node number"""
 
     def speed(self, alpha: float) -> Floats:
-        """The inviscid speed (m,), positive clockwise."""
+        """Return the inviscid speed (m,), positive clockwise."""
 
     def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
-        """The inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
+        """Return the inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
 
     def interaction(self, alpha: float, excess: Floats | None = None) -> OuterInteraction:
-        """The flow with its wakes, with `excess` (m,) added to the section's own speed."""
+        """Return the flow on surface and wakes, with `excess` (m,) added to the speed."""
 
     def loads(
         self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
     ) -> tuple[float, float]:
-        """cl and cm, given the speed (n,) and mass defect (n,) at all nodes."""
+        """Return cl and cm, given the speed (n,) and mass defect (n,) at all nodes."""
 
 
 def wake_steps(first: float, length: float, count: int) -> Floats:
-    """`count` steps that grow geometrically from about `first` and add up to `length`."""
+    """Return `count` steps that grow geometrically from about `first` and add up to `length`."""
     ratio = _FIRST_RATIO
     for _ in range(_RATIO_ITERATIONS):
         ratio = max(1 + length / first * (ratio - 1), 1.01) ** (1 / count)

@@ -85,7 +85,7 @@ class SectionPanelFlow:
         self._by_mass = self._response @ self._per_surface_mass(source)
 
     def speed(self, alpha: float) -> Floats:
-        """The inviscid surface speed (m,), positive clockwise."""
+        """Return the inviscid surface speed (m,), positive clockwise."""
         return self._unit_speeds @ np.array([math.cos(alpha), math.sin(alpha)])
 
     def mass_influence(self) -> Floats:
@@ -93,11 +93,11 @@ class SectionPanelFlow:
         return self._by_mass
 
     def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
-        """The inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
+        """Return the inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
         return self._integrate(alpha, self.speed(alpha) + (0 if excess is None else excess))
 
     def _integrate(self, alpha: float, speed: Floats) -> tuple[float, float]:
-        """cl and cm from the pressure 1 - speed^2, taken as linear along each panel."""
+        """Return cl and cm from the pressure 1 - speed^2, taken as linear along each panel."""
         nodes, following, _ = self._panels
         cp = 1 - speed * speed
         along, mean = nodes[following] - nodes, (cp + cp[following]) / 2
@@ -109,11 +109,11 @@ class SectionPanelFlow:
     def loads(
         self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
     ) -> tuple[float, float]:
-        """cl and cm, given the speed (n,) at all nodes."""
+        """Return cl and cm, given the speed (n,) at all nodes."""
         return self._integrate(alpha, q[self.surface])
 
     def wakes(self, alpha: float) -> list[Complexes]:
-        """The streamline from each trailing edge, as x + iy."""
+        """Trace the streamline from each trailing edge, as x + iy."""
         gamma = self.speed(alpha)
         return [
             streamline(self._panels, gamma, alpha, edge.middle, edge.heading, edge.steps)
@@ -157,7 +157,7 @@ class SectionPanelFlow:
         return OuterInteraction(whole, inviscid, self._dead_air)
 
     def _recovery(self, element: int) -> Floats:
-        """The mass defect (n,) that stands for a wake's thinning as it passes this element.
+        """Return the mass defect (n,) that stands for a wake's thinning as it passes this element.
 
         It is given per unit of mass defect at the end of a wake that stops short of the nose.
         """
@@ -183,7 +183,10 @@ class SectionPanelFlow:
         return np.diff(per_flux, axis=1, prepend=0)
 
     def _invert(self, vortex: Floats) -> Floats:
-        """The vorticity (m, m) that cancels a unit of psi at each node, with Kutta's condition."""
+        """Solve the panel equations with Kutta's condition.
+
+        Returns the vorticity (m, m) that cancels a unit of psi at each node.
+        """
         m, count = len(vortex), len(self._first)
         matrix, kept = np.zeros((m + count, m + count)), np.ones(m)
         matrix[:m, :m] = vortex

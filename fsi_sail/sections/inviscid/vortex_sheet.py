@@ -85,11 +85,11 @@ class VortexSheetFlow:
         self._unit_speeds = self._sides(mean, self._unit_vortices)[0]
 
     def speed(self, alpha: float) -> Floats:
-        """The regularised inviscid speed (m,), positive clockwise."""
+        """Return the regularised inviscid speed (m,), positive clockwise."""
         return _SIGN * _floored(_SIGN * (self._unit_speeds @ _stream(alpha)))
 
     def forces(self, alpha: float, excess: Floats | None = None) -> tuple[float, float]:
-        """The inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
+        """Return the inviscid cl and cm, with `excess` (m,) added to the section's own speed."""
         gamma = self._unit_vortices @ _stream(alpha)
         return self._integrate(alpha, gamma if excess is None else gamma + self._added(excess))
 
@@ -137,17 +137,17 @@ class VortexSheetFlow:
     def loads(
         self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
     ) -> tuple[float, float]:
-        """cl and cm, given the mass defect (n,) at all nodes."""
+        """Return cl and cm, given the mass defect (n,) at all nodes."""
         assert flow.loading is not None
         return self._integrate(alpha, flow.loading[:, :-1] @ mass + flow.loading[:, -1])
 
     def _integrate(self, alpha: float, gamma: Floats) -> tuple[float, float]:
-        """cl and cm of the singular vortices, by Kutta and Joukowski."""
+        """Return cl and cm of the singular vortices, by Kutta and Joukowski."""
         arm = ((self._vortices - 0.25) * complex(math.cos(alpha), -math.sin(alpha))).real
         return 2 * float(gamma.sum()), -2 * float(gamma @ arm)
 
     def _sides(self, mean: Floats, gamma: Floats) -> tuple[Floats, Floats]:
-        """The regularised speeds (m, k) and the luff angle (k,) of k flows."""
+        """Return the regularised speeds (m, k) and the luff angle (k,) of k flows."""
         jump = gamma / (2 * self._width[:, None])
         luff = jump[0] / _SINGULAR[0]
         jump -= np.outer(_SINGULAR - _REGULARISED, luff)

@@ -97,7 +97,7 @@ def _compute(
     from fsi_sail.sections.viscous.sweep import sweep
 
     def solve(case: tuple[float, float]) -> tuple[Floats, Floats]:
-        """cl, cd and cm (3, a), and the least and greatest angle that converged."""
+        """Return cl, cd and cm (3, a), and the least and greatest angle that converged."""
         flap, reynolds = case
         if isinstance(section, TwoElement):
             solver = SectionSolver(dataclasses.replace(section, flap_angle=flap), mast=mast)

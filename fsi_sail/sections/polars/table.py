@@ -146,7 +146,7 @@ def _linear_weights(knots: Floats, at: ArrayLike) -> Floats:
 
 
 def _sorted(curve: PolarCurve) -> tuple[Floats, Floats]:
-    """The curve's distinct angles (n,) in order, and cl, cd, cm (n, 3) at each."""
+    """Return the curve's distinct angles (n,) in order, and cl, cd, cm (n, 3) at each."""
     fail = functools.partial(InputError, key=curve.name)
     rows = np.column_stack(np.broadcast_arrays(curve.alpha, curve.cl, curve.cd, curve.cm))
     if not np.isfinite(rows).all():
@@ -180,7 +180,7 @@ def _extend_to_full_circle(alpha: Floats, values: Floats) -> tuple[Floats, Float
 
 
 def _extension(alpha: Floats, values: Floats, attached_cl: float) -> tuple[Floats, Floats]:
-    """Angles and values beyond the second of two points, on the side away from the first."""
+    """Return angles and values beyond the second of two points, away from the first."""
     direction = np.sign(alpha[1] - alpha[0])
     slope = np.clip((values[1] - values[0]) / (alpha[1] - alpha[0]), -_MAX_SLOPE, _MAX_SLOPE)
     angles = _CIRCLE[direction * (_CIRCLE - alpha[1]) > 1e-3]

@@ -18,7 +18,7 @@ _MAX_CAMBER, _MAX_SLOPE_TRAVEL = 0.5, 12.0
 
 
 def read_coordinates(path: Path) -> CamberLine | Foil:
-    """The section in a file of x y pairs, after any title."""
+    """Read the section in a file of x y pairs, after any title."""
     table = read_numbers(path, ["x", "y"])
     points = np.column_stack([table.numbers("x"), table.numbers("y")])
     with located(file=path):

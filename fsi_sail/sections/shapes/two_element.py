@@ -89,7 +89,7 @@ class TwoElement:
 
 
 def _touch(outline: np.ndarray, points: np.ndarray) -> bool:
-    """Whether any of the points (x + iy) lies inside the outline or very near its nodes."""
+    """Tell whether any of the points (x + iy) lies inside the outline or near its nodes."""
     reach = outline[:, None] - points
     if np.abs(reach).min() < _MIN_SLOT / 2:
         return True

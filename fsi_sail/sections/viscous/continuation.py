@@ -119,7 +119,7 @@ class AngleContinuation:
         return solution.layers[incidence < 0].separation
 
     def _same_stall(self, alpha: float, start: ContinuationPoint) -> ContinuationPoint | None:
-        """A stall angle is kept while the flow there changes little, so that loads settle."""
+        """Keep an earlier stall angle while the flow there changes little, so that loads settle."""
         edge = start.solution.alpha
         if start.slope is None or (alpha - edge) * (edge - self._ideal) <= 0:
             return None
@@ -137,7 +137,7 @@ class AngleContinuation:
     def _starting_point(
         self, alpha: float, start: ContinuationPoint | None
     ) -> ContinuationPoint | None:
-        """Any solution between the ideal angle and `alpha`, or failing that near the former."""
+        """Find a solution between the ideal angle and `alpha`, or else one near the ideal angle."""
         if start:
             earlier = start.solution.alpha
             between = (alpha - earlier) * (earlier - self._ideal) > 0
@@ -186,7 +186,7 @@ class AngleContinuation:
         return self._end(base, alpha, separated=False)
 
     def _end(self, last: ContinuationPoint, alpha: float, separated: bool) -> ContinuationPoint:
-        """The last solution, marked as a stall unless it looks like a mere failure to converge."""
+        """Return the last solution, marked as a stall unless it merely failed to converge."""
         here = last.solution
         incidence = here.alpha - self._ideal
         outwards = (alpha - here.alpha) * incidence > 0 and abs(

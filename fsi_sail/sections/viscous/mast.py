@@ -168,7 +168,7 @@ def _outline(line: CamberLine, diameter: float) -> Floats:
 
 
 def _falls_through(values: Floats, level: float, start: int, stop: int) -> float | None:
-    """The fractional index at which the values first fall through the level."""
+    """Return the fractional index at which the values first fall through the level."""
     part = values[start:stop] - level
     falls = np.flatnonzero((part[:-1] > 0) & (part[1:] <= 0))
     if not len(falls):
@@ -178,7 +178,10 @@ def _falls_through(values: Floats, level: float, start: int, stop: int) -> float
 
 
 def _matching_surface(points: Floats, start: int, end: int) -> Floats:
-    """Cook and McDonald's cubic, which leaves the mast and meets the sail along their tangents."""
+    """Return Cook and McDonald's cubic (k, 2), as Veiga (2006) gives it.
+
+    It leaves the mast at the node `start`, and meets the sail at `end`, along their tangents.
+    """
     z = points[:, 0] + 1j * points[:, 1]
     base, leaving = z[end - 1] - z[end + 1], z[start - 1] - z[start + 1]
     base /= abs(base)

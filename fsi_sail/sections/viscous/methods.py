@@ -213,7 +213,7 @@ class Methods:
         return state
 
     def _levelled_speed(self, inviscid: Floats) -> Floats:
-        """The speeds without the slow-down ahead of a flap's nose, which real layers smooth out."""
+        """Remove the slow-down ahead of a flap's nose, which real layers smooth out."""
         q = inviscid.copy()
         for side, share in self._sides[:-2]:
             tail = q[side][np.searchsorted(share, _LEVEL_SPEED_FROM) :]

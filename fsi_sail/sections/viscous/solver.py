@@ -261,7 +261,7 @@ class SectionSolver:
         return reached
 
     def _limited_angle(self, alpha: float) -> float:
-        """The angle at which the layers are solved: `alpha`, unless that is deep in stall."""
+        """Return the angle at which to solve the layers: `alpha`, unless it is deep in stall."""
         incidence = alpha - self.ideal_angle
         last = _LAST_CLOTH_ANGLE if self._flow.sharp else _LAST_FOIL_ANGLE
         if abs(incidence) <= last:
@@ -272,7 +272,10 @@ class SectionSolver:
 
 
 def as_solved(section: AnySection) -> Section | TwoElement:
-    """The shape that the solver works on: a name is looked up; a thin or sharp foil is a cloth."""
+    """Return the shape that the solver works on.
+
+    A name or a file is loaded, and a very thin or sharp-nosed foil becomes its camber line.
+    """
     if isinstance(section, str | os.PathLike):
         section = load_section(section)
     if not isinstance(section, CamberLine | Foil | TwoElement):

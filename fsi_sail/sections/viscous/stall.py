@@ -33,7 +33,7 @@ _LEE_LOAD, _SEPARATED_H, _SEPARATED_CF, _SEPARATION_LENGTH, _ONSET_RATE = 2 / 3,
 
 
 def stalled_plate(alpha: Floats) -> Floats:
-    """cl, cd and cm (n, 3) of a plate in fully separated flow, at angles within +-pi.
+    """Return cl, cd and cm (n, 3) of a fully separated plate, at the angles (n,) within +-pi.
 
     The normal force is cd90 sin(a) / (0.56 + 0.44 |sin a|) (Hoerner's fit). It acts at mid-chord
     when broadside, and nearer the windward edge otherwise.

@@ -94,8 +94,7 @@ class ClothMesh:
 def voxel_sample(points: Floats, side: float) -> tuple[Ints, Ints]:
     """Keep the first of the `points` in each cube of a grid whose spacing is `side`.
 
-    Return the indices of the kept points, and for every point the number of its cube's kept point
-    among them.
+    Return the indices (k,) of the kept points, and the cube (n,) of every point, from 0 to k - 1.
     """
     cubes = ((points - points.min(axis=0)) / side).astype(np.int64)
     codes = np.ravel_multi_index(tuple(cubes.T), tuple(cubes.max(axis=0) + 1))

@@ -19,8 +19,9 @@ _FIELD_ORDER = [
     "tension_minor",
     "strain_warp",
     "strain_fill",
+    "wrinkling",
+    "separation",
 ]
-_FIELD_ORDER += ["wrinkling", "separation"]
 _HIDDEN_FIELDS = ("displacement", "force", "tension_direction")
 _WITH_DIRECTIONS = ("tension_major", "wrinkling")
 _STATES = ("#dfe7ec", "#e69f00", "#0072b2", "#5b2a6e")

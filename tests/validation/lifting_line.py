@@ -6,6 +6,7 @@ from lattice_cases import peer_rows
 from lifting_line_cases import (
     KITES,
     THIN_KITE,
+    V3_PEER_ERRORS,
     bundled,
     centre_load,
     elliptic,
@@ -145,10 +146,16 @@ def tunnel(page):
         """The TU Delft V3 kite from its published sections and polars, with nothing fitted, beside
         the measurements of Poland and others (2025). Mean errors from 1 to 12 degrees:"""
     )
-    rows = [[label, *v3_errors(page.reference, form=form)] for form, label in FORMS.items()]
-    rows += [["Vortex-Step-Method, three-quarter chord", 0.090, 0.031]]
-    rows += [["Vortex-Step-Method, classical", 0.062, 0.044]]
-    page.table(["form", "CL", "CD"], [[label, *(f"{e:.3f}" for e in two)] for label, *two in rows])
+    rows = []
+    for form, label in (FORMS | {"three_quarter_chord": "three-quarter chord (default)"}).items():
+        pairs = zip(v3_errors(page.reference, form=form), V3_PEER_ERRORS[form], strict=True)
+        rows.append([label, *(f"{error:.3f}" for pair in pairs for error in pair)])
+    page.table(["form", "CL, ours", "CL, the peer's", "CD, ours", "CD, the peer's"], rows)
+    page.text(
+        """The peer is TU Delft's Vortex-Step-Method package in the same form, on the same sections
+        and polars. Its errors come from an earlier run, which this script does not repeat. We are
+        further off than it is in drag with the default form, and in lift with the classical one."""
+    )
 
     figure, panels = plt.subplots(2, 3, figsize=(10, 6), layout="constrained")
     measured, angles = v3_tunnel(page.reference, "alpha"), np.arange(-12, 25.1, 1)

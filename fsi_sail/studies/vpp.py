@@ -46,17 +46,18 @@ def export_vpp(
 
     The boat is upright, in the case's apparent wind speed.
 
-    - `case`: a case of sails with an `[optimise]` table.
-    - `angles`: the apparent wind angles in degrees, as a list or as text such as "15:60:5".
-    - `out`: the folder for `vpp.csv`, `vpp.json` and the trim table; by default none is written.
-    - `limit_heeling`: whether to keep a limit on the heeling moment, which is otherwise left to the
-      VPP.
-    - `workers`: the number of local processes, of one core each; by default one for each core.
-    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
-    - `wait`: the seconds for which that cluster may be without workers.
-    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
-      them.
-    - `progress`: a function that is called with the number of points finished and their total.
+    Args:
+        case: A case of sails with an `[optimise]` table.
+        angles: The apparent wind angles in degrees, as a list or as text such as "15:60:5".
+        out: The folder for `vpp.csv`, `vpp.json` and the trim table; by default none is written.
+        limit_heeling: Whether to keep a limit on the heeling moment, which is otherwise left to the
+            VPP.
+        workers: The number of local processes, of one core each; by default one for each core.
+        scheduler: The address or the scheduler file of a Dask cluster to use in their place.
+        wait: The seconds for which that cluster may be without workers.
+        restart: Whether to discard the rows that `out` holds; otherwise the study resumes from
+            them.
+        progress: A function that is called with the number of points finished and their total.
     """
     check_case(case)
     with located(file=case.path):

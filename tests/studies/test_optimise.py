@@ -1,4 +1,7 @@
-"""The toy rig's drive is a paraboloid about (3, 4). Under a + b <= 5 its best is 980 at (2, 3)."""
+"""The toy rig's drive is a paraboloid about (3, 4). Under a + b <= 5 its best is 980 at (2, 3).
+
+A search stays 1e-4 inside the limit, which costs 0.01 of the drive.
+"""
 
 import json
 from pathlib import Path
@@ -18,8 +21,8 @@ def best(case, changes, **options):
 @pytest.mark.parametrize("method", METHODS)
 def test_the_optimum_keeps_its_limit_and_is_a_real_run(toy, method):
     optimum = best(toy, method)
-    assert list(optimum.variables.values()) == pytest.approx([2, 3], abs=0.02)
-    assert optimum.drive == pytest.approx(980, abs=0.05)
+    assert list(optimum.variables.values()) == pytest.approx([2, 3], abs=0.003)
+    assert optimum.drive == pytest.approx(980, abs=0.02)
     assert optimum.side <= 500
     assert (optimum.surrogate is not None) == bool(method)
     alone = fsi_sail.run(optimum.case)
@@ -47,7 +50,7 @@ def test_any_result_can_be_minimised_above_a_floor(toy):
     goal = {"minimize": "side", "limits": {"drive": {"min": 980}}}
     optimum = best(toy, {"optimise": goal | {"variables": {"aero": {"a": [0, 6], "b": [0, 6]}}}})
     assert optimum.drive >= 980
-    assert optimum.side == pytest.approx(500, rel=2e-3)
+    assert optimum.side == pytest.approx(500, rel=4e-4)
 
 
 def test_a_misspelt_extra_result_is_named(toy):
@@ -82,8 +85,8 @@ def test_a_trim_table_has_each_winds_optimum_and_a_polar(command, toy_file):
     table = "--table", "--set", "optimise.table=['wind.angle=20,40']"
     assert command("optimise", toy_file, *table, "--workers", 1, "--out", "out")[0] == 0
     trims = fsi_sail.load_sweep("out")
-    assert trims["drive"] == pytest.approx([1000, 1020], abs=0.05)
-    assert trims["aero.a"] == pytest.approx(2, abs=0.02)
+    assert trims["drive"] == pytest.approx([1000, 1020], abs=0.02)
+    assert trims["aero.a"] == pytest.approx(2, abs=0.003)
     assert Path("out/polar.png").exists()
     code, _, errors = command(
         "optimise", toy_file, *table, "--out", "out", "--set", "optimise.limits.side=400"
@@ -95,7 +98,7 @@ def test_a_saved_surrogate_of_another_wind_still_gives_a_confirmed_trim(toy):
     table = fsi_sail.sweep(toy, ["aero.a=-2:6:2", "aero.b=-2:6:2"], workers=1)
     model = fsi_sail.fit_surrogate(table, results=["drive", "side"], degree=2)
     optimum = best(toy, {"wind.angle": 50}, surrogate=model)
-    assert optimum.drive == pytest.approx(1030, abs=0.05)
+    assert optimum.drive == pytest.approx(1030, abs=0.02)
     assert "The surrogate gives drive" in optimum.warnings[0]
     with pytest.raises(fsi_sail.InputError, match="does not give heeling_moment"):
         best(toy, {"optimise.limits.heeling_moment": 1}, surrogate=model)
@@ -104,7 +107,7 @@ def test_a_saved_surrogate_of_another_wind_still_gives_a_confirmed_trim(toy):
 def test_the_solver_finishes_the_search_of_a_coarse_surrogate(toy):
     table = fsi_sail.sweep(toy, ["aero.a=-2:6:2", "aero.b=-2:6:2"], workers=1)
     plane = fsi_sail.fit_surrogate(table, results=["drive", "side"], degree=1)  # best at (-1, 6)
-    assert best(toy, {}, surrogate=plane).drive == pytest.approx(980, abs=0.05)
+    assert best(toy, {}, surrogate=plane).drive == pytest.approx(980, abs=0.02)
 
 
 def test_limits_take_sailors_units(toy):

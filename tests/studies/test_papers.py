@@ -31,7 +31,7 @@ def test_the_soft_sailed_yacht_is_trimmed_to_its_limit(example, configs, tmp_pat
     coarse["optimise.variables"] = {"surfaces.main.trim.sheet_angle": [0, 20]}
     case = fsi_sail.load_case(configs / "yacht45_viscous.toml", coarse)
     best = example("yacht_trim")(case, tmp_path)
-    assert 0.995 * 13e3 < best.heeling_moment <= 13e3
+    assert 0.998 * 13e3 < best.heeling_moment <= 13e3
     assert best.max_deflection > 0.05
     assert fsi_sail.run(best.case).drive == best.drive
 
@@ -44,6 +44,6 @@ def test_the_f50_twists_more_in_more_wind(example, configs, tmp_path):
     assert fresh.variables[twist] > light.variables[twist]
     assert fresh["centre_of_effort.2"] < light["centre_of_effort.2"]
     assert np.max([light.heeling_moment, *table["heeling_moment"]]) <= 176_520
-    assert table["drive"] == pytest.approx([light.drive, fresh.drive], rel=5e-3)
-    assert light.surrogate["errors"]["drive"]["r2"] > 0.999
-    assert light.surrogate["predicted"]["drive"] == pytest.approx(light.drive, rel=5e-3)
+    assert table["drive"] == pytest.approx([light.drive, fresh.drive], rel=6e-4)
+    assert light.surrogate["errors"]["drive"]["r2"] > 0.99999
+    assert light.surrogate["predicted"]["drive"] == pytest.approx(light.drive, rel=2e-4)

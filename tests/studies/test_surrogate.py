@@ -27,8 +27,8 @@ def cubic():
 
 def test_a_cubic_is_recovered(cubic):
     found = cubic.predict({"x": [[0.2], [0.5]], "y": [0.1, 0.9]})["f"]
-    assert found == pytest.approx(np.array([[0.968, 0.648], [1.025, 0.225]]), abs=1e-6)
-    assert cubic.predict({"x": "50 cm", "y": 0})["f"] == pytest.approx(1.125, abs=1e-6)
+    assert found == pytest.approx(np.array([[0.968, 0.648], [1.025, 0.225]]), abs=1e-9)
+    assert cubic.predict({"x": "50 cm", "y": 0})["f"] == pytest.approx(1.125, abs=1e-9)
 
 
 def test_cross_validation_takes_the_rbf_for_a_bump_and_is_not_fooled_by_noise():
@@ -54,7 +54,7 @@ def test_predictions_equal_scikit_learns_and_a_quarter_is_held_out(kernel):
     peer = peers.KernelRidge(output["ridge"], kernel=kernel, **options)
     peer.fit(centres, values - output["offset"])
     wanted = peer.predict(2 * np.column_stack([X, Y]) - 1) + output["offset"]
-    assert model.predict({"x": X, "y": Y})["f"] == pytest.approx(wanted, abs=1e-5)
+    assert model.predict({"x": X, "y": Y})["f"] == pytest.approx(wanted, abs=1e-8)
 
 
 def test_the_leave_one_out_formula_equals_refitting_without_each_row():

@@ -36,7 +36,7 @@ def test_rows_equal_single_runs_in_any_order_and_on_any_number_of_workers(small_
             # Each run is within the tolerance, 1e-4 of the force and of the chord, of the answer.
             for key in ("drive", "side"):
                 assert row[key] == pytest.approx(single[key], abs=3e-4 * single.lift)
-            assert row["max_deflection"] == pytest.approx(single.max_deflection, abs=2e-3)
+            assert row["max_deflection"] == pytest.approx(single.max_deflection, abs=5e-4)
         if workers == 1:
             assert table["iterations"].sum() < sum(single.iterations for single in alone)
 
@@ -169,7 +169,8 @@ def test_a_killed_sweep_resumes_and_leaves_no_workers(toy_file, tmp_path):
         while len(solved(log)) < 8 and run.poll() is None:
             time.sleep(0.005)
         run.kill()
-        run.communicate(timeout=30)  # The workers hold the pipe, so it closes when they end.
+        errors = run.communicate(timeout=30)[1]  # The workers hold the pipe until they end.
+    assert b"Warning" not in errors
     finished = fsi_sail.load_sweep(out)["aero.a"]
     assert len(solved(log)) - 2 <= len(finished) < 30
     assert {threads for *_, threads in solved(log)} == {"1"}

@@ -31,7 +31,7 @@ def test_the_export_holds_the_best_trim_with_the_induced_drag_taken_out(configs,
 
     assert export == json.loads((tmp_path / "vpp.json").read_text())
     assert export["awa_range"] == export["cl_data"]["awa"] == [20, 30]
-    assert export["cd_data"]["values"] == pytest.approx([0.02, 0.02], rel=0.02)  # the section's
+    assert export["cd_data"]["values"] == pytest.approx([0.02, 0.02], rel=3e-3)  # the section's
     with open(tmp_path / "vpp.csv", newline="") as file:
         row = {key: float(value) for key, value in next(csv.DictReader(file)).items()}
     trim = {key: row[key] for key in changes["optimise.variables"]}
@@ -53,7 +53,7 @@ def test_an_inviscid_export_says_so_and_its_sails_add_up(exported):
     file, errors = exported
     export = json.loads(file.read_text())
     assert "vlm finds no friction" in errors
-    assert export["cd_data"]["values"] == pytest.approx([0.009] * 3, rel=0.1)  # 2 cf at Re 1e6
+    assert export["cd_data"]["values"] == pytest.approx([0.009] * 3, rel=0.05)  # 2 cf at Re 1e6
     lift = sum(sail["area"] * sail["cl_data"]["values"][1] for sail in export["sails"].values())
     assert lift == pytest.approx(export["area"] * export["cl_data"]["values"][1])
     assert file.with_suffix(".png").exists()

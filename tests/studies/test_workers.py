@@ -60,6 +60,14 @@ def test_ctrl_c_stops_busy_workers_quietly_and_leaves_no_files(toy_file, tmp_pat
     assert not list(scratch.iterdir())
 
 
+def test_workers_that_cannot_start_are_an_error_and_no_hang(toy, tmp_path):
+    (tmp_path / "site" / "sitecustomize.py").write_text(
+        "import os, sys\nif '--process-name' in sys.orig_argv: os._exit(1)"
+    )
+    with pytest.raises(fsi_sail.InputError, match="die as they start"):
+        fsi_sail.sweep(toy, "aero.a=0:3:1", workers=2)
+
+
 def test_a_batch_that_overruns_is_cut_short(toy, monkeypatch):
     monkeypatch.setenv("FSI_SAIL_THREADS", "1")
     setup = WorkerSetup(bundle_case(toy), lambda runner, point: PointResult("converged"))

@@ -84,14 +84,21 @@ def dispatch(
                 retries += again
                 retried.update(again)
             else:
-                for record in answer.log_records:
-                    logging.getLogger(record.name).handle(record)
+                _replay(answer.log_records)
                 finished = answer.results
                 schedule.put_back(worker, numbers[len(finished) :])
                 batch_sizes[worker] = next_batch_size(answer, pool.batch_seconds)
             del running[worker]
             remaining -= len(finished)
             yield from finished.items()
+
+
+def _replay(records: Sequence[logging.LogRecord]) -> None:
+    """Hand a worker's records to this process's loggers, timed from this process's start."""
+    now = logging.makeLogRecord({})
+    for record in records:
+        record.relativeCreated = now.relativeCreated - 1000 * (now.created - record.created)
+        logging.getLogger(record.name).handle(record)
 
 
 def next_batch_size(last: BatchResult, seconds: float) -> int:

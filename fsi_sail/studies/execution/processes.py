@@ -49,7 +49,7 @@ class LocalPool:
     def __init__(self, bundle: CaseBundle, job: Job, count: int) -> None:
         self._count = count
         self._scratch = tempfile.TemporaryDirectory(prefix="fsi-sail-", ignore_cleanup_errors=True)
-        self._setup = WorkerSetup(bundle, job, self._scratch.name)
+        self._setup = WorkerSetup(bundle, job, self._scratch.name, shares_terminal=True)
         self._pipe = multiprocessing.Pipe(duplex=False)
         self._executors: dict[Hashable, ProcessPoolExecutor] = {}
         _allow_open_files(_FILES_PER_WORKER * count)
@@ -62,7 +62,10 @@ class LocalPool:
         try:
             if worker in self._executors:
                 return self._executors[worker].submit(run_batch, None, batch)
-            with _environment("PYTHONSAFEPATH", "1"):  # A user's random.py must not be imported.
+            # loky's helper processes must neither import a user's random.py, nor report as leaked
+            # the semaphores that they remove after a kill.
+            quiet = ",".join(filter(None, [os.getenv("PYTHONWARNINGS"), "ignore:resource_tracker"]))
+            with _environment("PYTHONSAFEPATH", "1"), _environment("PYTHONWARNINGS", quiet):
                 self._executors[worker] = self._new_executor()
                 return self._executors[worker].submit(run_batch, self._setup, batch)
         except BrokenExecutor as error:  # It died while it was idle.

@@ -22,6 +22,7 @@ _THIS_PROCESS = uuid4().hex
 _OVERRUN = 2  # Guessed: a batch that lasts twice as long as planned has met slower points.
 
 _log = logging.getLogger(__name__)
+_records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
 _state = threading.local()  # Each thread keeps its own set-up, and a runner for its warm starts.
 
 
@@ -39,6 +40,8 @@ class WorkerSetup:
     job: Job
     scratch: str | None = None
     """The folder for the copies of the case's files; by default the system's temporary one."""
+    shares_terminal: bool = False
+    """Whether the user sees the worker's standard error, so that warnings need not wait."""
     study: str = field(default_factory=lambda: uuid4().hex)
     client: str = field(default_factory=lambda: _THIS_PROCESS)
     version: str = field(default_factory=lambda: version("fsi-sail"))
@@ -79,7 +82,7 @@ def run_batch(setup: WorkerSetup | None, batch: Batch) -> BatchResult:
     records = []
     with suppress(queue.Empty):
         while _state.setup.client != _THIS_PROCESS:
-            records.append(_log_queue().get_nowait())
+            records.append(_records.get_nowait())
     return BatchResult(results, time.perf_counter() - began, records)
 
 
@@ -98,7 +101,7 @@ def _start_study(setup: WorkerSetup) -> None:
         raise InputError(f"a worker has fsi-sail {own}; install {setup.version} on them all")
     os.environ.setdefault("FSI_SAIL_THREADS", "1")
     if setup.client != _THIS_PROCESS:  # A Dask worker may be a thread that shares the loggers.
-        _log_queue()
+        _collect_log(setup.shares_terminal)
         for name, level in (dict.fromkeys(_log_levels(), 0) | setup.log_levels).items():
             logging.getLogger(name).setLevel(level)
     if hasattr(_state, "runner"):
@@ -108,9 +111,13 @@ def _start_study(setup: WorkerSetup) -> None:
 
 
 @functools.cache
-def _log_queue() -> queue.SimpleQueue[logging.LogRecord]:
-    """Collect this process's log records, which go to the client with the next results."""
-    records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
+def _collect_log(shares_terminal: bool) -> None:
+    """Keep this process's log records for the client, but show warnings at once if it can."""
+    handlers: list[logging.Handler] = [QueueHandler(_records)]
+    if shares_terminal:
+        handlers[0].addFilter(lambda record: record.levelno < logging.WARNING)
+        handlers.append(logging.StreamHandler())
+        handlers[1].setLevel(logging.WARNING)
     for name in _LOGGERS:
-        logging.getLogger(name).addHandler(QueueHandler(records))
-    return records
+        for handler in handlers:
+            logging.getLogger(name).addHandler(handler)

@@ -54,18 +54,19 @@ def optimise(
 ) -> Optimum:
     """Find the best trim as the case's `[optimise]` table asks.
 
-    - `case`: the case, from `load_case`.
-    - `out`: the folder for `optimum.json`, `optimum.toml` and `trials.csv`; by default none is
-      written.
-    - `surrogate`: a fitted surrogate to search, in place of the table's method.
-    - `results`: the key paths of results to keep besides the standard ones.
-    - `workers`: the number of local processes, of one core each; by default one for each core.
-    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
-    - `wait`: the seconds for which that cluster may be without workers.
-    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
-      them.
-    - `progress`: a function that is called with the number of runs so far, and with their total or
-      None.
+    Args:
+        case: The case, from `load_case`.
+        out: The folder for `optimum.json`, `optimum.toml` and `trials.csv`; by default none is
+            written.
+        surrogate: A fitted surrogate to search, in place of the table's method.
+        results: The key paths of results to keep besides the standard ones.
+        workers: The number of local processes, of one core each; by default one for each core.
+        scheduler: The address or the scheduler file of a Dask cluster to use in their place.
+        wait: The seconds for which that cluster may be without workers.
+        restart: Whether to discard the rows that `out` holds; otherwise the study resumes from
+            them.
+        progress: A function that is called with the number of runs so far, and with their total or
+            None.
 
     `workers`, `scheduler`, `wait` and `restart` apply to the samples of the method "surrogate". A
     direct search is one run after another.
@@ -125,18 +126,19 @@ def trim_table(
 ) -> Sweep:
     """Find the best trim at every combination of the values in `vary`, and return the table.
 
-    - `case`: a case with an `[optimise]` table.
-    - `vary`: written as for `sweep`; by default the case's `optimise.table`.
-    - `out`: the folder for `trim_table.csv` and `trim_table.json`; by default a temporary one.
-    - `surrogate`: a fitted surrogate to search, in place of the table's method.
-    - `results`: the key paths of results to keep besides the standard columns.
-    - `workers`: the number of local processes, of one core each; by default one for each core.
-    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
-    - `wait`: the seconds for which that cluster may be without workers.
-    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
-      them.
-    - `max_points`: the largest number of points that is accepted.
-    - `progress`: a function that is called with the number of points finished and their total.
+    Args:
+        case: A case with an `[optimise]` table.
+        vary: Written as for `sweep`; by default the case's `optimise.table`.
+        out: The folder for `trim_table.csv` and `trim_table.json`; by default a temporary one.
+        surrogate: A fitted surrogate to search, in place of the table's method.
+        results: The key paths of results to keep besides the standard columns.
+        workers: The number of local processes, of one core each; by default one for each core.
+        scheduler: The address or the scheduler file of a Dask cluster to use in their place.
+        wait: The seconds for which that cluster may be without workers.
+        restart: Whether to discard the rows that `out` holds; otherwise the study resumes from
+            them.
+        max_points: The largest number of points that is accepted.
+        progress: A function that is called with the number of points finished and their total.
     """
     check_case(case)
     if not vary:

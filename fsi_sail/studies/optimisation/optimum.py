@@ -71,7 +71,8 @@ class Optimum:
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write `optimum.json`, `optimum.toml` and `trials.csv`, and return their paths.
 
-        - `folder`: where they go. `optimum.toml` is written only if a trim is feasible.
+        Args:
+            folder: Where they go. `optimum.toml` is written only if a trim is feasible.
         """
         folder, results = Path(folder), self._goal.results
         header = [*(variable.key for variable in self._goal.variables), "status", "feasible"]

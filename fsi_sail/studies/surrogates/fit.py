@@ -53,11 +53,12 @@ def fit_surrogate(
 ) -> Surrogate:
     """Fit a surrogate to the converged rows of a sweep.
 
-    - `sweep`: the table, or the folder that holds it.
-    - `results`: the columns to learn; by default the forces and the largest deflection.
-    - `kernel`: "polynomial", "rbf", or "auto" for whichever cross-validates better.
-    - `degree`: fixes the kernel as the polynomial of this degree, from 1 to 12.
-    - `seed`: picks the quarter of the rows that is held out to measure the errors.
+    Args:
+        sweep: The table, or the folder that holds it.
+        results: The columns to learn; by default the forces and the largest deflection.
+        kernel: "polynomial", "rbf", or "auto" for whichever cross-validates better.
+        degree: Fixes the kernel as the polynomial of this degree, from 1 to 12.
+        seed: Picks the quarter of the rows that is held out to measure the errors.
     """
     table = sweep if isinstance(sweep, Sweep) else load_sweep(sweep)
     asked = [results] if isinstance(results, str) else list(results)

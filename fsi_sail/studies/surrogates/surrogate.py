@@ -59,7 +59,8 @@ class Surrogate:
     With the inputs scaled to -1..1 over their ranges as `x`, each output is `offset +
     sum(weights[i] * kernel(x, centres[i]))`.
 
-    - `data`: the content of `surrogate.json`.
+    Args:
+        data: The content of `surrogate.json`.
     """
 
     def __init__(self, data: dict[str, Any]) -> None:
@@ -91,9 +92,10 @@ class Surrogate:
     def predict(self, settings: Mapping[str, Any], *, warn: bool = True) -> dict[str, Any]:
         """Predict every output, and return them by key path.
 
-        - `settings`: every input by key path, as in a case file or as arrays, which are broadcast
-          together.
-        - `warn`: whether a point outside the training range draws an `ExtrapolationWarning`.
+        Args:
+            settings: Every input by key path, as in a case file or as arrays, which are broadcast
+                together.
+            warn: Whether a point outside the training range draws an `ExtrapolationWarning`.
         """
         columns = np.broadcast_arrays(*self._read(settings).values())
         for sentence in self.outside(settings) if warn else ():
@@ -114,7 +116,8 @@ class Surrogate:
     def outside(self, settings: Mapping[str, Any]) -> list[str]:
         """Return a sentence for each input that leaves its training range.
 
-        - `settings`: the inputs, as `predict` takes them.
+        Args:
+            settings: The inputs, as `predict` takes them.
         """
         sentences = []
         for key, values in self._read(settings).items():
@@ -135,7 +138,8 @@ class Surrogate:
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the surrogate, and return the file's path.
 
-        - `path`: a `.json` file, or a folder to hold `surrogate.json`.
+        Args:
+            path: A `.json` file, or a folder to hold `surrogate.json`.
         """
         return write_atomically(_file(Path(path)), json.dumps(self._data, allow_nan=False) + "\n")
 
@@ -174,7 +178,8 @@ class Surrogate:
 def load_surrogate(path: str | os.PathLike[str]) -> Surrogate:
     """Read a saved surrogate.
 
-    - `path`: its `.json` file, or the folder that holds `surrogate.json`.
+    Args:
+        path: Its `.json` file, or the folder that holds `surrogate.json`.
     """
     file = _file(Path(path))
     text = read_text(file)

@@ -51,22 +51,23 @@ def sweep(
 ) -> Sweep:
     """Run a case at every combination of the values in `vary`, and return the table.
 
-    - `case`: the case, from `load_case`.
-    - `vary`: maps key paths to lists, or to text as `--vary` takes it: `{"wind.angle": "0:40:2"}`.
-      A tuple of keys, with a list of tuples, moves in step.
-    - `out`: the folder for `sweep.csv` and `sweep.json`. Without one, the table lasts as long as
-      the object that is returned.
-    - `samples`: the number of points of a Latin hypercube over the ranges that have no step.
-    - `seed`: picks that hypercube.
-    - `results`: the key paths of results to keep besides the standard columns.
-    - `warm`: whether a flexible run starts from the shape of a neighbouring point.
-    - `workers`: the number of local processes, of one core each; by default one for each core.
-    - `scheduler`: the address or the scheduler file of a Dask cluster to use in their place.
-    - `wait`: the seconds for which that cluster may be without workers.
-    - `restart`: whether to discard the rows that `out` holds; otherwise the study resumes from
-      them.
-    - `max_points`: the largest number of points that is accepted.
-    - `progress`: a function that is called with the number of points finished and their total.
+    Args:
+        case: The case, from `load_case`.
+        vary: Maps key paths to lists, or to text as `--vary` takes it: `{"wind.angle": "0:40:2"}`.
+            A tuple of keys, with a list of tuples, moves in step.
+        out: The folder for `sweep.csv` and `sweep.json`. Without one, the table lasts as long as
+            the object that is returned.
+        samples: The number of points of a Latin hypercube over the ranges that have no step.
+        seed: Picks that hypercube.
+        results: The key paths of results to keep besides the standard columns.
+        warm: Whether a flexible run starts from the shape of a neighbouring point.
+        workers: The number of local processes, of one core each; by default one for each core.
+        scheduler: The address or the scheduler file of a Dask cluster to use in their place.
+        wait: The seconds for which that cluster may be without workers.
+        restart: Whether to discard the rows that `out` holds; otherwise the study resumes from
+            them.
+        max_points: The largest number of points that is accepted.
+        progress: A function that is called with the number of points finished and their total.
     """
     check_case(case)
     execution = Execution(workers, scheduler, wait)

@@ -34,8 +34,9 @@ class Sweep:
     `sweep["CL"]` is a column as an array, with NaN for an empty cell. Iterating gives each row as a
     dict, and `len` counts the finished rows. Rows stay on disk until they are asked for.
 
-    - `path`: the CSV file.
-    - `about`: the content of the JSON file beside it, which describes the study.
+    Args:
+        path: The CSV file.
+        about: The content of the JSON file beside it, which describes the study.
     """
 
     def __init__(self, path: Path, about: dict[str, Any]) -> None:
@@ -64,7 +65,8 @@ class Sweep:
     def to_dict(self, columns: Iterable[str] | None = None) -> dict[str, NDArray[Any]]:
         """Return columns as arrays by name, ready for `pandas.DataFrame`.
 
-        - `columns`: the names of those to read; by default, all.
+        Args:
+            columns: The names of those to read; by default, all.
         """
         names = list(self.units if columns is None else columns)
         if unknown := [name for name in names if name not in self.units]:
@@ -150,7 +152,8 @@ class Sweep:
 def load_sweep(path: str | os.PathLike[str]) -> Sweep:
     """Read a sweep or a trim table, finished or not.
 
-    - `path`: its folder, or its CSV or JSON file.
+    Args:
+        path: Its folder, or its CSV or JSON file.
     """
     path = Path(path)
     files = [path / f"{kind}.json" for kind in KINDS] if path.is_dir() else [path]

@@ -1,7 +1,12 @@
 """The manual keeps up with the code. tests/test_manual_blocks.py runs its examples."""
 
+import json
 import re
 import runpy
+import shutil
+import subprocess
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 import settings_page
@@ -40,6 +45,28 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles]
 
 
+def test_every_formula_parses():
+    """The site draws formulas in the browser, so its build would not notice a broken one."""
+    katex = Path(pytest.importorskip("sphinxcontrib.katex").__file__).with_name("katex.min.js")
+    if not shutil.which("node"):
+        pytest.skip("KaTeX needs Node.js")
+    formulas = [["a broken one", r"\frac{1"]]
+    for page in PAGES:
+        prose = re.sub(r"`[^`\n]*`", "", prose_of(page))
+        found = re.findall(r"\$\$(.*?)\$\$|\$([^$]+)\$", prose, re.DOTALL)
+        formulas += [[name_of(page), display or inline] for display, inline in found]
+    script = """
+        const katex = require(process.argv[1]);
+        for (const [page, tex] of JSON.parse(require("fs").readFileSync(0, "utf8"))) {
+            try { katex.renderToString(tex, {displayMode: true}); }
+            catch (error) { console.log(page + ": " + error.message.replaceAll("\\n", " ")); }
+        }"""
+    options = {"input": json.dumps(formulas), "encoding": "utf-8"}
+    first, *others = subprocess.check_output(["node", "-e", script, katex], **options).splitlines()
+    assert first.startswith("a broken one")
+    assert others == []
+
+
 def test_the_python_page_lists_every_name_of_the_package():
     listed = re.findall(r"`(\w+)`", text_of(DOCS / "python.md"))
     assert [name for name in fsi_sail.__all__ if name not in listed] == []
@@ -71,6 +98,22 @@ def test_every_public_name_method_and_property_has_a_docstring(module):
         bare += [f"{entry.name}.{member.name}" for member in members if not member.doc]
     assert entries
     assert bare == []
+
+
+def test_the_api_reference_leaves_out_no_member_of_a_public_class():
+    entries = {
+        getattr(import_module(module), entry.name): entry
+        for module in MODULES
+        for entry in API["entries"](module)
+        if entry.role in ("class", "exception")
+    }
+    missing = []
+    for cls, entry in entries.items():
+        shown = {m.name for base in cls.__mro__ if base in entries for m in entries[base].members}
+        ours = [base for base in cls.__mro__ if base.__module__.startswith("fsi_sail")]
+        names = {name for base in ours for name in vars(base) if not name.startswith("_")}
+        missing += [f"{entry.name}.{name}" for name in names - shown - {"model_config"}]
+    assert missing == []
 
 
 def test_the_api_reference_shows_signatures_aliases_and_settings_as_they_are_written():

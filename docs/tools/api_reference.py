@@ -24,6 +24,7 @@ from pydantic import BaseModel
 from fsi_sail.case.description import describe
 
 _PACKAGES = ("fsi_sail", "fsi_sail_plugins")
+_ITEM = re.compile(r"^- ((?:`\w+`(?:, | and )?)+): (.*\n?(?:  .*\n?)*)", re.MULTILINE)
 _SECTION = re.compile(
     r"^(Args|Attributes|Raises|Returns|Warns|Yields):\n((?: +.*\n?)+)", re.MULTILINE
 )
@@ -139,8 +140,9 @@ def _type_and_value(node: ast.Assign | ast.AnnAssign) -> tuple[str, ...]:
 
 def _signature(function: ast.FunctionDef) -> str:
     """The parameters and return type as the source writes them, without `self` or `cls`."""
-    first, _, rest = ast.unparse(function.args).partition(", ")
-    parameters = rest if first in ("self", "cls") else ast.unparse(function.args)
+    written = re.sub(r"(?<=: )'(.*?)'", r"\1", ast.unparse(function.args))  # a quoted annotation
+    first, _, rest = written.partition(", ")
+    parameters = rest if first in ("self", "cls") else written
     returned = ast.unparse(function.returns).strip("'") if function.returns else "None"
     return f"({parameters})" + ("" if returned == "None" else f" -> {returned}")
 
@@ -157,6 +159,7 @@ def _class(name: str, cls: type) -> Entry:
     table, doc = "", inspect.cleandoc(cls.__doc__ or "")
     if doc.startswith(f"{cls.__name__}("):  # what `dataclass` writes for a class that has none
         doc = ""
+    doc = _hand_out(doc, members)
     if public:
         table = f"Derives from {{py:class}}`~.{public[0].__name__}`.\n\n"
     if issubclass(cls, BaseModel):
@@ -164,10 +167,23 @@ def _class(name: str, cls: type) -> Entry:
         inherited = [p.model_fields for p in public if issubclass(p, BaseModel)]
         table += _settings_table(cls, skipped={key for keys in inherited for key in keys})
     elif hasattr(cls, "Options") and (options := _settings_table(cls.Options, skipped=set())):
+        members.pop("Options", None)
         table += f"Its `Options` are:\n\n{options}"
     listed = tuple(m for m in members.values() if m.name[0] != "_" and m.name != "model_config")
     role = "exception" if issubclass(cls, BaseException) else "class"
     return Entry(role, name, signature, doc, table=table, members=listed)
+
+
+def _hand_out(doc: str, members: dict[str, Entry]) -> str:
+    """Move the items of a class docstring's list to the bare attributes that they describe."""
+    for item in _ITEM.finditer(doc):
+        names = re.findall(r"\w+", item[1])
+        if all(name in members and not members[name].doc for name in names):
+            words = " ".join(item[2].split())
+            for name in names:
+                members[name] = dataclasses.replace(members[name], doc=words)
+            doc = doc.replace(item[0], "")
+    return doc
 
 
 def _dataclass_signature(cls: type) -> str:
@@ -181,7 +197,9 @@ def _members(cls: type, base: type) -> Iterator[Entry]:
     body = _tree(base).body
     for name, node, doc in _assignments(body):
         if name.isidentifier():
-            yield Entry("attribute", name, doc=doc, options=_type_and_value(node))
+            # Every solver has `Options`, so an annotation could not say which one to link to.
+            unlinked = (":no-index:",) if name == "Options" else ()
+            yield Entry("attribute", name, doc=doc, options=_type_and_value(node) + unlinked)
     for node in (node for node in body if isinstance(node, ast.FunctionDef)):
         decorators = {ast.unparse(decorator).split(".")[-1] for decorator in node.decorator_list}
         if decorators & {"overload", "setter"}:

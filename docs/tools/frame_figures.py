@@ -113,12 +113,12 @@ def frame() -> Figure:
     arrow(winds, -true, -apparent, GREY)
     arrow(winds, origin, 8.5 * unit(motion), GREY)
     say(winds, -apparent + np.array([1.2, 0.5]), "apparent wind", AIR)
-    say(winds, -true - [0.3, 1.3], "true wind", AIR)
+    say(winds, -true - [-0.1, 1.6], "true wind", AIR)
     say(winds, motion / 2 - true + [0.3, 0], "boat's\nvelocity", GREY, "left")
     say(winds, 8.5 * unit(motion) + [-0.3, 0.4], "track", GREY)
     say(winds, arc(winds, origin, bow, -apparent, 8, AIR) + np.array([0.2, 0.6]), "angle", AIR)
     arc(winds, origin, bow, -true, 5.6, AIR)
-    say(winds, (2.3, 6.2), "true_angle", AIR)
+    say(winds, (2.4, 6.3), "true_angle", AIR)
     say(winds, arc(winds, origin, bow, motion, 7, GREY) - [0.8, 0.2], "leeway", GREY, "right")
     arrow(winds, origin, plan([7, 0, 0]), INK)
     arrow(winds, origin, plan([0, 4.5, 0]), INK)
@@ -136,7 +136,7 @@ def frame() -> Figure:
     dashes(forces, -4 * along, origin)
     say(forces, -8 * along + [-1, 0.9], "apparent\nwind", AIR)
     parts = {
-        "drive": (scale * result.drive * bow, (2.3, 0), FORCE),
+        "drive": (scale * result.drive * bow, (1.6, 1), FORCE),
         "side": (scale * result.side * plan([0, wind.leeward, 0]), (0.6, -0.6), FORCE),
         "lift": (total - drag, (0, 0.5), MESH),
         "drag": (drag, (-1.7, -0.5), MESH),

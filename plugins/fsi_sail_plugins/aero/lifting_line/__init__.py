@@ -15,7 +15,7 @@ from fsi_sail.plugin import (
     Wind,
     hookimpl,
 )
-from fsi_sail_plugins.aero.lifting_line.layout import lay_out
+from fsi_sail_plugins.aero.lifting_line.layout import MIN_CHORDWISE_PANELS, lay_out
 from fsi_sail_plugins.aero.lifting_line.options import LiftingLineOptions
 from fsi_sail_plugins.aero.lifting_line.polar_sources import check_sources
 
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
     from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineModel, LiftingLineState
 
 __all__ = ["LiftingLine"]
+
+# Guessed: the bytes, rounded up, for each pair of strips, each station, and each pair of stations
+# along a chord.
+_MATRIX_BYTES, _STATION_BYTES, _AEROFOIL_BYTES = 130.0, 600.0, 50.0
 
 
 class LiftingLine(AeroSolver[LiftingLineOptions, "LiftingLineState"]):
@@ -42,8 +46,9 @@ class LiftingLine(AeroSolver[LiftingLineOptions, "LiftingLineState"]):
     @classmethod
     def memory(cls, sizes: Sequence[Size], options: LiftingLineOptions) -> float:
         strips = sum(size.panels[1] for size in sizes)
-        chordwise = max(size.panels[0] for size in sizes) + 12
-        return 130.0 * strips**2 + 600.0 * strips * chordwise + 50.0 * chordwise**2
+        chordwise = max(size.panels[0] for size in sizes) + MIN_CHORDWISE_PANELS
+        matrices = _MATRIX_BYTES * strips**2 + _AEROFOIL_BYTES * chordwise**2
+        return matrices + _STATION_BYTES * strips * chordwise
 
     def stations(self, surface: Surface) -> Floats:
         return self._layout.spans[self.surfaces.index(surface)].stations

@@ -25,6 +25,8 @@ from fsi_sail_plugins.aero.lifting_line.layout import LiftingLineLayout
 # Guessed: the least distance from a wake line, over the strip's width. Only a wake that runs along
 # the span comes closer.
 _MIN_WAKE_DISTANCE = 0.15
+# Guessed: a point whose (distance / length)^2 is below this lies on the segment, within round-off.
+_ON_SEGMENT = 1e-11
 
 
 class Horseshoes:
@@ -64,8 +66,8 @@ class Horseshoes:
 @kernel
 def _segment(a: float, b: float, length2: float) -> float:
     """Return 4 pi times the factor of L x r, for a segment L whose ends lie a and b away."""
-    below = a * b * ((a + b) ** 2 - length2)
-    return 2 * (a + b) / below if below > 1e-11 * length2 * length2 else 0.0
+    denominator = a * b * ((a + b) ** 2 - length2)
+    return 2 * (a + b) / denominator if denominator > _ON_SEGMENT * length2 * length2 else 0.0
 
 
 @kernel

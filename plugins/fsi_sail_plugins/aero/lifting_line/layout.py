@@ -11,7 +11,7 @@ from fsi_sail.plugin import Floats, InputError, Ints, Surface, station_grid
 from fsi_sail_plugins.aero.common.strips import find_ends, uniform_spacing
 
 # Guessed: the fewest chordwise panels on which to measure the camber and distribute the load.
-_MIN_PANELS = 12
+MIN_CHORDWISE_PANELS = 12
 # Guessed: a surface within this fraction of its mean chord of the mirror stands on it.
 _ON_MIRROR = 0.01
 
@@ -82,7 +82,7 @@ def lay_out(surfaces: Sequence[Surface], sea: bool, root_vortex: float | None) -
             shed[0] = root_vortex
         insets = _inset(shed[0]), _inset(shed[1])
         spanwise = uniform_spacing(surface, 1, surface.panels[1], insets)
-        chordwise = uniform_spacing(surface, 0, max(surface.panels[0], _MIN_PANELS))
+        chordwise = uniform_spacing(surface, 0, max(surface.panels[0], MIN_CHORDWISE_PANELS))
         count = len(spanwise) - 1
         spans.append(SurfaceStrips(chordwise, spanwise, slice(start, start + count)))
         column = np.empty((6, count))

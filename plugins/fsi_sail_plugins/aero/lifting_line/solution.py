@@ -25,8 +25,8 @@ from fsi_sail_plugins.aero.lifting_line.thin_aerofoil import thin_aerofoil
 
 logger = logging.getLogger(__name__)
 
-# Guessed: a core radius, over the chord, equal to the geometric mean distance within a flat plate's
-# bound vorticity.
+# Sourced: the core radius, over the chord, is the geometric mean distance between the elements of a
+# flat plate's bound vorticity, exp(-1/2) / 4.
 _CORE = 0.152
 # Guessed: an arched line slows its own flow, but the force that its downwash puts on the legs that
 # lie on the surface gives the lost lift back. A core as long as those legs does the same.

@@ -34,7 +34,8 @@ def thin_aerofoil(x: Floats, panel_edges: Floats) -> ThinAerofoil:
     loads = np.zeros((len(x), len(controls)))
     loads[1:-1] = 4 * np.pi * np.linalg.inv(1 / (controls[:, None] - x[1:-1]))
     # The straight line from one vortex to the next has the slope of the control point between
-    # them. The last one falls short of its control point, and is carried on.
+    # them. The last one is centred 1/8 of a panel short of its control point and 7/8 past the one
+    # before, so it is extrapolated by 1/7 of their difference.
     each = np.eye(len(x))
     secants = (each[1:] - each[:-1]) / (x[1:] - x[:-1])[:, None]
     at_controls = secants[1:].copy()

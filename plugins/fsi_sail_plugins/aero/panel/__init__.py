@@ -30,6 +30,10 @@ logger = logging.getLogger(__name__)
 
 __all__ = ["BodyFlow", "PanelMethod", "flow_past"]
 
+# Guessed: the bytes for each entry of the arrays that a solve holds, rounded up. The tests hold the
+# sum above the measured peak.
+_MATRIX_BYTES, _STRIP_ROW_BYTES, _WORK_ROW_BYTES, _PANEL_BYTES = 36.0, 48, 400, 4e3
+
 
 class PanelMethod(InviscidSolver[PanelOptions, "PanelState"]):
     """A source and doublet panel method: thick wings and rudders in attached, inviscid flow."""
@@ -60,9 +64,11 @@ class PanelMethod(InviscidSolver[PanelOptions, "PanelState"]):
         lattice.
         """
         panels = sum(2 * size.panels[0] * (size.panels[1] + 2) for size in sizes)
-        rows = sum(48 * size.panels[1] + 400 * size.panels[0] for size in sizes)
+        rows = sum(
+            _STRIP_ROW_BYTES * size.panels[1] + _WORK_ROW_BYTES * size.panels[0] for size in sizes
+        )
         lattice = VortexLattice.memory(sizes, VortexLattice.Options())
-        return 36.0 * panels**2 + (rows + 4e3) * panels + lattice
+        return _MATRIX_BYTES * panels**2 + (rows + _PANEL_BYTES) * panels + lattice
 
     def stations(self, surface: Surface) -> Floats:
         grids = (

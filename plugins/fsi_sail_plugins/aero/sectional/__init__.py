@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 
 __all__ = ["Sectional"]
 
+# Guessed: the bytes, rounded up, that each section's solution and each panel's stations hold.
+_SECTION_BYTES, _PANEL_BYTES = 2e5, 2e3
+
 
 class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
     """Friction, separation and stall, from boundary layers on sections of an inviscid flow."""
@@ -43,7 +46,10 @@ class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
 
     @classmethod
     def memory(cls, sizes: Sequence[Size], options: SectionalOptions) -> float:
-        own = sum(2e5 * options.sections + 2e3 * math.prod(size.panels) for size in sizes)
+        own = sum(
+            _SECTION_BYTES * options.sections + _PANEL_BYTES * math.prod(size.panels)
+            for size in sizes
+        )
         return own + inviscid_solver(options.inviscid).memory(sizes, options._inviscid_settings)
 
     def stations(self, surface: Surface) -> Floats:

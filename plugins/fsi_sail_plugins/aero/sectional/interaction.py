@@ -122,11 +122,8 @@ class SectionalInteraction:
             else None
         )
         change = state.change + inviscid.change * float(linearisation.inviscid_weight.max())
-        stale = (
-            np.concatenate([each.layers.moved for each in linearisation.solved])
-            - state.reuse_tolerance
-        )
-        change += _STALE * float(np.maximum(stale, 0).mean())
+        moved = np.concatenate([each.layers.moved for each in linearisation.solved])
+        change += _STALE * float(np.maximum(moved - state.reuse_tolerance, 0).mean())
         logger.info("Sectional solve: %d passes, expected force change %.1e", number, change)
         if logger.isEnabledFor(logging.INFO):
             for part, each in zip(self.parts, linearisation.solved, strict=True):
@@ -170,9 +167,8 @@ class SectionalInteraction:
         gains = self.inviscid.incidence_response(inviscid) / chords[:, None]
         rates = loss_rates(solved, last.linearisation if last else None)
         linearisation = LinearisedInteraction(self._spans, solved, gains, rates)
-        step = linearisation.step(
-            np.concatenate(list(map(SectionalSurface.target_turn, self.parts, solved))) - turn
-        )
+        target = np.concatenate(list(map(SectionalSurface.target_turn, self.parts, solved)))
+        step = linearisation.step(target - turn)
         change, reuse_tolerance = linearisation.relative_change(step), _MIN_REUSE_TOLERANCE
         if last and change < _NEARLY_CONVERGED and last.linearisation.spans is self._spans:
             growth = _REUSE_GROWTH if change > _STAGNATION * last.change else 1
@@ -197,10 +193,8 @@ class SectionalInteraction:
             starts = [
                 result for each in last.linearisation.solved for result in each.layers.results
             ]
-            reuse_tolerance, rates = (
-                max(last.reuse_tolerance, min(last.change, _MAX_REUSE_TOLERANCE)),
-                last.linearisation.rates,
-            )
+            reuse_tolerance = max(last.reuse_tolerance, min(last.change, _MAX_REUSE_TOLERANCE))
+            rates = last.linearisation.rates
         results = in_parallel(
             lambda k: solve_section(problems[k], starts[k], reuse_tolerance), range(len(problems))
         )

@@ -27,6 +27,11 @@ logger = logging.getLogger(__name__)
 
 __all__ = ["VortexLattice"]
 
+# Guessed: the bytes for each entry of the arrays that a solve holds, rounded up. The tests hold the
+# sum above the measured peak. Earlier solutions keep their matrices only if these are small.
+_MATRIX_BYTES, _CACHED_MATRIX_BYTES = 12.0, 40.0
+_WAKE_BYTES, _STRIP_BLOCK_BYTES, _PANEL_BYTES = 48.0, 150.0, 4e3
+
 
 class VortexLattice(InviscidSolver[LatticeOptions, "LatticeState"]):
     """A vortex lattice: thin surfaces in attached, inviscid flow."""
@@ -55,8 +60,11 @@ class VortexLattice(InviscidSolver[LatticeOptions, "LatticeState"]):
         panels = sum(size.panels[0] * size.panels[1] for size in sizes)
         strips = sum(size.panels[1] for size in sizes)
         blocks = sum(size.panels[0] ** 2 * size.panels[1] for size in sizes)
-        matrices = (40.0 if panels <= MAX_CACHED_PANELS else 12.0) * panels**2
-        return matrices + 48.0 * panels * strips + 150.0 * blocks + 4e3 * panels
+        cached = panels <= MAX_CACHED_PANELS
+        matrices = (_CACHED_MATRIX_BYTES if cached else _MATRIX_BYTES) * panels**2
+        return (
+            matrices + (_WAKE_BYTES * strips + _PANEL_BYTES) * panels + _STRIP_BLOCK_BYTES * blocks
+        )
 
     def stations(self, surface: Surface) -> Floats:
         return self._layouts[self.surfaces.index(surface)].stations

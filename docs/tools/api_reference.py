@@ -160,8 +160,9 @@ def _class(name: str, cls: type) -> Entry:
     if doc.startswith(f"{cls.__name__}("):  # what `dataclass` writes for a class that has none
         doc = ""
     doc = _hand_out(doc, members)
-    if public:
-        table = f"Derives from {{py:class}}`~.{public[0].__name__}`.\n\n"
+    if nearest := [p for p in public if not any(p in other.__mro__[1:] for other in public)]:
+        links = " and ".join(f"{{py:class}}`~.{parent.__name__}`" for parent in nearest)
+        table = f"Derives from {links}.\n\n"
     if issubclass(cls, BaseModel):
         members = {key: member for key, member in members.items() if key not in cls.model_fields}
         inherited = [p.model_fields for p in public if issubclass(p, BaseModel)]
@@ -195,6 +196,7 @@ def _dataclass_signature(cls: type) -> str:
 
 def _members(cls: type, base: type) -> Iterator[Entry]:
     body = _tree(base).body
+    declared = {name for c in cls.__mro__ for name in (*vars(c), *inspect.get_annotations(c))}
     for name, node, doc in _assignments(body):
         if name.isidentifier():
             # Every solver has `Options`, so an annotation could not say which one to link to.
@@ -206,8 +208,8 @@ def _members(cls: type, base: type) -> Iterator[Entry]:
             continue
         if node.name == "__init__":
             for name, _, doc in _assignments(node.body):
-                if doc and name.startswith("self."):
-                    yield Entry("attribute", name.removeprefix("self."), doc=doc)
+                if (found := re.fullmatch(r"self\.(\w+)", name)) and found[1] not in declared:
+                    yield Entry("attribute", found[1], doc=doc)
         # An override without a docstring of its own takes that of the method it overrides.
         docs = (getattr(vars(c).get(node.name), "__doc__", None) for c in cls.__mro__)
         doc = ast.get_docstring(node) or inspect.cleandoc(next(filter(None, docs), ""))
@@ -220,6 +222,10 @@ def _members(cls: type, base: type) -> Iterator[Entry]:
         else:
             flags = sorted(decorators & {"abstractmethod", "classmethod", "staticmethod"})
             yield Entry("method", node.name, _signature(node), doc, tuple(f":{f}:" for f in flags))
+    written = {getattr(node, "name", None) for node in body}
+    for name, value in vars(base).items():
+        if isinstance(value, property) and name not in written:  # It was attached afterwards.
+            yield Entry("property", name, doc=inspect.getdoc(value) or "")
 
 
 def _settings_table(settings: type[BaseModel], skipped: set[str]) -> str:

@@ -1,10 +1,12 @@
 """Structures with known answers, shared by the tests, the benchmark and the validation page."""
 
+import csv
 from dataclasses import replace
 from pathlib import Path
 
 import meshio
 import numpy as np
+from peer_tables import DATA
 from scipy import integrate, optimize, special
 
 import fsi_sail
@@ -16,22 +18,19 @@ EDGES = ("luff", "leech", "foot", "head")
 KEVLAR = Material(young=1935e6, poisson=0.45, thickness=0.8e-3)
 LAMINATE = Material(young=[4e9, 1e9], shear=0.3e9, poisson=0.3, thickness=0.3e-3)
 CLAMP = (True, True, True)
-WATCHED = (42, 84, 128)
+WATCHED = (42, 84, 128)  # Exact: node numbers.
 """The nodes of a square of 12 cells whose displacements are compared with Kratos's."""
 
-# From Kratos Multiphysics 10.4.4, by tests/benchmarks/membrane.py; m.
-KRATOS_SQUARE = {10: 0.0308564, 30: 0.0309846, 94: 0.0310000}
+
+def _rows(name):
+    return list(csv.reader((DATA / "structure" / name).read_text().splitlines()))[1:]
+
+
+# Sourced: Kratos Multiphysics 10.4.4, run by tests/benchmarks/membrane.py; m.
+KRATOS_SQUARE = {int(cells): float(deflection) for cells, deflection in _rows("kratos_square.csv")}
 KRATOS_NODES = {
-    "orthotropic": [
-        (-1.272674e-04, -2.587358e-04, 2.590639e-02),
-        (0, 0, 4.014549e-02),
-        (1.961152e-04, 7.200478e-05, 1.164388e-02),
-    ],
-    "cabled": [
-        (-5.302399e-04, -2.872026e-04, 2.221633e-02),
-        (-1.233235e-03, -4.018184e-06, 3.368406e-02),
-        (-1.175277e-03, 4.359424e-04, 2.682527e-02),
-    ],
+    name: [tuple(map(float, row[2:])) for row in _rows("kratos_nodes.csv") if row[0] == name]
+    for name in ("orthotropic", "cabled")
 }
 
 

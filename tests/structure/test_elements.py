@@ -11,11 +11,12 @@ from scipy import optimize
 from scipy.spatial.transform import Rotation
 from structure_cases import Membrane, Shell
 
-from fsi_sail.plugin import Beam, Cable, Loads, Slide, Steadying, Support
-from fsi_sail_plugins.structure.fem.body import Pose
-from fsi_sail_plugins.structure.fem.building import split
+from fsi_sail.plugin import Beam, Cable, Loads, Slide, Stabilisation, Support
+from fsi_sail_plugins.structure.fem.assembly import assemble_tangent, evaluate
+from fsi_sail_plugins.structure.fem.building import split_into_bodies, standard_elements
 from fsi_sail_plugins.structure.fem.elements import wrinkling as _wrinkling
-from fsi_sail_plugins.structure.fem.solving import _share
+from fsi_sail_plugins.structure.fem.elements.cst import STATE
+from fsi_sail_plugins.structure.fem.linear_solvers.selection import back_end
 
 
 def uneven(material, **layout):
@@ -135,40 +136,44 @@ def everything(pretension):
 @pytest.mark.parametrize("bends", [False, True])
 def test_a_large_rigid_rotation_makes_no_force(bends):
     assembly = everything(0.0)
-    (body,) = split(assembly, bends, wrinkling=False)
+    (body,) = split_into_bodies(assembly, standard_elements(assembly, bends, wrinkling=False))
     turn = Rotation.from_rotvec([1.5, -2.0, 0.7]).as_matrix()
-    frames = body.design().frames
-    pose = Pose(body.points @ turn.T + 3 - body.points, frames @ turn.T if bends else None)
-    state = body.strained(pose, _share(body, Loads(0 * assembly.points)))
+    points, frames = body.design.points, body.design.frames
+    turned = body.design._replace(displacement=points @ turn.T + 3 - points, frames=frames @ turn.T)
+    state = evaluate(body, turned, body.share_of(Loads(0 * assembly.points)))
     assert np.abs(state.internal).max() < 1e-8
     assert abs(state.energy) < 1e-18
 
 
 @pytest.mark.parametrize("bends", [False, True])
 @pytest.mark.parametrize("wrinkling", [False, True])
-def test_forces_and_tangent_match_finite_differences(bends, wrinkling):
+@pytest.mark.parametrize("linear_solver", ["tiled", "superlu"])
+def test_forces_and_tangent_match_finite_differences(bends, wrinkling, linear_solver):
     assembly, random = everything(4e3), np.random.default_rng(1)
-    (body,) = split(assembly, bends, wrinkling)
-    count, faces = len(body.points), len(body.faces)
-    steadying = Steadying(0.1 * assembly.points, np.full(faces, 50.0), np.full(count, 20.0))
+    (body,) = split_into_bodies(assembly, standard_elements(assembly, bends, wrinkling))
+    count, faces = len(body.nodes), len(body.faces)
+    stabilisation = Stabilisation(0.1 * assembly.points, np.full(faces, 50.0), np.full(count, 20.0))
     loads = Loads(
-        0 * assembly.points, pressure=random.normal(size=faces) * 1e3, steadying=steadying
+        0 * assembly.points, pressure=random.normal(size=faces) * 1e3, stabilisation=stabilisation
     )
-    loading, layout = _share(body, loads), body.layout(None)
-    pose = body.design().after(
+    share, solver = body.share_of(loads), back_end(linear_solver)(body.numbering())
+    start = body.design.after(
         random.normal(size=body.free.shape) * [0.03, 0.03, 0.03, 0.3, 0.3][: 3 + 2 * bends]
     )
-    state, matrix = body.strained(pose, loading), layout.blank()
-    assert not wrinkling or len(np.unique(state.stretching[:, -1, 0])) > 1
-    skew = body.tangent(state, loading, 0.0, True, layout, matrix)
+    state, matrix = evaluate(body, start, share), solver.new_matrix()
+    assert (
+        not wrinkling
+        or len(np.unique(state.elements[body.elements.index(body.cloth)].values[:, STATE, 0])) > 1
+    )
+    skew = assemble_tangent(body, state, share, solver, matrix)
     assert skew is not None
 
-    push = random.normal(size=body.free.shape) * body.free
-    step = layout.factorise(matrix, skew, definite=False).solve(push)
+    forces = random.normal(size=body.free.shape) * body.free
+    step = solver.factorise(matrix, skew, definite=False).solve(forces)
     size = 1e-6 / np.abs(step).max()
-    ahead, behind = (body.strained(pose.after(sign * size * step), loading) for sign in (1, -1))
-    change = (ahead.internal - ahead.applied) - (behind.internal - behind.applied)
-    assert change * body.free / (2 * size) == pytest.approx(push, abs=1e-5)
+    ahead, behind = (evaluate(body, start.after(sign * size * step), share) for sign in (1, -1))
+    change = (ahead.internal - ahead.external) - (behind.internal - behind.external)
+    assert change * body.free / (2 * size) == pytest.approx(forces, abs=1e-5)
     work = (ahead.energy - behind.energy) / (2 * size)
     assert work == pytest.approx(np.vdot(state.internal, step), rel=1e-6)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import structure_cases as cases
+from peer_tables import DATA
 from structure_cases import Membrane, Shell
 
 import fsi_sail
@@ -28,8 +29,8 @@ def test_cantilever_follows_the_elastica(load, fraction):
     assert cases.cantilever(load, fraction)[1] == pytest.approx(exact, abs=2e-3 * exact.max())
 
 
-def test_the_elastica_here_is_the_reference_table(reference):
-    table = np.loadtxt(reference / "structure" / "cantilever.csv", delimiter=",", skiprows=1)
+def test_the_elastica_here_is_the_reference_table():
+    table = np.loadtxt(DATA / "structure" / "cantilever.csv", delimiter=",", skiprows=1)
     for fraction, *tips in table:
         ours = [cases.cantilever_elastica(load, fraction) for load in ("shear", "moment")]
         assert np.concatenate(ours) == pytest.approx(tips, abs=1e-4)

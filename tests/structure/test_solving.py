@@ -1,4 +1,4 @@
-"""What the solvers promise: balance, steadying, response, reports, and clear failure."""
+"""What the solvers promise: balance, stabilisation, response, reports, and clear failure."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ from fsi_sail.plugin import (
     Rig,
     Size,
     Slide,
-    Steadying,
+    Stabilisation,
     Support,
     Surface,
 )
@@ -66,15 +66,15 @@ def test_any_sail_finds_a_balance_of_force_and_moment_from_a_slack_start(seed):
 
 
 @both
-def test_steadying_holds_back_a_move_and_vanishes_at_the_answer(kind):
+def test_stabilisation_holds_back_a_move_and_vanishes_at_the_answer(kind):
     assembly, forces = sail()
     solver, free = cases.solve(kind, assembly, forces)
     tension, springs = np.full(len(assembly.triangles), 200.0), np.zeros(len(forces))
-    held = solver.solve(Loads(forces, steadying=Steadying(0 * forces, tension, springs)))
+    held = solver.solve(Loads(forces, stabilisation=Stabilisation(0 * forces, tension, springs)))
     assert np.vdot(forces, held.displacement) < 0.8 * np.vdot(forces, free.displacement)
     assert (forces + held.reactions).sum(axis=0) == pytest.approx(0, abs=1e-5)
     again = solver.solve(
-        Loads(forces, steadying=Steadying(free.displacement, tension, springs + 9))
+        Loads(forces, stabilisation=Stabilisation(free.displacement, tension, springs + 9))
     )
     assert again.displacement == pytest.approx(free.displacement, abs=1e-6)
 
@@ -82,11 +82,13 @@ def test_steadying_holds_back_a_move_and_vanishes_at_the_answer(kind):
 @both
 def test_response_is_the_derivative_and_outlives_later_solves(kind):
     assembly, forces = sail()
-    steadying = Steadying(0 * forces, np.full(len(assembly.triangles), 5.0), np.ones(len(forces)))
+    stabilisation = Stabilisation(
+        0 * forces, np.full(len(assembly.triangles), 5.0), np.ones(len(forces))
+    )
     solver, change = kind(assembly), 1e-4 * forces[:, [1, 1, 0]] * assembly.points[:, :1]
-    first = solver.solve(Loads(forces, steadying=steadying))
-    second = solver.solve(Loads(forces + change, steadying=steadying), first)
-    solver.solve(Loads(3 * forces, steadying=steadying), first)
+    first = solver.solve(Loads(forces, stabilisation=stabilisation))
+    second = solver.solve(Loads(forces + change, stabilisation=stabilisation), first)
+    solver.solve(Loads(3 * forces, stabilisation=stabilisation), first)
     moved = second.displacement - first.displacement
     assert first.response(change) == pytest.approx(moved, abs=0.01 * np.abs(moved).max())
 

@@ -1,75 +1,91 @@
-"""From an assembly to its bodies, with the checks that come before any solve."""
+"""From an assembly to its sets of elements, and from those to its connected bodies."""
 
-from typing import Any, TypeVar
+from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
-from fsi_sail.plugin import Assembly, Floats, InputError, Ints, length
+from fsi_sail.plugin import Assembly, Bools, Floats, Ints
 from fsi_sail_plugins.structure.fem.body import Body
-from fsi_sail_plugins.structure.fem.elements import cst as _cloth
-from fsi_sail_plugins.structure.fem.elements import dkt as _plates
-from fsi_sail_plugins.structure.fem.elements import members as _members
+from fsi_sail_plugins.structure.fem.checks import check_geometry, check_held
+from fsi_sail_plugins.structure.fem.configuration import Configuration
+from fsi_sail_plugins.structure.fem.elements.base import ElementSet
+from fsi_sail_plugins.structure.fem.elements.beam import BeamJoints, joint_table
+from fsi_sail_plugins.structure.fem.elements.cable import Bars, bar_table
+from fsi_sail_plugins.structure.fem.elements.cst import ConstantStrainTriangles, membrane_material
+from fsi_sail_plugins.structure.fem.elements.dkt import KirchhoffTriangles, plate_stiffness
+from fsi_sail_plugins.structure.fem.elements.slide import SlideSprings, slide_table
+from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry, measure_triangles
+from fsi_sail_plugins.structure.fem.frames import node_frames
 from fsi_sail_plugins.structure.fem.linear_solvers.ordering import node_graph
 
-_Table = TypeVar("_Table", bound=tuple[Any, ...])
 
-
-def split(assembly: Assembly, bends: bool, wrinkling: bool) -> list[Body]:
-    """The bodies. A node that no element reaches is in none."""
-    points, cloth, count = assembly.points, assembly.cloth, len(assembly.points)
-    _check_elements(assembly)
-    triangles = _cloth.lay_out(points, assembly.triangles, np.asarray(cloth.warp, dtype=float))
-    bars, joints, slides = _members.gather(assembly.rig, points)
-    kinds = triangles, bars, joints, slides
-    graph = node_graph(count, [kind.nodes for kind in kinds])
-    labels = csgraph.connected_components(graph, directed=False)[1]
-
-    free, buckling = ~assembly.held, 0 * triangles.areas
+def standard_elements(assembly: Assembly, bends: bool, wrinkling: bool) -> list[ElementSet]:
+    """Return the elements of the cloth and the rig, in the assembly's node numbers."""
+    check_geometry(assembly)
+    points, cloth, rig = assembly.points, assembly.cloth, assembly.rig
+    geometry = measure_triangles(points, assembly.triangles, np.asarray(cloth.warp, dtype=float))
+    threshold = wrinkling_threshold(geometry, cloth.bending) if bends else 0 * geometry.areas
+    elements: list[ElementSet] = [
+        ConstantStrainTriangles(geometry, membrane_material(cloth, threshold), wrinkling),
+        Bars(bar_table(rig)),
+        BeamJoints(joint_table(rig, points)),
+        SlideSprings(slide_table(rig)),
+    ]
     if bends:
-        clamped = np.zeros((count, 3), dtype=bool)
-        for support in assembly.rig.supports:
-            clamped[support.nodes] |= support.rotations
-        frames, tilts = _plates.node_frames(triangles, clamped)
-        free = np.hstack([free, tilts])
-        stiffness = _plates.plate_stiffness(triangles, cloth.bending)
-        buckling = _buckling(cloth.bending, triangles.areas, labels[triangles.nodes[:, 0]])
-    fabric = _cloth.weave(cloth, buckling)
-    imposed = imposed_displacement(assembly)
-    off_cloth = np.ones(count, dtype=bool)
-    off_cloth[triangles.nodes] = False
+        elements.append(KirchhoffTriangles(geometry, plate_stiffness(geometry, cloth.bending)))
+    return elements
+
+
+def wrinkling_threshold(geometry: TriangleGeometry, bending: Floats) -> Floats:
+    """Return the compression (m,) [N/m] that a shell bears before it wrinkles.
+
+    It is Euler's load pi^2 D / A, for the lesser rigidity D in `bending` (m, 3, 3) and the area A
+    of the triangle's own piece of cloth. Other sails that the rig joins to it do not count.
+    """
+    nodes, count = geometry.nodes, geometry.nodes.max() + 1
+    sides = nodes[:, :2].ravel(), nodes[:, 1:].ravel()
+    graph = sparse.csr_array((np.ones(len(sides[0])), sides), (count, count))
+    pieces = csgraph.connected_components(graph, directed=False)[1][nodes[:, 0]]
+    weakest = np.minimum(bending[:, 0, 0], bending[:, 1, 1])
+    return np.pi**2 * weakest / np.bincount(pieces, geometry.areas)[pieces]
+
+
+def split_into_bodies(assembly: Assembly, elements: Sequence[ElementSet]) -> list[Body]:
+    """Return the connected bodies. A node that no element reaches is in none."""
+    count = len(assembly.points)
+    graph = node_graph(count, _distinct([each.connectivity for each in elements]))
+    labels = csgraph.connected_components(graph, directed=False)[1]
+    used = np.zeros((count, max(each.node_dofs for each in elements)), dtype=bool)
+    for each in elements:
+        used[each.connectivity, : each.node_dofs] = True
+    frames, unheld = _frames_and_unheld_dofs(assembly, elements, used.shape[1])
+    free, imposed = used & unheld, imposed_displacement(assembly)
+    off_cloth, surfaces = np.ones(count, dtype=bool), np.full(count, -1)
+    off_cloth[assembly.triangles] = False
+    for number, part in enumerate(assembly.parts.values()):
+        surfaces[part.nodes] = number
 
     bodies, local = [], np.empty(count, dtype=np.int64)
-    for label in np.flatnonzero(np.bincount(labels) > 1):
+    for label in np.unique(labels[used[:, 0]]):
         nodes = np.flatnonzero(labels == label)
         nodes = nodes[np.argsort(off_cloth[nodes], kind="stable")]
-        _check_held(assembly, nodes)
+        check_held(assembly, nodes)
         local[nodes] = np.arange(len(nodes))
-        chosen = [np.flatnonzero(labels[kind.nodes[:, 0]] == label) for kind in kinds]
-        faces = chosen[0]
+        chosen = [(e, np.flatnonzero(labels[e.connectivity[:, 0]] == label)) for e in elements]
+        sets = tuple(each.subset(rows, local) for each, rows in chosen if len(rows))
+        rows = tuple(rows for _, rows in chosen if len(rows))
+        own = frames[nodes] if len(frames) else frames
+        design = Configuration(assembly.points[nodes], own, np.zeros((len(nodes), 3)), own)
         bodies.append(
-            Body(
-                nodes,
-                faces,
-                chosen[1],
-                points[nodes],
-                free[nodes],
-                imposed[nodes],
-                graph,
-                _taken(triangles, faces, local),
-                _taken(fabric, faces),
-                _plates.Plates(stiffness.take(faces, 0), frames[nodes]) if bends else None,
-                _taken(bars, chosen[1], local),
-                _taken(joints, chosen[2], local),
-                _taken(slides, chosen[3], local),
-                wrinkling,
-            )
+            Body(nodes, surfaces[nodes], design, free[nodes], imposed[nodes], graph, sets, rows)
         )
     return bodies
 
 
 def imposed_displacement(assembly: Assembly) -> Floats:
-    """(n, 3) where the supports put the axes that they hold."""
+    """Return the displacement (n, 3) [m] that the supports give to the axes that they hold."""
     imposed = np.zeros_like(assembly.points)
     for support in assembly.rig.supports:
         if support.displacement is not None:
@@ -79,57 +95,20 @@ def imposed_displacement(assembly: Assembly) -> Floats:
     return imposed
 
 
-def _taken(table: _Table, rows: Ints, local: Ints | None = None) -> _Table:
-    """Some rows of every column; with `local`, the nodes in the first are renumbered."""
-    columns = [column.take(rows, axis=0) for column in table]
-    if local is not None:
-        columns[0] = local[columns[0]]
-    return type(table)(*columns)
+def _distinct(arrays: list[Ints]) -> list[Ints]:
+    """Drop repeats, such as the connectivity that the membrane and the plates share."""
+    return list({id(array): array for array in arrays}.values())
 
 
-def _buckling(bending: Floats, areas: Floats, labels: Ints) -> Floats:
-    """The compression (m,) that a shell bears before it wrinkles: Euler's, over its whole size."""
-    weakest = np.minimum(bending[:, 0, 0], bending[:, 1, 1])
-    return np.pi**2 * weakest / np.bincount(labels, areas)[labels]
-
-
-def _check_elements(assembly: Assembly) -> None:
-    points = assembly.points
-    for name, part in assembly.parts.items():
-        areas = length(part.surface.area_vectors())
-        flat = np.flatnonzero(~(areas > 1e-14 * areas.max(initial=0)))
-        if len(flat):
-            place = _place(part.surface.points[part.surface.triangles[flat[0], 0]])
-            raise InputError(
-                f"the triangle at {place} has no area; merge its corners, or give a pointed "
-                "head a width",
-                key=f"surfaces.{name}",
-            )
-    rig = assembly.rig
-    pairs = [(cable.name, np.reshape(cable.segments, (-1, 2)).T) for cable in rig.cables]
-    pairs += [(beam.name, np.stack([beam.nodes[:-1], beam.nodes[1:]])) for beam in rig.beams]
-    pairs += [(slide.name, np.transpose(slide.track)) for slide in rig.slides]
-    for name, (starts, ends) in pairs:
-        lengths = length(points[ends] - points[starts])
-        if not (lengths > 0).all():
-            place = _place(points[starts[lengths.argmin()]])
-            raise InputError(f"{name} has a segment of no length at {place}; remove the segment")
-
-
-def _check_held(assembly: Assembly, nodes: Ints) -> None:
-    if assembly.held[nodes].any():
-        return
-    for name, part in assembly.parts.items():
-        if part.nodes.start <= nodes[0] < part.nodes.stop:
-            what = "is"
-            if assembly.held[part.nodes].any():
-                what = f"has a separate piece at {_place(assembly.points[nodes[0]])} that is"
-            raise InputError(
-                f"the surface {what} held nowhere; name the edges or points that hold it",
-                key=f"surfaces.{name}.held",
-            )
-    raise InputError(f"the rig at {_place(assembly.points[nodes[0]])} is held nowhere")
-
-
-def _place(point: Floats) -> str:
-    return "({:.4g}, {:.4g}, {:.4g})".format(*point)
+def _frames_and_unheld_dofs(
+    assembly: Assembly, elements: Sequence[ElementSet], width: int
+) -> tuple[Floats, Bools]:
+    """Return the design frames, empty without rotations, and the DOFs (n, w) that are not held."""
+    if width == 3:
+        return np.empty((0, 3, 3)), ~assembly.held
+    clamped = np.zeros(assembly.points.shape, dtype=bool)
+    for support in assembly.rig.supports:
+        clamped[support.nodes] |= support.rotations
+    cloth = next(each for each in elements if isinstance(each, ConstantStrainTriangles))
+    frames, rotations = node_frames(cloth.geometry, clamped)
+    return frames, np.hstack([~assembly.held, rotations[:, : width - 3]])

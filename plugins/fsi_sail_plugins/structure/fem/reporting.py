@@ -4,38 +4,50 @@ from typing import Any
 
 import numpy as np
 
-from fsi_sail.plugin import Assembly, Floats, Report, ResultField, StructureSolution, length, unit
-from fsi_sail_plugins.structure.fem.elements import cst as _cloth
+from fsi_sail.plugin import (
+    Assembly,
+    Beam,
+    Floats,
+    Report,
+    ResultField,
+    StructureSolution,
+    length,
+    unit,
+)
+from fsi_sail_plugins.structure.fem.elements import cst
+from fsi_sail_plugins.structure.fem.elements.cable import Bars
+from fsi_sail_plugins.structure.fem.elements.dkt import KirchhoffTriangles
 from fsi_sail_plugins.structure.fem.elements.wrinkling import SLACK, WRINKLED
-from fsi_sail_plugins.structure.fem.solving import Model
+from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
+from fsi_sail_plugins.structure.fem.model import FiniteElementModel
 
-_STRAIN_LIMIT = 0.03  # Sailcloth yields or breaks at a few per cent.
-_LINEAR_LIMIT = 0.1  # the stretching that linear theory leaves out, over the strain that it finds
+_STRAIN_LIMIT = 0.03  # Guessed: sailcloth yields or breaks at a few per cent.
+_OVERSTRAINED_AREA = 0.01  # Guessed: a smaller share is the singularity at a pinned corner.
+
+# Guessed: the tension that linear theory may leave out, as a fraction of what it finds.
+_LINEAR_LIMIT = 0.1
 
 
-def describe(model: Model, solution: StructureSolution) -> Report:
-    """The report on one solution."""
+def describe(model: FiniteElementModel, solution: StructureSolution) -> Report:
+    """Return the fields, the loads in the rig and the warnings of one solution."""
     assembly = model.assembly
+    equilibria: list[Equilibrium] = solution.state
     count = len(assembly.triangles)
-    record, areas = _cloth.blank_record(count), np.empty(count)
+    record, areas = cst.blank_record(count), np.empty(count)
     moments, omitted = np.zeros((count, 3)), np.zeros(count)
-    tensions = np.empty(sum(len(body.segments) for body in model.bodies))
-    for body, rest in zip(model.bodies, solution.state, strict=True):
-        state, shape = rest.state, body.triangles
-        record[body.faces], areas[body.faces] = state.stretching, shape.areas
-        tensions[body.segments] = state.tensions
-        if model.bends:
-            # The mean moment: the corners' moments do its work on an even curvature.
-            corners = body.points[shape.nodes]
-            places = (corners - corners.mean(axis=1, keepdims=True)) @ shape.axes.transpose(0, 2, 1)
-            on_tilts = state.moments.reshape(-1, 3, 2)
-            shears = (on_tilts.sum(axis=1, keepdims=True) @ shape.gradients).transpose(0, 2, 1)
-            mean = (on_tilts - shears * places / 2).transpose(0, 2, 1) @ places
-            parts = mean[:, 0, 0], mean[:, 1, 1], (mean[:, 0, 1] + mean[:, 1, 0]) / 2
-            moments[body.faces] = np.column_stack(parts) / shape.areas[:, None]
-        if model.linear:
-            slopes = shape.gradients @ state.pose.moved[shape.nodes]
-            omitted[body.faces] = (slopes**2).sum(axis=(1, 2)) / 2
+    tensions = np.empty(sum(len(bars) for bars in model.elements if isinstance(bars, Bars)))
+    bends = any(isinstance(elements, KirchhoffTriangles) for elements in model.elements)
+    for equilibrium in equilibria:
+        configuration = equilibrium.state.configuration
+        for cloth, faces, state in equilibrium.states_of(cst.ConstantStrainTriangles):
+            record[faces], areas[faces] = state.values, cloth.geometry.areas
+            if model.linear:
+                slopes = cloth.geometry.gradients @ configuration.displacement[cloth.connectivity]
+                omitted[faces] = (slopes**2).sum(axis=(1, 2)) / 2
+        for plates, faces, state in equilibrium.states_of(KirchhoffTriangles):
+            moments[faces] = plates.mean_moments(configuration.points, state)
+        for _, segments, state in equilibrium.states_of(Bars):
+            tensions[segments] = state.values
 
     report = Report(members=_members(assembly, solution, tensions))
     for name, part in assembly.parts.items():
@@ -49,26 +61,28 @@ def describe(model: Model, solution: StructureSolution) -> Report:
             "wrinkled_share": float(weights @ (values["wrinkling"] == WRINKLED)),
             "slack_share": float(weights @ (values["wrinkling"] == SLACK)),
         }
-        if model.bends:
+        if bends:
             major, minor, _ = _principal(moments[part.triangles])
             fields["moment_major"] = _field(major, "N m/m", "Major bending moment", signed=True)
             fields["moment_minor"] = _field(minor, "N m/m", "Minor bending moment", signed=True)
             summary["max_bending_moment"] = float(max(major.max(), -minor.min()))
         report.fields[name], report.surfaces[name] = fields, summary
 
-        stretch = _principal(own[:, _cloth.STRAIN] * [1, 1, 0.5])[0]
+        stretch = _principal(own[:, cst.STRAIN] * [1, 1, 0.5])[0]
         beyond = float(weights @ (stretch > _STRAIN_LIMIT))
-        if beyond > 0.01:
+        if beyond > _OVERSTRAINED_AREA:
             report.warnings.append(
                 f"{name}: {beyond:.0%} of the cloth stretches by more than {_STRAIN_LIMIT:.0%}. "
                 "The model stays elastic, but real cloth would yield or tear."
             )
-        if model.linear and _too_far(assembly, part.triangles, weights, omitted, moments, own):
+        if model.linear and _beyond_linear_theory(
+            assembly, part.triangles, weights, omitted, moments, own
+        ):
             report.warnings.append(
                 f"{name}: the deflection is too large for linear theory, which leaves out the "
                 'stretching that it causes; use structure.geometry = "nonlinear".'
             )
-    if model.linear and any(rest.factors is None for rest in solution.state):
+    if model.linear and any(each.factors is None for each in equilibria):
         report.warnings.append(
             "In linear theory the structure has no stiffness against some motion; give it "
             'pre-tension or more supports, or use structure.geometry = "nonlinear".'
@@ -81,17 +95,17 @@ def _field(values: Floats, units: str, label: str, signed: bool = False) -> Resu
 
 
 def _principal(tensor: Floats) -> tuple[Floats, Floats, Floats]:
-    """The larger and smaller principal values of (xx, yy, xy), and the larger one's angle."""
+    """Return the major and minor principal values of (xx, yy, xy), and the major one's angle."""
     xx, yy, xy = tensor.T
     radius = np.hypot((xx - yy) / 2, xy)
     return (xx + yy) / 2 + radius, (xx + yy) / 2 - radius, np.arctan2(2 * xy, xx - yy) / 2
 
 
 def _fields(record: Floats) -> dict[str, ResultField]:
-    major, minor, angle = _principal(record[:, _cloth.TENSION])
-    warp, fill = record[:, _cloth.WARP], record[:, _cloth.FILL]
+    major, minor, angle = _principal(record[:, cst.TENSION])
+    warp, fill = record[:, cst.WARP], record[:, cst.FILL]
     direction = unit(np.cos(angle)[:, None] * warp + np.sin(angle)[:, None] * fill)
-    strain, state = record[:, _cloth.STRAIN], record[:, _cloth.STATE, 0]
+    strain, state = record[:, cst.STRAIN], record[:, cst.STATE, 0]
     return {
         "tension_major": _field(major, "N/m", "Major tension"),
         "tension_minor": _field(minor, "N/m", "Minor tension"),
@@ -102,7 +116,7 @@ def _fields(record: Floats) -> dict[str, ResultField]:
     }
 
 
-def _too_far(
+def _beyond_linear_theory(
     assembly: Assembly,
     faces: slice,
     weights: Floats,
@@ -110,10 +124,10 @@ def _too_far(
     moments: Floats,
     record: Floats,
 ) -> bool:
-    """Whether the tension that linear theory leaves out would matter beside what it finds."""
+    """Tell whether the tension that linear theory leaves out matters beside what it finds."""
     cloth = assembly.cloth
     stiffness, bending = cloth.membrane[faces, 0, 0], cloth.bending[faces, 0, 0]
-    found = length(record[:, _cloth.TENSION])
+    found = length(record[:, cst.TENSION])
     found += length(moments[faces]) * np.sqrt(3 * stiffness / np.maximum(bending, 1e-300))
     return bool(weights @ (stiffness * omitted[faces]) > _LINEAR_LIMIT * weights @ found)
 
@@ -161,12 +175,12 @@ def _force(force: Floats) -> dict[str, Any]:
 
 
 def _bow(line: Floats) -> float:
-    """The greatest distance of a line from its chord."""
+    """Return the greatest distance [m] of a line (k, 3) from its chord."""
     reach, along = line - line[0], unit(line[-1] - line[0])
     return float(length(reach - np.outer(reach @ along, along)).max())
 
 
-def _beam_loads(beam: Any, design: Floats, points: Floats, tensions: Floats) -> dict[str, float]:
+def _beam_loads(beam: Beam, design: Floats, points: Floats, tensions: Floats) -> dict[str, float]:
     line, lengths = points[beam.nodes], length(np.diff(design[beam.nodes], axis=0))
     tangents = np.diff(line, axis=0) / lengths[:, None]
     curvature = 2 * np.diff(tangents, axis=0) / (lengths[1:] + lengths[:-1])[:, None]

@@ -1,40 +1,111 @@
-"""Discrete Kirchhoff triangles (Batoz, Bathe and Ho 1980), and the normals that they share.
+"""Discrete Kirchhoff triangles (DKT; Batoz, Bathe and Ho 1980): the cloth's bending."""
 
-Every node carries a unit normal and two tangents, along which the normal tilts: two rotations, and
-no drilling freedom to make the matrix singular.
-"""
-
-from collections.abc import Sequence
-from typing import NamedTuple, cast
+from dataclasses import dataclass
 
 import numpy as np
 
-from fsi_sail.plugin import Bools, Floats, cross, kernel, length, unit
-from fsi_sail_plugins.structure.fem.elements.cst import Triangles
+from fsi_sail.plugin import Floats, Ints
+from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
+from fsi_sail_plugins.structure.fem.elements import dkt_kernels
+from fsi_sail_plugins.structure.fem.elements.base import (
+    ElementSet,
+    ElementState,
+    Prediction,
+    TangentOptions,
+)
+from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry
 
-TANGENT, _, NORMAL = cast(Sequence[int], np.arange(3))  # the rows of a node's frame
-_ACROSS = 0.7  # the cosine that parts an axis in the cloth from one across it
 
+@dataclass(frozen=True, eq=False)
+class KirchhoffTriangles(ElementSet):
+    """Plates. A state's `values` are the moments (m, 6) [N m] on the two tilts of each corner.
 
-class Plates(NamedTuple):
-    """The bending of m triangles."""
+    The moments predicted from the last step enter only the geometric stiffness.
+    """
 
+    geometry: TriangleGeometry
     stiffness: Floats
-    """(m, 6, 6) against the two tilts at each corner."""
-    frames: Floats
-    """(n, 3, 3) in the design shape."""
+    """(m, 6, 6) from `plate_stiffness`."""
+
+    node_dofs = 5
+
+    @property
+    def connectivity(self) -> Ints:
+        return self.geometry.nodes
+
+    def bending_rigidity(self) -> float:
+        return float(np.median(self.stiffness[:, 0, 0] + self.stiffness[:, 1, 1]))
+
+    def evaluate(
+        self, configuration: Configuration, loads: BodyLoads, forces: Floats
+    ) -> ElementState:
+        record, moments = np.empty((len(self), 3, dkt_kernels.RECORDED)), np.empty((len(self), 6))
+        energy = dkt_kernels.internal_force(
+            self.geometry,
+            self.stiffness,
+            configuration.design_frames,
+            configuration.displacement,
+            configuration.frames,
+            forces,
+            record,
+            moments,
+        )
+        return ElementState(energy, moments, record)
+
+    def predict(
+        self, configuration: Configuration, state: ElementState, step: Floats
+    ) -> Prediction:
+        moments = state.values.copy()
+        dkt_kernels.predict_moments(
+            self.geometry, self.stiffness, configuration.frames, state.workspace, step, moments
+        )
+        return Prediction(moments, None)
+
+    def add_tangent(
+        self,
+        configuration: Configuration,
+        state: ElementState,
+        options: TangentOptions,
+        scatter: Ints,
+        matrix: Floats,
+    ) -> None:
+        moments = state.values if options.strains is None else options.strains
+        dkt_kernels.tangent_stiffness(
+            self.geometry,
+            self.stiffness,
+            configuration.frames,
+            state.workspace,
+            moments if options.exact else moments[:0],
+            scatter,
+            matrix,
+        )
+
+    def mean_moments(self, points: Floats, state: ElementState) -> Floats:
+        """Return each triangle's mean bending moments (m, 3) [N m/m]: warp, fill and twisting.
+
+        They do the same work on a uniform curvature as the corners' moments. `points` (n, 3) is
+        the design shape.
+        """
+        geometry = self.geometry
+        corners = points[geometry.nodes]
+        arms = (corners - corners.mean(axis=1, keepdims=True)) @ geometry.axes.transpose(0, 2, 1)
+        on_tilts = state.values.reshape(-1, 3, 2)
+        shears = (on_tilts.sum(axis=1, keepdims=True) @ geometry.gradients).transpose(0, 2, 1)
+        mean = (on_tilts - shears * arms / 2).transpose(0, 2, 1) @ arms
+        parts = mean[:, 0, 0], mean[:, 1, 1], (mean[:, 0, 1] + mean[:, 1, 0]) / 2
+        return np.column_stack(parts) / geometry.areas[:, None]
 
 
-def plate_stiffness(shape: Triangles, bending: Floats) -> Floats:
-    """(m, 6, 6), for the moments per curvature `bending` (m, 3, 3).
+def plate_stiffness(geometry: TriangleGeometry, bending: Floats) -> Floats:
+    """Return the stiffness (m, 6, 6) against the corners' tilts, from `bending` (m, 3, 3) [N m].
 
     The tilt is linear between the corners, less 3 Li Lj t t' (tilt i + tilt j) for each side with
     the direction t. That makes the shear vanish along the sides.
     """
-    x, y = np.ascontiguousarray(shape.gradients.transpose(1, 2, 0))
+    x, y = np.ascontiguousarray(geometry.gradients.transpose(1, 2, 0))
     size = np.hypot(x, y)
     tx, ty = y / size, -x / size  # the side opposite each corner
-    curvature = np.zeros((3, 3, 3, 2, len(shape.areas)))  # mid-side, component, corner, tilt
+    curvature = np.zeros((3, 3, 3, 2, len(geometry.areas)))  # mid-side, component, corner, tilt
     curvature[:, 0, :, 0] = curvature[:, 2, :, 1] = x
     curvature[:, 1, :, 1] = curvature[:, 2, :, 0] = y
     for side in range(3):
@@ -47,50 +118,5 @@ def plate_stiffness(shape: Triangles, bending: Floats) -> Floats:
         curvature[:, :, i] -= bulge
         curvature[:, :, j] -= bulge
     b = np.ascontiguousarray(curvature.reshape(9, 6, -1).transpose(2, 0, 1))
-    moments = (bending * (shape.areas / 3)[:, None, None])[:, None] @ b.reshape(-1, 3, 3, 6)
+    moments = (bending * (geometry.areas / 3)[:, None, None])[:, None] @ b.reshape(-1, 3, 3, 6)
     return b.transpose(0, 2, 1) @ moments.reshape(-1, 9, 6)
-
-
-def node_frames(shape: Triangles, held: Bools) -> tuple[Floats, Bools]:
-    """Frames (n, 3, 3), and which of the two tilts are free, given held rotations about x, y, z."""
-    count, corners = len(held), shape.nodes.ravel()
-    normals = np.repeat(cross(shape.axes[:, 0], shape.axes[:, 1]), 3, axis=0)
-    any_one = np.zeros((count, 3))
-    any_one[corners] = normals
-    # Neighbours that face opposite ways must not cancel.
-    agreement = np.einsum("ki,ki->k", normals, any_one.take(corners, axis=0))
-    normals[agreement < -_ACROSS] *= -1
-    normal = unit(np.column_stack([np.bincount(corners, x, count) for x in normals.T]))
-    on_cloth = length(normal) > 0.5
-    normal[~on_cloth] = 0, 0, 1
-
-    # With one rotation held, or one left free, the first tangent lies along that axis.
-    number = held.sum(axis=1)
-    axis = np.where(number == 2, held.argmin(axis=1), held.argmax(axis=1))
-    in_cloth = np.abs(normal[np.arange(count), axis]) < _ACROSS
-    aligned = in_cloth & ((number == 1) | (number == 2))
-    axis = np.where(aligned, axis, np.abs(normal).argmin(axis=1))
-    hinged = aligned & (number == 2)
-    normal[hinged, axis[hinged]] = 0
-    normal = unit(normal)
-    second = unit(cross(normal, np.eye(3)[axis]))
-    free = np.column_stack([number < 2, (number == 0) | hinged | ((number == 1) & ~in_cloth)])
-    return np.stack([cross(second, normal), second, normal], axis=1), free & on_cloth[:, None]
-
-
-@kernel
-def turned(frames: Floats, step: Floats) -> Floats:
-    """The frames after each normal tilts by step[:, 3:] along its tangents, with no spin."""
-    new = np.empty(frames.shape)
-    for k in range(len(frames)):
-        p, q = step[k, 3], step[k, 4]
-        cosine = 1 / np.sqrt(1 + p * p + q * q)
-        p, q = p * cosine, q * cosine
-        for i in range(3):
-            new[k, 2, i] = cosine * frames[k, 2, i] + p * frames[k, 0, i] + q * frames[k, 1, i]
-            halfway = (frames[k, 2, i] + new[k, 2, i]) / (1 + cosine)
-            new[k, 0, i], new[k, 1, i] = (
-                frames[k, 0, i] - p * halfway,
-                frames[k, 1, i] - q * halfway,
-            )
-    return new

@@ -8,22 +8,28 @@ that elliptic cone, and the energy |n|^2 / 2 is convex in E.
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, InputError, kernel
+from fsi_sail.plugin import Floats, InputError
+from fsi_sail_plugins.borrowing import borrowing_kernel
 from fsi_sail_plugins.vec3 import Vector
 
+# Exact: the codes of the three states, and det N as a quadratic form in (N11, N22, N12).
 TAUT, WRINKLED, SLACK = 0, 1, 2
 _DETERMINANT = np.array([[0, 0.5, 0], [0.5, 0, 0], [0, 0, -1]])
 
+_SAME_MATERIAL = 1e-14  # Exact: stiffnesses that differ by this fraction differ by round-off.
+_MAX_ITERATIONS = 40  # Guessed: a backstop for a monotone iteration that needs a handful.
+_ROOT_TOLERANCE = 1e-9  # Guessed: convergence is quadratic, so the next step would be round-off.
+
 
 def cone_axes(stiffness: Floats) -> tuple[Floats, Floats, Floats]:
-    """T (m, 3, 3), its inverse transpose, and a (m, 2), for the stiffnesses C (m, 3, 3)."""
+    """Return T (m, 3, 3), its inverse transpose and a (m, 2), for stiffnesses C (m, 3, 3)."""
     size = stiffness[:, 0, 0]
     if not (np.isfinite(stiffness).all() and (size > 0).all()):
         raise InputError("the cloth's stiffness must be finite and positive")
     # Neighbours mostly differ by a factor at most, so few need their own eigenvectors.
     shapes = stiffness / size[:, None, None]
     changes = np.ones(len(size), dtype=bool)
-    changes[1:] = np.abs(np.diff(shapes, axis=0)).reshape(-1, 9) @ np.ones(9) > 1e-14
+    changes[1:] = np.abs(np.diff(shapes, axis=0)).reshape(-1, 9) @ np.ones(9) > _SAME_MATERIAL
     try:
         root = np.linalg.cholesky(shapes[changes])
     except np.linalg.LinAlgError:
@@ -37,9 +43,9 @@ def cone_axes(stiffness: Floats) -> tuple[Floats, Floats, Floats]:
     return axes.take(kind, 0) * scale, inverse.take(kind, 0) / scale, widths.take(kind, 0)
 
 
-@kernel(_nrt=False)
+@borrowing_kernel
 def project(e: Vector, a1: float, a2: float) -> tuple[int, Vector, Vector, Vector]:
-    """The state, the projection n, and of dn/de the diagonal and the entries 12, 02 and 01."""
+    """Return the state, the projection n, the diagonal of dn/de, and its entries 12, 02, 01."""
     e0, e1, e2 = e
     if e0 >= 0 and a1 * e1 * e1 + a2 * e2 * e2 <= e0 * e0:
         return TAUT, e, (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
@@ -51,12 +57,12 @@ def project(e: Vector, a1: float, a2: float) -> tuple[int, Vector, Vector, Vecto
     for a, x in ((a1, e1), (a2, e2)):
         least = (np.sqrt(a) * abs(x) + a * e0) / (1 + a)
         t = least if least > t else t
-    for _ in range(40):
+    for _ in range(_MAX_ITERATIONS):
         r1, r2 = 1 / (t + a1 * (t - e0)), 1 / (t + a2 * (t - e0))
         s1, s2 = a1 * (e1 * r1) ** 2, a2 * (e2 * r2) ** 2
         rise = (s1 + s2) * (np.sqrt(s1 + s2) - 1) / (s1 * r1 * (1 + a1) + s2 * r2 * (1 + a2))
         t += rise
-        if not rise > 1e-9 * t:
+        if not rise > _ROOT_TOLERANCE * t:
             break
     r1, r2 = 1 / (t + a1 * (t - e0)), 1 / (t + a2 * (t - e0))
     h1, h2 = a1 * e1 * r1 * r1, a2 * e2 * r2 * r2

@@ -1,30 +1,31 @@
 """The order in which to eliminate nodes, so that the factors stay small."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from fsi_sail.plugin import Floats, Ints
 
-_NARROW = 120  # equations: the RMS width of a band that is quicker than dissection
-_LEAF = 32  # nodes: a piece that is not worth cutting
+_NARROW = 120  # Guessed: the RMS bandwidth, in equations, below which a band beats dissection.
+_LEAF = 32  # Guessed: a piece of this many nodes fills a dozen tile rows, too few to cut.
+_LEAN = 1e-6 * np.array([1, 0.6, 0.3])  # Exact: any small oblique direction breaks ties.
 
 
-def node_graph(count: int, elements: list[Ints]) -> Any:
-    """The sparse symmetric matrix that joins the nodes of each element, and each node to itself."""
+def node_graph(count: int, elements: list[Ints]) -> sparse.csr_array:
+    """Return the adjacency matrix that joins the nodes of each element, and each to itself."""
     rows = [np.repeat(nodes, nodes.shape[1], axis=1).ravel() for nodes in elements]
     columns = [np.tile(nodes, nodes.shape[1]).ravel() for nodes in elements]
     pairs = [np.concatenate([np.arange(count), *ends]) for ends in (rows, columns)]
     return sparse.csr_array((np.ones(len(pairs[0]), bool), tuple(pairs)), (count, count))
 
 
-def elimination_order(graph: Any, points: Floats, on_cloth: int, freedoms: int) -> list[Ints]:
-    """Groups of nodes: one narrow band if there is one, or else a nested dissection.
+def elimination_order(
+    graph: sparse.csr_array, points: Floats, on_cloth: int, node_dofs: int
+) -> list[Ints]:
+    """Return groups of nodes in order: one narrow band if there is one, or a nested dissection.
 
     The first `on_cloth` nodes are the cloth's, whose own numbering is tried as well. Each node has
-    this many `freedoms`.
+    up to `node_dofs` DOFs.
     """
     count = len(points)
     if count == 0:
@@ -34,13 +35,13 @@ def elimination_order(graph: Any, points: Floats, on_cloth: int, freedoms: int) 
     given[on_cloth:] = np.minimum.reduceat(beside, graph.indptr[:-1])[on_cloth:] - 0.5
     bands = [np.argsort(given, kind="stable"), csgraph.reverse_cuthill_mckee(graph, True)]
     widths = [_width(graph, order) for order in bands]
-    if freedoms * min(widths) <= _NARROW:
+    if node_dofs * min(widths) <= _NARROW:
         return [bands[int(np.argmin(widths))]]
     return _dissected(graph, points)
 
 
-def _width(graph: Any, order: Ints) -> float:
-    """The RMS height of the skyline's columns, which sets the work of factorising."""
+def _width(graph: sparse.csr_array, order: Ints) -> float:
+    """Return the RMS height of the skyline's columns, which sets the work of factorising."""
     rank = np.empty(len(order), dtype=int)
     rank[order] = np.arange(len(order))
     first = np.minimum.reduceat(rank[graph.indices], graph.indptr[:-1])
@@ -48,14 +49,14 @@ def _width(graph: Any, order: Ints) -> float:
     return float(np.sqrt(np.mean(heights**2)))
 
 
-def _dissected(graph: Any, points: Floats) -> list[Ints]:
+def _dissected(graph: sparse.csr_array, points: Floats) -> list[Ints]:
     """Halve every piece by the plane that cuts fewest nodes, and put the cut after the halves."""
     count = len(points)
     a, b = sparse.triu(graph, 1).nonzero()
     centred = points - points.mean(axis=0)
     along = centred @ np.linalg.eigh(centred.T @ centred)[1]
     # Each direction leans a little, so that a row of nodes is cut in one place only.
-    leaning = np.column_stack([points, along[:, 1:]]) + 1e-6 * (centred @ [1, 0.6, 0.3])[:, None]
+    leaning = np.column_stack([points, along[:, 1:]]) + (centred @ _LEAN)[:, None]
     rankings = [np.arange(count), *np.argsort(leaning.T)]
     path = np.zeros(count, dtype=np.int64)  # in base 3: first half, second half, cut
     piece = np.zeros(count, dtype=np.int64)

@@ -1,160 +1,92 @@
-"""Cholesky and LU factors of a sparse matrix that is stored as dense tiles of 8 x 8.
+"""The tiled Cholesky solver, which hands indefinite matrices on to SciPy's sparse LU."""
 
-A tile lies column by column, so that every inner loop is a whole vector operation. Tile row i has
-the tiles starts[i] to starts[i + 1], in the rising `columns`; its last is on the diagonal. A = L U
-with the same diagonal in both, but for its sign. `upper` holds the transpose of U, and for a
-symmetric matrix is `lower` itself. A factorised diagonal tile holds minus its inverse.
-"""
+import logging
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numba import uintp
 
-from fsi_sail.plugin import Floats, Ints, kernel
-from fsi_sail_plugins.structure.fem.linear_solvers.simd import (
-    less,
-    less_dots,
-    load,
-    store,
-    times,
-    zeros,
+from fsi_sail.plugin import Floats, Ints
+from fsi_sail_plugins.structure.fem.linear_solvers import tile_kernels, tile_pattern
+from fsi_sail_plugins.structure.fem.linear_solvers.base import (
+    DofNumbering,
+    Factorisation,
+    LinearSolver,
 )
+from fsi_sail_plugins.structure.fem.linear_solvers.superlu import SparseLU
+from fsi_sail_plugins.structure.fem.simd.intrinsics import WIDTH
 
-_SINGULAR = 1e-14  # A pivot that is this small a part of its diagonal entry is round-off.
-
-
-@kernel(_nrt=False)
-def _subtract(
-    target: Floats, at: int, left: Floats, right: Floats, pairs: Ints, count: int
-) -> None:
-    """The tile of `target` at `at` loses left right' for each of `count` pairs of tiles."""
-    for half in range(2):
-        to = at + 32 * half
-        c0, c1 = load(target, to), load(target, to + 8)
-        c2, c3 = load(target, to + 16), load(target, to + 24)
-        for n in range(count):
-            a, b = pairs[uintp(2 * n)], pairs[uintp(2 * n + 1)] + 4 * half
-            for k in range(8):
-                column, p = load(left, a + 8 * k), b + 8 * k
-                c0, c1 = less(c0, column, right[uintp(p)]), less(c1, column, right[uintp(p + 1)])
-                c2 = less(c2, column, right[uintp(p + 2)])
-                c3 = less(c3, column, right[uintp(p + 3)])
-        store(target, to, c0)
-        store(target, to + 8, c1)
-        store(target, to + 16, c2)
-        store(target, to + 24, c3)
+_log = logging.getLogger(__name__)
 
 
-@kernel(_nrt=False)
-def _divide(own: Floats, at: int, other: Floats, pivot: int) -> None:
-    """Multiply a tile by the inverse transpose of the factorised diagonal tile at `pivot`."""
-    for c in range(7, -1, -1):
-        total = zeros()
-        for k in range(c + 1):
-            total = less(total, load(own, at + 8 * k), other[uintp(pivot + 8 * k + c)])
-        store(own, at + 8 * c, total)
+class TiledCholesky(LinearSolver):
+    """Factors in dense tiles of 8 x 8, found in place: Cholesky's, or L U with a skew part.
+
+    Elements are assembled straight into the factors' storage. Each group of the numbering is padded
+    to whole tiles.
+    """
+
+    def __init__(self, numbering: DofNumbering) -> None:
+        super().__init__(numbering)
+        padded = [(block, np.full(-len(block) % WIDTH, -1)) for block in numbering.blocks]
+        self.dofs = np.concatenate([part for pair in padded for part in pair])
+        rows, equations = len(self.dofs) // WIDTH, numbering.equations(self.dofs)
+        links = np.unique(np.concatenate([tile_pattern.tile_links(e, rows) for e in equations]))
+        self.starts, self.columns = tile_pattern.filled_tiles(links, rows)
+        self.size = WIDTH**2 * len(self.columns)
+        self.scatter = [tile_pattern.scatter_map(e, self.starts, self.columns) for e in equations]
+        corners = WIDTH**2 * (self.starts[1:, None] - 1)
+        self.diagonal = (corners + (WIDTH + 1) * np.arange(WIDTH)).ravel()
+        self._padding = self.diagonal[self.dofs < 0]
+
+    def new_matrix(self) -> Floats:
+        """Return uninitialised storage for a matrix, aligned with a cache line."""
+        spare = np.empty(self.size + 1 + WIDTH)
+        start = -spare.ctypes.data // spare.itemsize % WIDTH
+        return spare[start : start + self.size + 1]
+
+    def factorise(
+        self, matrix: Floats, skew: Floats | None = None, definite: bool = True
+    ) -> Factorisation | None:
+        lower = upper = matrix if definite else matrix.copy()
+        lower[self._padding] = 1.0
+        if skew is not None:
+            upper = lower - skew
+            lower += skew
+        diagonal = lower[self.diagonal]
+        if tile_kernels.factorise(lower, upper, skew is None, self.starts, self.columns, diagonal):
+            return TiledFactors(self.dofs, float(np.linalg.norm(diagonal)), self, lower, upper)
+        if definite:
+            return None
+        _log.debug("The matrix is indefinite, so SciPy's sparse LU factorises it.")
+        solver, source = self._fall_back
+        return solver.factorise(matrix[source], None if skew is None else skew[source], False)
+
+    @cached_property
+    def _fall_back(self) -> tuple[SparseLU, Ints]:
+        """The solver that can pivot, and where each entry of its storage lies in ours."""
+        _log.info(
+            "SciPy's sparse LU takes the indefinite matrices of %d equations.",
+            len(self.numbering.dofs),
+        )
+        solver = SparseLU(self.numbering)
+        source = np.full(solver.size + 1, self.size)
+        for theirs, ours in zip(solver.scatter, self.scatter, strict=True):
+            source[theirs] = ours
+        source[solver.diagonal] = self.diagonal[self.dofs >= 0]
+        return solver, source
 
 
-@kernel(_nrt=False)
-def _invert(own: Floats, at: int) -> None:
-    """Turn a triangular tile, whose diagonal is stored as reciprocals, into minus its inverse."""
-    for c in range(7, -1, -1):
-        scale, total = own[uintp(at + 9 * c)], zeros()
-        for k in range(c + 1, 8):
-            total = less(total, load(own, at + 8 * k), own[uintp(at + 8 * c + k)])
-        store(own, at + 8 * c, times(total, scale))
-        own[uintp(at + 9 * c)] = -scale
+@dataclass(frozen=True, eq=False)
+class TiledFactors(Factorisation):
+    """The tiles of L and of the transpose of U, which are one array for a symmetric matrix."""
 
+    solver: TiledCholesky
+    lower: Floats
+    upper: Floats
 
-@kernel
-def factorise(
-    lower: Floats,
-    upper: Floats,
-    symmetric: bool,
-    definite: bool,
-    starts: Ints,
-    columns: Ints,
-    diagonal: Floats,
-) -> bool:
-    """Factorise in place, without pivoting. False on a zero pivot, or a negative if `definite`."""
-    rows = len(starts) - 1
-    where = np.empty(rows, np.int64)
-    pairs = np.empty(2 * rows + 2, np.int64)
-    for i in range(rows):
-        where[i] = -1
-    for i in range(rows):
-        for tile in range(starts[i], starts[i + 1]):
-            j, count = columns[tile], int(np.int64(0))  # A plain 0 would compile twice.
-            where[j] = tile
-            last = starts[j + 1] - 1
-            for theirs in range(starts[j], last):
-                ours = where[uintp(columns[uintp(theirs)])]
-                pairs[uintp(2 * count)], pairs[uintp(2 * count + 1)] = 64 * ours, 64 * theirs
-                count += ours >= starts[i]
-            _subtract(lower, 64 * tile, lower, upper, pairs, count)
-            if not symmetric:
-                _subtract(upper, 64 * tile, upper, lower, pairs, count)
-            if j < i:
-                _divide(lower, 64 * tile, upper, 64 * last)
-                if not symmetric:
-                    _divide(upper, 64 * tile, lower, 64 * last)
-        first = 64 * (starts[i + 1] - 1)
-        for k in range(8):
-            at = first + 8 * k
-            pivot = lower[uintp(at + k)]
-            if not (pivot if definite else abs(pivot)) > _SINGULAR * abs(diagonal[8 * i + k]):
-                return False
-            scale = 1 / np.sqrt(abs(pivot))
-            signed = scale if pivot > 0 else -scale
-            left, right = times(load(lower, at), scale), times(load(upper, at), signed)
-            store(lower, at, left)
-            store(upper, at, right)
-            for j in range(k + 1, 8):
-                to = first + 8 * j
-                store(lower, to, less(load(lower, to), left, upper[uintp(at + j)]))
-                if not symmetric:
-                    store(upper, to, less(load(upper, to), right, lower[uintp(at + j)]))
-            for j in range(k):
-                lower[uintp(at + j)] = upper[uintp(at + j)] = 0.0
-            lower[uintp(at + k)], upper[uintp(at + k)] = signed, scale
-        _invert(lower, first)
-        if not symmetric:
-            _invert(upper, first)
-    return True
-
-
-@kernel
-def substitute(
-    lower: Floats,
-    upper: Floats,
-    starts: Ints,
-    columns: Ints,
-    places: Ints,
-    right: Floats,
-    answer: Floats,
-) -> None:
-    """Solve L U x = b. Equation k reads `right` and writes `answer` at places[k], unless at -1."""
-    x = np.empty(len(places))
-    for k in range(len(x)):
-        x[k] = right[places[k]] if places[k] >= 0 else 0.0
-    for i in range(len(starts) - 1):
-        even, odd = load(x, 8 * i), zeros()
-        for tile in range(starts[i], starts[i + 1]):
-            known = 8 * columns[uintp(tile)]
-            if known == 8 * i:
-                store(x, known, less(even, odd, -1.0))
-                even = odd = zeros()
-            for k in range(4):
-                at = 64 * tile + 16 * k
-                even = less(even, load(lower, at), x[uintp(known + 2 * k)])
-                odd = less(odd, load(lower, at + 8), x[uintp(known + 2 * k + 1)])
-        store(x, 8 * i, less(even, odd, -1.0))
-    for i in range(len(starts) - 2, -1, -1):
-        last = starts[i + 1] - 1
-        solved = less_dots(zeros(), upper, 64 * last, load(x, 8 * i))
-        store(x, 8 * i, solved)
-        for tile in range(last - 1, starts[i] - 1, -1):
-            to = 8 * columns[uintp(tile)]
-            store(x, to, less_dots(load(x, to), upper, 64 * tile, solved))
-    for k in range(len(x)):
-        if places[k] >= 0:
-            answer[places[k]] = x[k]
+    def solve_into(self, indices: Ints, forces: Floats, displacement: Floats) -> None:
+        starts, columns = self.solver.starts, self.solver.columns
+        tile_kernels.substitute(
+            self.lower, self.upper, starts, columns, indices, forces, displacement
+        )

@@ -1,21 +1,21 @@
-"""A pressure that follows each triangle: every corner takes p A n / 3."""
+"""Follower pressure, which turns with each triangle: every corner takes p A n / 3."""
 
 import numpy as np
 
 from fsi_sail.plugin import Floats, Ints, cross
 
-_ROWS, _COLUMNS = np.tril_indices(9)
+_ROWS, _COLUMNS = np.tril_indices(9)  # Exact: the lower triangle of an element matrix.
 
 
 def pressure_forces(points: Floats, triangles: Ints, pressure: Floats) -> Floats:
-    """(n, 3) N, from the pressure (m,) in Pa."""
+    """Lump the pressures (m,) [Pa] on the triangles into nodal forces (n, 3) [N]."""
     a, b, c = points.take(triangles.T, axis=0)
     shares = np.repeat(cross(b - a, c - a).T * (pressure / 6), 3, axis=1)
     return np.column_stack([np.bincount(triangles.ravel(), x, len(points)) for x in shares])
 
 
 def pressure_stiffness(points: Floats, triangles: Ints, pressure: Floats) -> tuple[Floats, Floats]:
-    """The symmetric and the skew part of minus d(forces)/d(points): lower triangles (m, 45).
+    """Return the symmetric and skew parts of -d(forces)/d(points) as lower triangles (m, 45).
 
     The skew parts cancel between triangles under the same pressure, and so remain only along a
     free edge.

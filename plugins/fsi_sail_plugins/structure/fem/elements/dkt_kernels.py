@@ -1,4 +1,4 @@
-"""The bending of triangles, in a frame that turns with each one.
+"""The kernels of the DKT plate, in a co-rotational frame that turns with each triangle.
 
 A triangle's corners lie in its own plane, so it bends only by the tilt of the three nodal normals d
 from that plane. With y = (F1.d, F2.d, (F1 x F2).d), the two angles of tilt are taken as
@@ -10,37 +10,39 @@ import numpy as np
 from numba import uintp
 
 from fsi_sail.plugin import Floats, Ints, kernel
-from fsi_sail_plugins.structure.fem.elements.cst import FILL, WARP, Triangles, line, slopes
-from fsi_sail_plugins.structure.fem.elements.dkt import NORMAL, TANGENT, Plates
-from fsi_sail_plugins.structure.fem.linear_solvers.simd import less, load, store, zeros
+from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry, line, slopes
+from fsi_sail_plugins.structure.fem.frames import NORMAL, TANGENT
+from fsi_sail_plugins.structure.fem.simd import load, multiply_subtract, store, zeros
 from fsi_sail_plugins.vec3 import Vector, add_to, axpby, cross, dot
 
-# What `bend` records for each corner: y / |y| and then these. A side of -1 turns round a normal
-# that faces against the triangle.
-_SIZE, _SCALE, _SIDE, _ANGLES, _CHANGES, RECORDED = 3, 4, 5, 6, 8, 10
+# Exact: the columns of the record (m, 3, RECORDED). Each corner has y / |y| and then these. A side
+# of -1 turns round a normal that faces against the triangle. F1 and F2 run down the last two.
+_SIZE, _SCALE, _SIDE, _ANGLES, _CHANGES, _F1, _F2, RECORDED = 3, 4, 5, 6, 8, 10, 11, 12
 
 
-@kernel(_nrt=False)
-def bend(
-    shape: Triangles,
-    plates: Plates,
-    moved: Floats,
+@borrowing_kernel
+def internal_force(
+    geometry: TriangleGeometry,
+    stiffness: Floats,
+    design_frames: Floats,
+    displacement: Floats,
     frames: Floats,
     forces: Floats,
     record: Floats,
     moments: Floats,
 ) -> float:
-    """Add the internal forces (n, 5), find the corners' moments (m, 6), and return the energy."""
+    """Add the internal forces (n, w), find the corners' moments (m, 6), and return the energy."""
     energy = 0.0
-    for e in range(len(shape.nodes)):
-        h1, h2 = slopes(shape, e, moved)
-        a1, a2 = line(shape.axes, e, 0), line(shape.axes, e, 1)
+    for e in range(len(geometry.nodes)):
+        h1, h2 = slopes(geometry, e, displacement)
+        a1, a2 = line(geometry.axes, e, 0), line(geometry.axes, e, 1)
         f1, f2 = axpby(1.0, a1, 1.0, h1), axpby(1.0, a2, 1.0, h2)
         up, swing = cross(a1, a2), axpby(1.0, cross(a1, h2), 1.0, cross(h1, f2))
         for a in range(3):
             # Changes are taken from the displacements, so that small ones keep their digits.
-            node = shape.nodes[e, a]
-            d, rest = line(frames, node, NORMAL), line(plates.frames, node, NORMAL)
+            node = geometry.nodes[e, a]
+            d, rest = line(frames, node, NORMAL), line(design_frames, node, NORMAL)
             side = 1.0 if dot(up, rest) >= 0 else -1.0
             turn, d, rest = (
                 axpby(side, d, -side, rest),
@@ -57,6 +59,7 @@ def bend(
             size = np.sqrt(1 + growth)
             rise = 2 * growth / (1 + size) + change[2]
             scale = 1 / (2 + before[2] + rise)
+            record[e, a, _F1], record[e, a, _F2] = f1[a], f2[a]
             for k in range(3):
                 record[e, a, k] = (before[k] + change[k]) / size
             record[e, a, _SIZE], record[e, a, _SCALE], record[e, a, _SIDE] = size, scale, side
@@ -68,12 +71,12 @@ def bend(
         for i in range(6):
             moment = 0.0
             for j in range(6):
-                moment += plates.stiffness[e, i, j] * record[e, j // 2, _CHANGES + j % 2]
+                moment += stiffness[e, i, j] * record[e, j // 2, _CHANGES + j % 2]
             moments[e, i] = moment
             energy += moment * record[e, i // 2, _CHANGES + i % 2] / 2
         q1 = q2 = twist = (0.0, 0.0, 0.0)
         for a in range(3):
-            node = shape.nodes[e, a]
+            node = geometry.nodes[e, a]
             m1, m2, m3 = _conjugates(record, moments, e, a)
             d = line(frames, node, NORMAL)
             lever = axpby(1.0, axpby(m1, f1, m2, f2), m3, axpby(1.0, up, 1.0, swing))
@@ -82,44 +85,50 @@ def bend(
                 forces[node, 3 + k] += dot(lever, line(frames, node, k))
         q1, q2 = axpby(1.0, q1, 1.0, cross(f2, twist)), axpby(1.0, q2, 1.0, cross(twist, f1))
         for a in range(3):
-            pull = axpby(shape.gradients[e, 0, a], q1, shape.gradients[e, 1, a], q2)
-            add_to(forces, shape.nodes[e, a], 1.0, pull)
+            pull = axpby(geometry.gradients[e, 0, a], q1, geometry.gradients[e, 1, a], q2)
+            add_to(forces, geometry.nodes[e, a], 1.0, pull)
     return energy
 
 
-@kernel(_nrt=False)
+@borrowing_kernel
+def _deformation_gradient(record: Floats, e: int) -> tuple[Vector, Vector]:
+    """Return F1 and F2 of triangle e."""
+    f1 = record[e, 0, _F1], record[e, 1, _F1], record[e, 2, _F1]
+    return f1, (record[e, 0, _F2], record[e, 1, _F2], record[e, 2, _F2])
+
+
+@borrowing_kernel
 def _rates(record: Floats, e: int, a: int) -> tuple[Vector, Vector, Vector]:
-    """The derivatives by y, at corner a, of both angles and of the log of their denominator."""
+    """Return the derivatives by y, at corner a, of both angles and their log denominator."""
     scale = record[e, a, _SIDE] * record[e, a, _SCALE]
     below = axpby(2 * scale, line(record, e, a), scale, (0.0, 0.0, 1.0))
     first = axpby(scale, (3.0, 0.0, 0.0), -record[e, a, _ANGLES], below)
     return first, axpby(scale, (0.0, 3.0, 0.0), -record[e, a, _ANGLES + 1], below), below
 
 
-@kernel(_nrt=False)
+@borrowing_kernel
 def _conjugates(record: Floats, moments: Floats, e: int, a: int) -> Vector:
-    """The derivatives of the energy by y at corner a."""
+    """Return the derivatives of the energy by y at corner a."""
     first, second, _ = _rates(record, e, a)
     return axpby(moments[e, 2 * a], first, moments[e, 2 * a + 1], second)
 
 
-@kernel(_nrt=False)
-def aim_moments(
-    shape: Triangles,
-    plates: Plates,
+@borrowing_kernel
+def predict_moments(
+    geometry: TriangleGeometry,
+    stiffness: Floats,
     frames: Floats,
-    stretching: Floats,
     record: Floats,
     step: Floats,
     moments: Floats,
 ) -> None:
     """Add to the moments their change, to first order, in a step from the recorded state."""
-    for e in range(len(shape.nodes)):
-        p1, p2 = slopes(shape, e, step)
-        f1, f2 = line(stretching, e, WARP), line(stretching, e, FILL)
+    for e in range(len(geometry.nodes)):
+        p1, p2 = slopes(geometry, e, step)
+        f1, f2 = _deformation_gradient(record, e)
         up, swing = cross(f1, f2), axpby(1.0, cross(p1, f2), 1.0, cross(f1, p2))
         for a in range(3):
-            node = shape.nodes[e, a]
+            node = geometry.nodes[e, a]
             d, tangent = line(frames, node, NORMAL), line(frames, node, TANGENT)
             turn = axpby(step[node, 3], tangent, step[node, 4], cross(d, tangent))
             change = (
@@ -129,34 +138,33 @@ def aim_moments(
             )
             first, second, _ = _rates(record, e, a)
             for i in range(6):
-                moments[e, i] += plates.stiffness[e, 2 * a, i] * dot(first, change)
-                moments[e, i] += plates.stiffness[e, 2 * a + 1, i] * dot(second, change)
+                moments[e, i] += stiffness[e, 2 * a, i] * dot(first, change)
+                moments[e, i] += stiffness[e, 2 * a + 1, i] * dot(second, change)
 
 
 @kernel
-def stiffen_plates(
-    shape: Triangles,
-    plates: Plates,
+def tangent_stiffness(
+    geometry: TriangleGeometry,
+    stiffness: Floats,
     frames: Floats,
-    stretching: Floats,
     record: Floats,
     moments: Floats,
-    slots: Ints,
+    scatter: Ints,
     matrix: Floats,
 ) -> None:
     """Add the tangent: nine translations and then six tilts.
 
     With empty `moments` it has no geometric part, and cannot be negative.
     """
-    g = shape.gradients
-    # The derivatives, by each freedom, of the six angles and then of the three y. The tangent is
+    g = geometry.gradients
+    # The derivatives, by each DOF, of the six angles and then of the three y. The tangent is
     # -left' right, with the second derivatives of y added.
     left, right, block = np.zeros((15, 16)), np.zeros((15, 16)), np.zeros((15, 16))
-    for e in range(len(shape.nodes)):
-        f1, f2 = line(stretching, e, WARP), line(stretching, e, FILL)
+    for e in range(len(geometry.nodes)):
+        f1, f2 = _deformation_gradient(record, e)
         up = cross(f1, f2)
         for a in range(3):
-            node, i = shape.nodes[e, a], 6 + 3 * a
+            node, i = geometry.nodes[e, a], 6 + 3 * a
             d = line(frames, node, NORMAL)
             u, v = cross(f2, d), cross(d, f1)
             for b in range(3):
@@ -187,39 +195,39 @@ def stiffen_plates(
         for i in range(6):
             low = high = zeros()
             for j in range(6):
-                low = less(low, load(left, 16 * j), plates.stiffness[e, i, j])
-                high = less(high, load(left, 16 * j + 8), plates.stiffness[e, i, j])
+                low = multiply_subtract(low, load(left, 16 * j), stiffness[e, i, j])
+                high = multiply_subtract(high, load(left, 16 * j + 8), stiffness[e, i, j])
             store(right, 16 * i, low)
             store(right, 16 * i + 8, high)
         for i in range(15):
             low = high = zeros()
             for j in range(15 if len(moments) else 6):
-                low = less(low, load(right, 16 * j), left[uintp(j), i])
-                high = less(high, load(right, 16 * j + 8), left[uintp(j), i])
+                low = multiply_subtract(low, load(right, 16 * j), left[uintp(j), i])
+                high = multiply_subtract(high, load(right, 16 * j + 8), left[uintp(j), i])
             store(block, 16 * i, low)
             store(block, 16 * i + 8, high)
         if len(moments):
-            _add_geometric(shape, e, f1, f2, frames, record, moments, block)
+            _add_geometric(geometry, e, f1, f2, frames, record, moments, block)
         n = 0
         for i in range(15):
             for j in range(i + 1):
-                matrix[slots[e, uintp(n + j)]] += block[uintp(i), uintp(j)]
+                matrix[scatter[e, uintp(n + j)]] += block[uintp(i), uintp(j)]
             n += i + 1
 
 
-@kernel(_nrt=False)
+@borrowing_kernel
 def _combine(target: Floats, to: int, rows: Floats, first: int, weights: Vector) -> None:
-    """A row of 16 becomes minus the weighted sum of three others."""
+    """Set a row of 16 to minus the weighted sum of three others."""
     for half in range(2):
         total = zeros()
         for k in range(3):
-            total = less(total, load(rows, 16 * (first + k) + 8 * half), weights[k])
+            total = multiply_subtract(total, load(rows, 16 * (first + k) + 8 * half), weights[k])
         store(target, 16 * to + 8 * half, total)
 
 
-@kernel(_nrt=False)
+@borrowing_kernel
 def _add_geometric(
-    shape: Triangles,
+    geometry: TriangleGeometry,
     e: int,
     f1: Vector,
     f2: Vector,
@@ -228,10 +236,10 @@ def _add_geometric(
     moments: Floats,
     block: Floats,
 ) -> None:
-    """The second derivatives of y times the moments, below the diagonal."""
-    g, twist = shape.gradients, (0.0, 0.0, 0.0)
+    """Add the second derivatives of y times the moments, below the diagonal."""
+    g, twist = geometry.gradients, (0.0, 0.0, 0.0)
     for a in range(3):
-        node = shape.nodes[e, a]
+        node = geometry.nodes[e, a]
         m1, m2, m3 = _conjugates(record, moments, e, a)
         d = line(frames, node, NORMAL)
         twist = axpby(1.0, twist, m3, d)

@@ -1,5 +1,6 @@
 """Assembly of a body's forces and tangent stiffness from its sets of elements."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -161,7 +162,7 @@ def _add_elements(
     loads: BodyLoads,
     shift: float,
     exact: bool,
-    scatter: list[Ints],
+    scatter: Sequence[Ints],
     matrix: Floats,
 ) -> None:
     for k, elements in enumerate(body.elements):

@@ -1,5 +1,7 @@
 """The operations of `intrinsics` that the elements use, on tuples of eight doubles."""
 
+from typing import Any
+
 from fsi_sail.plugin import Floats
 from fsi_sail_plugins.borrowing import borrowing_kernel
 
@@ -9,7 +11,8 @@ Octet = tuple[float, float, float, float, float, float, float, float]
 @borrowing_kernel
 def load(array: Floats, start: int) -> Octet:
     """Return eight entries of a contiguous array, from the flat index `start`."""
-    a, k = array.flat, start
+    a: Any = array.flat
+    k = start
     return a[k], a[k + 1], a[k + 2], a[k + 3], a[k + 4], a[k + 5], a[k + 6], a[k + 7]
 
 

@@ -13,7 +13,8 @@ import peers
 
 from fsi_sail.plugin import blas_threads, kernel
 from fsi_sail_plugins.aero.common import vortices
-from fsi_sail_plugins.structure.fem.matrix import Layout
+from fsi_sail_plugins.structure.fem.linear_solvers.base import DofNumbering
+from fsi_sail_plugins.structure.fem.linear_solvers.tiled import TiledCholesky
 
 
 @kernel
@@ -40,21 +41,21 @@ def lattice():
 
 
 def cholesky(nodes=4000, width=100):
-    """A band of nodes with three freedoms each, about as wide as a fine mesh's separators."""
+    """A band of nodes with three DOFs each, about as wide as a fine mesh's separators."""
     chain = np.arange(nodes)
     pairs = np.column_stack([chain[:-width], chain[width:]])
     pairs = np.vstack([pairs, np.column_stack([chain[:-1], chain[1:]])])
     table = (3 * pairs[..., None] + np.arange(3)).reshape(-1, 6)
-    layout = Layout(np.ones((nodes, 3), dtype=bool), [chain], [table])
-    matrix = layout.blank()
+    solver = TiledCholesky(DofNumbering(np.ones((nodes, 3), dtype=bool), [chain], [table]))
+    matrix = solver.new_matrix()
 
     def fill():
         matrix.fill(1e-4)
-        matrix[layout.diagonal] = 1.0
+        matrix[solver.diagonal] = 1.0
 
     def factorise():
         fill()
-        assert layout.factorise(matrix) is not None
+        assert solver.factorise(matrix) is not None
 
     seconds = peers.best_time(factorise)[0] - peers.best_time(fill)[0]
     ours = 3 * nodes * (3 * width) ** 2 / seconds

@@ -203,4 +203,4 @@ def test_a_folded_shell_bends_as_a_frame():
     assembly = cases.rigged(surface, Support("root", surface.edge("luff"), rotations=cases.CLAMP))
     forces = cases.along_edge(surface, "leech", [0, 0, 1.0])
     moved = cases.solve(Shell, assembly, forces, geometry="linear")[1].displacement
-    assert moved[surface.edge("leech"), 2] == pytest.approx(4 / 3 / 100, rel=0.02)
+    assert moved[surface.edge("leech"), 2] == pytest.approx(4 / 3 / 100, rel=0.003)

@@ -1,6 +1,7 @@
 """Both back ends against dense linear algebra and each other, and the fall-backs."""
 
 import logging
+import runpy
 import sys
 
 import numpy as np
@@ -12,6 +13,7 @@ from structure_cases import Membrane, Shell
 
 from fsi_sail.plugin import Loads, kernel
 from fsi_sail_plugins import borrowing
+from fsi_sail_plugins.structure.fem import simd
 from fsi_sail_plugins.structure.fem.elements.base import scatter_add
 from fsi_sail_plugins.structure.fem.linear_solvers import tile_kernels
 from fsi_sail_plugins.structure.fem.linear_solvers.base import DofNumbering
@@ -138,6 +140,12 @@ def test_tuples_do_what_the_simd_vectors_do():
     array, fast, slow = np.arange(16.0).reshape(2, 8), np.zeros((2, 8)), np.zeros((2, 8))
     with_both_kinds_of_vector(array, fast, slow)
     assert fast.tolist() == slow.tolist() == [[0] * 8, list(range(-6, -22, -2))]
+
+
+def test_the_elements_take_tuples_when_the_simd_vectors_do_not_compile(monkeypatch):
+    assert simd.load is intrinsics.load
+    monkeypatch.setitem(sys.modules, intrinsics.__name__, None)
+    assert runpy.run_path(simd.__file__)["load"] is portable.load
 
 
 def test_kernels_compile_when_numba_drops_its_private_option(monkeypatch):

@@ -9,9 +9,11 @@ from structure_cases import Membrane, Shell
 import fsi_sail
 
 
-@pytest.mark.parametrize(("clamped", "timoshenko"), [(False, 0.00406), (True, 0.00126)])
-def test_square_plate(clamped, timoshenko):
-    assert cases.plate(clamped) == pytest.approx(timoshenko, rel=0.01)
+@pytest.mark.parametrize(
+    ("clamped", "timoshenko", "bound"), [(False, 0.00406, 0.002), (True, 0.00126, 0.01)]
+)
+def test_square_plate(clamped, timoshenko, bound):
+    assert cases.plate(clamped) == pytest.approx(timoshenko, rel=bound)
 
 
 def test_scordelis_lo_roof():
@@ -26,7 +28,7 @@ def test_pinched_hemisphere():
 @pytest.mark.parametrize("fraction", [0.1, 0.3, 0.5, 0.8, 1.0])
 def test_cantilever_follows_the_elastica(load, fraction):
     exact = cases.cantilever_elastica(load, fraction)
-    assert cases.cantilever(load, fraction)[1] == pytest.approx(exact, abs=2e-3 * exact.max())
+    assert cases.cantilever(load, fraction)[1] == pytest.approx(exact, abs=7e-4 * exact.max())
 
 
 def test_the_elastica_here_is_the_reference_table():
@@ -37,7 +39,7 @@ def test_the_elastica_here_is_the_reference_table():
 
 
 def test_henckys_disc_from_a_flat_slack_start():
-    assert cases.hencky() == pytest.approx(0.653, rel=0.005)
+    assert cases.hencky() == pytest.approx(0.653, rel=0.002)
 
 
 @pytest.mark.parametrize("cells", [10, 30])
@@ -54,7 +56,7 @@ def test_square_membrane_from_a_case(tmp_path):
 @pytest.mark.parametrize("name", cases.KRATOS_NODES)
 def test_orthotropic_and_cabled_membranes_match_kratos(name):
     ours = cases.watched(name)
-    assert ours == pytest.approx(np.array(cases.KRATOS_NODES[name]), rel=1e-3, abs=1e-7)
+    assert ours == pytest.approx(np.array(cases.KRATOS_NODES[name]), abs=2e-8)
 
 
 @pytest.mark.parametrize("name", cases.KRATOS_NODES)
@@ -67,7 +69,7 @@ def test_they_match_from_a_case_too(name, tmp_path):
 def test_pet_plate_follows_plate_theory_and_says_that_it_is_out_of_range(configs):
     result = fsi_sail.run(fsi_sail.load_case(configs / "pet_plate.toml"))
     rigidity = 3.1e9 * 0.002**3 / (12 * (1 - 0.4**2))
-    assert result["max_deflection"] == pytest.approx(0.00406 * 2e4 * 0.2**4 / rigidity, rel=0.005)
+    assert result["max_deflection"] == pytest.approx(0.00406 * 2e4 * 0.2**4 / rigidity, rel=0.001)
     assert any("linear theory" in warning for warning in result["warnings"])
 
 
@@ -96,4 +98,4 @@ def test_shell_and_membrane_agree_on_thin_cloth():
     moved = [
         cases.solve(kind, square, pressure=200.0)[1].displacement for kind in (Shell, Membrane)
     ]
-    assert moved[0] == pytest.approx(moved[1], abs=2e-3 * moved[1].max())
+    assert moved[0] == pytest.approx(moved[1], abs=1e-3 * moved[1].max())

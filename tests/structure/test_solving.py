@@ -90,7 +90,7 @@ def test_response_is_the_derivative_and_outlives_later_solves(kind):
     second = solver.solve(Loads(forces + change, stabilisation=stabilisation), first)
     solver.solve(Loads(3 * forces, stabilisation=stabilisation), first)
     moved = second.displacement - first.displacement
-    assert first.response(change) == pytest.approx(moved, abs=0.01 * np.abs(moved).max())
+    assert first.response(change) == pytest.approx(moved, abs=2e-4 * np.abs(moved).max())
 
 
 @both
@@ -149,7 +149,7 @@ def test_a_mast_has_its_own_stiffness_along_its_axis():
     forces[nodes[10]] = 0, 1, 1
     for geometry in "linear", "nonlinear":
         moved = cases.solve(Membrane, assembly, forces, geometry=geometry)[1].displacement
-        assert moved[nodes[10], 1:] == pytest.approx(1e3 / 48 / np.array([1e4, 4e4]), rel=0.01)
+        assert moved[nodes[10], 1:] == pytest.approx(1e3 / 48 / np.array([1e4, 4e4]), rel=0.006)
 
 
 def test_a_slide_runs_along_its_track_and_a_slack_cable_carries_nothing():

@@ -16,9 +16,9 @@ from fsi_sail_plugins.structure.fem.elements.cable import Bars, bar_table
 from fsi_sail_plugins.structure.fem.elements.cst import ConstantStrainTriangles, membrane_material
 from fsi_sail_plugins.structure.fem.elements.dkt import KirchhoffTriangles, plate_stiffness
 from fsi_sail_plugins.structure.fem.elements.slide import SlideSprings, slide_table
-from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry, measure_triangles
 from fsi_sail_plugins.structure.fem.frames import node_frames
 from fsi_sail_plugins.structure.fem.linear_solvers.ordering import node_graph
+from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry, measure_triangles
 
 
 def standard_elements(assembly: Assembly, bends: bool, wrinkling: bool) -> list[ElementSet]:

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from fsi_sail.plugin import Bools, Floats, cross, kernel, length, unit
-from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry
+from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry
 
 TANGENT, _, NORMAL = cast(Sequence[int], np.arange(3))  # Exact: the rows of a frame.
 SPIN = 5  # Exact: the number of the DOF.

@@ -20,8 +20,8 @@ from fsi_sail_plugins.structure.fem.elements.base import (
     Prediction,
     TangentOptions,
 )
-from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry, line, slopes
 from fsi_sail_plugins.structure.fem.elements.wrinkling import TAUT, cone_axes, project
+from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry, line, slopes
 from fsi_sail_plugins.vec3 import Vector, add_to, axpby, dot, row
 
 # Guessed: the fraction of its stiffness that wrinkled cloth keeps. It holds every node in place,

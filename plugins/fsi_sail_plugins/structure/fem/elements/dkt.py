@@ -13,7 +13,7 @@ from fsi_sail_plugins.structure.fem.elements.base import (
     Prediction,
     TangentOptions,
 )
-from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry
+from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from numba import uintp
 
 from fsi_sail.plugin import Floats, Ints, kernel
 from fsi_sail_plugins.borrowing import borrowing_kernel
-from fsi_sail_plugins.structure.fem.elements.triangles import TriangleGeometry, line, slopes
 from fsi_sail_plugins.structure.fem.frames import NORMAL, TANGENT
 from fsi_sail_plugins.structure.fem.simd import load, multiply_subtract, store, zeros
+from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry, line, slopes
 from fsi_sail_plugins.vec3 import Vector, add_to, axpby, cross, dot
 
 # Exact: the columns of the record (m, 3, RECORDED). Each corner has y / |y| and then these. A side

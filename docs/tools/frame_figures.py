@@ -1,7 +1,7 @@
 """Draw the figures of docs/frame.md: python docs/tools/frame_figures.py
 
 The sails, the winds and the forces come from a case that is built and run, so that the figures
-cannot show another convention than the code has. Only the hull and the labels are drawn by hand.
+cannot show another convention than the code has. Hull, spars and battens are only sketched.
 """
 
 from pathlib import Path

@@ -30,7 +30,8 @@ KRATOS = [
         "LinearSolversApplication",
     )
 ]
-PRESSURE, TARGET = 200.0, 15
+PRESSURE = 200.0  # Exact: the load of the case, Pa.
+TARGET = 15  # Guessed: how many times as fast as Kratos the project aims to be.
 
 
 def by_kratos(python, folder, assembly, material, tolerance, repeats=1):

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from structure_cases import Membrane, Shell
 
 from fsi_sail.plugin import Loads, kernel
-from fsi_sail_plugins import borrowing
 from fsi_sail_plugins.structure.fem import simd
 from fsi_sail_plugins.structure.fem.elements.base import scatter_add
 from fsi_sail_plugins.structure.fem.linear_solvers import tile_kernels
@@ -146,14 +145,6 @@ def test_the_elements_take_tuples_when_the_simd_vectors_do_not_compile(monkeypat
     assert simd.load is intrinsics.load
     monkeypatch.setitem(sys.modules, intrinsics.__name__, None)
     assert runpy.run_path(simd.__file__)["load"] is portable.load
-
-
-def test_kernels_compile_when_numba_drops_its_private_option(monkeypatch):
-    monkeypatch.setattr("numba.core.cpu.CPUTargetOptions", object)
-    assert borrowing.borrowing_options.__wrapped__() == {}
-    monkeypatch.undo()
-    monkeypatch.setattr(borrowing, "borrowing_options", dict)
-    assert borrowing.borrowing_kernel(lambda array: array[1])(np.arange(3.0)) == 1
 
 
 @pytest.mark.parametrize("cells", [(8, 100), (90, 90)])

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, Ints, cross, length, unit
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, Ints, cross, kernel, length, unit
 from fsi_sail_plugins.vec3 import Vector, axpby, between
 
 _PARALLEL = 1e-8  # Exact: a guard against 0/0, for a warp that lies along the normal.
@@ -40,7 +39,7 @@ def measure_triangles(points: Floats, nodes: Ints, warp: Floats) -> TriangleGeom
     return TriangleGeometry(nodes, twice / 2, np.stack([warp, fill], axis=1), gradients)
 
 
-@borrowing_kernel
+@kernel
 def slopes(geometry: TriangleGeometry, e: int, field: Floats) -> tuple[Vector, Vector]:
     """Return the derivatives of a nodal field along the warp and the fill of triangle e."""
     nodes, g = geometry.nodes, geometry.gradients
@@ -48,7 +47,7 @@ def slopes(geometry: TriangleGeometry, e: int, field: Floats) -> tuple[Vector, V
     return axpby(g[e, 0, 1], a, g[e, 0, 2], b), axpby(g[e, 1, 1], a, g[e, 1, 2], b)
 
 
-@borrowing_kernel
+@kernel
 def line(array: Floats, e: int, k: int) -> Vector:
     """Return array[e, k] as a vector."""
     return array[e, k, 0], array[e, k, 1], array[e, k, 2]

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, Ints, Rig, length, unit
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, Ints, Rig, kernel, length, unit
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import (
     NO_MATRIX,
@@ -89,7 +88,7 @@ class BeamJoints(ElementSet):
         )
 
 
-@borrowing_kernel
+@kernel
 def _force_and_tangent(
     joints: JointTable,
     points: Floats,

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, Ints, Rig
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, Ints, Rig, kernel
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import (
     NO_MATRIX,
@@ -131,13 +130,13 @@ class Bars(ElementSet):
         )
 
 
-@borrowing_kernel
+@kernel
 def current_span(points: Floats, displacement: Floats, start: int, end: int) -> Vector:
     """Return the vector [m] from one displaced node to another."""
     return axpby(1.0, between(points, start, end), 1.0, between(displacement, start, end))
 
 
-@borrowing_kernel
+@kernel
 def _measure(
     bars: BarTable, e: int, points: Floats, displacement: Floats
 ) -> tuple[Vector, float, float, float]:
@@ -149,7 +148,7 @@ def _measure(
     return span, rest, dot(change, axpby(1.0, design, 1.0, span)) / (rest * (rest + arm)), arm
 
 
-@borrowing_kernel
+@kernel
 def _predict_strains(
     bars: BarTable, points: Floats, displacement: Floats, step: Floats, independent: Floats
 ) -> float:
@@ -163,7 +162,7 @@ def _predict_strains(
     return rotation
 
 
-@borrowing_kernel
+@kernel
 def _force_and_tangent(
     bars: BarTable,
     points: Floats,

@@ -11,8 +11,7 @@ from typing import NamedTuple, cast
 import numpy as np
 from numba import uintp
 
-from fsi_sail.plugin import Cloth, Floats, Ints
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Cloth, Floats, Ints, kernel
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import (
     ElementSet,
@@ -119,12 +118,12 @@ class ConstantStrainTriangles(ElementSet):
         _tangent_stiffness(self.geometry, state.values, added, scatter, matrix)
 
 
-@borrowing_kernel
+@kernel
 def _put(record: Floats, e: int, k: int, a: Vector) -> None:
     record[e, k, 0], record[e, k, 1], record[e, k, 2] = a
 
 
-@borrowing_kernel
+@kernel
 def _internal_force(
     geometry: TriangleGeometry,
     material: MembraneMaterial,
@@ -211,7 +210,7 @@ def _internal_force(
     return energy
 
 
-@borrowing_kernel
+@kernel
 def _predict_strains(
     geometry: TriangleGeometry, record: Floats, step: Floats, independent: Floats
 ) -> float:
@@ -227,7 +226,7 @@ def _predict_strains(
     return rotation
 
 
-@borrowing_kernel
+@kernel
 def _tangent_stiffness(
     geometry: TriangleGeometry, record: Floats, added: Floats, scatter: Ints, matrix: Floats
 ) -> None:

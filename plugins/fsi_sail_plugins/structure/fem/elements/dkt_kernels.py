@@ -10,7 +10,6 @@ import numpy as np
 from numba import uintp
 
 from fsi_sail.plugin import Floats, Ints, kernel
-from fsi_sail_plugins.borrowing import borrowing_kernel
 from fsi_sail_plugins.structure.fem.frames import NORMAL, TANGENT
 from fsi_sail_plugins.structure.fem.simd import load, multiply_subtract, store, zeros
 from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry, line, slopes
@@ -21,7 +20,7 @@ from fsi_sail_plugins.vec3 import Vector, add_to, axpby, cross, dot
 _SIZE, _SCALE, _SIDE, _ANGLES, _CHANGES, _F1, _F2, RECORDED = 3, 4, 5, 6, 8, 10, 11, 12
 
 
-@borrowing_kernel
+@kernel
 def internal_force(
     geometry: TriangleGeometry,
     stiffness: Floats,
@@ -90,14 +89,14 @@ def internal_force(
     return energy
 
 
-@borrowing_kernel
+@kernel
 def _deformation_gradient(record: Floats, e: int) -> tuple[Vector, Vector]:
     """Return F1 and F2 of triangle e."""
     f1 = record[e, 0, _F1], record[e, 1, _F1], record[e, 2, _F1]
     return f1, (record[e, 0, _F2], record[e, 1, _F2], record[e, 2, _F2])
 
 
-@borrowing_kernel
+@kernel
 def _rates(record: Floats, e: int, a: int) -> tuple[Vector, Vector, Vector]:
     """Return the derivatives by y, at corner a, of both angles and their log denominator."""
     scale = record[e, a, _SIDE] * record[e, a, _SCALE]
@@ -106,14 +105,14 @@ def _rates(record: Floats, e: int, a: int) -> tuple[Vector, Vector, Vector]:
     return first, axpby(scale, (0.0, 3.0, 0.0), -record[e, a, _ANGLES + 1], below), below
 
 
-@borrowing_kernel
+@kernel
 def _conjugates(record: Floats, moments: Floats, e: int, a: int) -> Vector:
     """Return the derivatives of the energy by y at corner a."""
     first, second, _ = _rates(record, e, a)
     return axpby(moments[e, 2 * a], first, moments[e, 2 * a + 1], second)
 
 
-@borrowing_kernel
+@kernel
 def predict_moments(
     geometry: TriangleGeometry,
     stiffness: Floats,
@@ -215,7 +214,7 @@ def tangent_stiffness(
             n += i + 1
 
 
-@borrowing_kernel
+@kernel
 def _combine(target: Floats, to: int, rows: Floats, first: int, weights: Vector) -> None:
     """Set a row of 16 to minus the weighted sum of three others."""
     for half in range(2):
@@ -225,7 +224,7 @@ def _combine(target: Floats, to: int, rows: Floats, first: int, weights: Vector)
         store(target, 16 * to + 8 * half, total)
 
 
-@borrowing_kernel
+@kernel
 def _add_geometric(
     geometry: TriangleGeometry,
     e: int,

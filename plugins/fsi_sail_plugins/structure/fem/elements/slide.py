@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, Ints, Rig
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, Ints, Rig, kernel
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import (
     NO_MATRIX,
@@ -71,7 +70,7 @@ class SlideSprings(ElementSet):
         _force_and_tangent(self.table, points, displacement, options.exact, unused, scatter, matrix)
 
 
-@borrowing_kernel
+@kernel
 def _force_and_tangent(
     slides: SlideTable,
     points: Floats,

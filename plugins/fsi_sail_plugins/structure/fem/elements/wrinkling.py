@@ -8,8 +8,7 @@ that elliptic cone, and the energy |n|^2 / 2 is convex in E.
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, InputError
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, InputError, kernel
 from fsi_sail_plugins.vec3 import Vector
 
 # Exact: the codes of the three states, and det N as a quadratic form in (N11, N22, N12).
@@ -43,7 +42,7 @@ def cone_axes(stiffness: Floats) -> tuple[Floats, Floats, Floats]:
     return axes.take(kind, 0) * scale, inverse.take(kind, 0) / scale, widths.take(kind, 0)
 
 
-@borrowing_kernel
+@kernel
 def project(e: Vector, a1: float, a2: float) -> tuple[int, Vector, Vector, Vector]:
     """Return the state, the projection n, the diagonal of dn/de, and its entries 12, 02, 01."""
     e0, e1, e2 = e

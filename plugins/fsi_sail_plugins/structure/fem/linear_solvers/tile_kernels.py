@@ -10,7 +10,6 @@ import numpy as np
 from numba import uintp
 
 from fsi_sail.plugin import Floats, Ints, kernel
-from fsi_sail_plugins.borrowing import borrowing_kernel
 from fsi_sail_plugins.structure.fem.linear_solvers.base import SINGULAR_PIVOT
 from fsi_sail_plugins.structure.fem.simd.intrinsics import (
     load,
@@ -22,7 +21,7 @@ from fsi_sail_plugins.structure.fem.simd.intrinsics import (
 )
 
 
-@borrowing_kernel
+@kernel
 def _subtract(
     target: Floats, at: int, left: Floats, right: Floats, pairs: Ints, count: int
 ) -> None:
@@ -47,7 +46,7 @@ def _subtract(
         store(target, to + 24, c3)
 
 
-@borrowing_kernel
+@kernel
 def _divide(own: Floats, at: int, other: Floats, pivot: int) -> None:
     """Multiply a tile by the inverse transpose of the factorised diagonal tile at `pivot`."""
     for c in range(7, -1, -1):
@@ -57,7 +56,7 @@ def _divide(own: Floats, at: int, other: Floats, pivot: int) -> None:
         store(own, at + 8 * c, total)
 
 
-@borrowing_kernel
+@kernel
 def _invert(own: Floats, at: int) -> None:
     """Turn a triangular tile, whose diagonal is stored as reciprocals, into minus its inverse."""
     for c in range(7, -1, -1):

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from fsi_sail.plugin import Floats
-from fsi_sail_plugins.borrowing import borrowing_kernel
+from fsi_sail.plugin import Floats, kernel
 
 Octet = tuple[float, float, float, float, float, float, float, float]
 
 
-@borrowing_kernel
+@kernel
 def load(array: Floats, start: int) -> Octet:
     """Return eight entries of a contiguous array, from the flat index `start`."""
     a: Any = array.flat
@@ -16,14 +15,14 @@ def load(array: Floats, start: int) -> Octet:
     return a[k], a[k + 1], a[k + 2], a[k + 3], a[k + 4], a[k + 5], a[k + 6], a[k + 7]
 
 
-@borrowing_kernel
+@kernel
 def store(array: Floats, start: int, vector: Octet) -> None:
     """Write a vector into a contiguous array, from the flat index `start`."""
     for k in range(8):
         array.flat[start + k] = vector[k]
 
 
-@borrowing_kernel
+@kernel
 def multiply_subtract(total: Octet, vector: Octet, number: float) -> Octet:
     """Return total - vector * number."""
     t, v, x = total, vector, number
@@ -39,7 +38,7 @@ def multiply_subtract(total: Octet, vector: Octet, number: float) -> Octet:
     )
 
 
-@borrowing_kernel
+@kernel
 def zeros() -> Octet:
     """Return a vector of zeros."""
     return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0

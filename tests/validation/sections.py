@@ -7,7 +7,6 @@ import section_cases as cases
 from page import off
 
 import fsi_sail
-from fsi_sail.sections import CamberLine, MastAndSail
 
 LADSON = "experiment/ladson1988_naca0012_re6e6_tripped.csv"
 ABBOTT = [f"experiment/abbott1959_naca0012_re6e6_{name}.csv" for name in ("lift", "drag")]
@@ -141,8 +140,8 @@ def mast(page):
     predictions = {
         "`fit`, each test left out of the fit": mast_fit.leave_one_out()[1],
         "`fit`, each mast and sail left out of the fit": mast_fit.leave_one_rig_out()[1],
-        "`fit`, on the tests that it was fitted to": reattachments("fit"),
-        "`veiga`, whose constants come from these tests": reattachments("veiga"),
+        "`fit`, on the tests that it was fitted to": cases.reattachments("fit")[1],
+        "`veiga`, whose constants come from these tests": cases.reattachments("veiga")[1],
     }
     rows = []
     for label, ours in predictions.items():
@@ -153,11 +152,3 @@ def mast(page):
         cross-validation. The second is the better guide for a new rig, since tests of one rig
         resemble each other. The measured places themselves spread by {measured.std():.2f}.""")
     page.table(["Method", "Rms", "Mean", "Greatest"], rows)
-
-
-def reattachments(method):
-    bubbles = (
-        MastAndSail(CamberLine.a_series(0.8, camber), diameter).bubble(np.radians(alpha), method)
-        for diameter, alpha, camber in mast_fit.CONDITIONS
-    )
-    return np.array([bubble.reattachment for bubble in bubbles])

@@ -140,8 +140,8 @@ def mast(page):
     predictions = {
         "`fit`, each test left out of the fit": mast_fit.leave_one_out()[1],
         "`fit`, each mast and sail left out of the fit": mast_fit.leave_one_rig_out()[1],
-        "`fit`, on the tests that it was fitted to": cases.reattachments("fit")[1],
-        "`veiga`, whose constants come from these tests": cases.reattachments("veiga")[1],
+        "`fit`, on the tests that it was fitted to": cases.reattachments("fit"),
+        "`veiga`, whose constants come from these tests": cases.reattachments("veiga"),
     }
     rows = []
     for label, ours in predictions.items():

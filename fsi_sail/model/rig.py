@@ -1,16 +1,27 @@
 """What a structure is made of: cloth, and the rig that holds it. SI throughout.
 
-Node numbers in a surface's rig count the surface's points first, then the rig's own.
+Node numbers in a surface's rig count the surface's points first, then the rig's own. A negative
+one, from `standing_node`, names a node of the standing rig that all the surfaces share.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fsi_sail.numerics.arrays import Floats, Ints
 
 Axes = tuple[bool, bool, bool]
+
+_CONTACT_STIFFNESS = 2e4  # Guessed: N/m. A row of cloth that presses with 40 N sinks in by 2 mm.
+_CONTACT_REACH = 0.5  # Guessed: m, about as far as a yacht's leech moves under load.
+
+
+def standing_node(nodes: ArrayLike) -> Ints:
+    """Return the numbers by which a surface's rig names these `nodes` of the standing rig."""
+    return np.asarray(-1 - np.asarray(nodes, dtype=np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +51,8 @@ class Support:
     - `nodes`: the numbers (k,) of the held nodes.
     - `axes`: which of the translations along x, y and z are held.
     - `rotations`: which of the cloth's rotations about x, y and z are held, as at a clamp or a
-      plane of symmetry.
+      plane of symmetry. On a `Spar` they are the rotations about its own axes: its `axis`, the
+      direction across that, and its length.
     - `displacement`: the prescribed displacement (k, 3) from the design shape along held axes, m.
     """
 
@@ -61,7 +73,14 @@ class Cable:
     - `pretension`: the tension at the design length in N, for all segments or for each. A negative
       one leaves slack to take up.
     - `role`: "cable", "tape", "sheet" or "stay". The first two stretch by Green's strain, as the
-      cloth does.
+      cloth does. "shroud" is a stay that carries no sail.
+    - `mass`: the mass per length, kg/m.
+    - `breaking_load`: the tension at which it breaks, N.
+    - `diameter`: its thickness, m.
+    - `dock_tension`: the greatest tension in N that a wire of the standing rig is tuned to, with
+      the rig bare and upright. The solver finds the `pretension` that gives it.
+    - `trim_tension`: likewise, but set after the dock tune, while the other wires keep their
+      lengths. A backstay or a runner is trimmed so.
     """
 
     name: str
@@ -69,6 +88,11 @@ class Cable:
     stiffness: float
     pretension: float | Floats = 0.0
     role: str = "cable"
+    mass: float = 0.0
+    breaking_load: float | None = None
+    diameter: float | None = None
+    dock_tension: float | None = None
+    trim_tension: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +109,7 @@ class Beam:
     - `axis`: a fixed direction (3,) across the beam, for a spar that does not rotate.
     - `axis_bending`: the bending stiffness against deflection along `axis`, N m2.
     - `role`: how it is drawn, which is "beam", "batten", "boom" or "mast".
+    - `mass`: the mass per length, kg/m.
     """
 
     name: str
@@ -95,6 +120,43 @@ class Beam:
     axis: Floats | None = None
     axis_bending: float | None = None
     role: str = "beam"
+    mass: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Spar:
+    """A beam that stretches, bends both ways and twists. It is unstressed in the design shape.
+
+    Spars that share a node are joined rigidly, and any other member there is pinned. A spar may not
+    share a node with cloth: join them by a `Slide` or a `Tie`. Each property is one value, or one
+    at each of the k nodes.
+
+    - `name`: the name under which its loads are reported.
+    - `nodes`: the nodes (k,) that it runs through, in order.
+    - `stiffness`: the axial stiffness EA, N.
+    - `bending`: the bending stiffnesses EI (2,) or (k, 2) against deflection along `axis` and
+      across it, N m2. On a mast they are fore and aft, and athwartships.
+    - `torsion`: the torsional stiffness GJ, N m2.
+    - `axis`: a direction (3,) that is not along the spar. Its part across the spar is the first
+      axis of the section, and turns with it.
+    - `mass`: the mass per length, kg/m.
+    - `area`: the section's area, m2. With `section_moduli` it gives the stress.
+    - `section_moduli`: the moments per stress (2,) or (k, 2), in the order of `bending`, m3.
+    - `diameters`: the section's outer sizes (2,) or (k, 2) along `axis` and across it, m.
+    - `role`: how it is drawn, which is "mast", "spreader", "bowsprit" or "spar".
+    """
+
+    name: str
+    nodes: Ints
+    stiffness: float | Floats
+    bending: tuple[float, float] | Floats
+    torsion: float | Floats
+    axis: Floats
+    mass: float | Floats = 0.0
+    area: float | Floats | None = None
+    section_moduli: tuple[float, float] | Floats | None = None
+    diameters: tuple[float, float] | Floats | None = None
+    role: str = "spar"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +173,48 @@ class Slide:
     nodes: Ints
     track: Ints
     stiffness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tie:
+    """Nodes that are pinned to a spar or stay, each sprung to one place between two others.
+
+    That place is the nearest to the node in the design shape.
+
+    - `name`: the name under which its load is reported.
+    - `nodes`: the numbers (k,) of the tied nodes.
+    - `track`: for each of them, the two nodes (k, 2). One node twice makes a ball joint.
+    - `stiffness`: the stiffness of each node's spring, N/m.
+    """
+
+    name: str
+    nodes: Ints
+    track: Ints
+    stiffness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    """Lines of cloth or of a boom that press without friction on wires or spars which they cross.
+
+    - `name`: the name under which its load is reported.
+    - `edges`: the two nodes (k, 2) of each piece of those lines.
+    - `obstacles`: the two nodes (j, 2) of each piece of wire or spar.
+    - `side`: a direction (3,) from the obstacles to roughly where the edges belong. An edge that
+      starts on the wrong side is pushed back.
+    - `clearance`: the distance between the centre lines when they touch, m.
+    - `stiffness`: the force per depth of each crossing, N/m.
+    - `reach`: how far an edge may move along or towards an obstacle, m. Pairs that are further
+      apart in the design shape never touch.
+    """
+
+    name: str
+    edges: Ints
+    obstacles: Ints
+    side: Floats
+    clearance: float = 0.0
+    stiffness: float = _CONTACT_STIFFNESS
+    reach: float = _CONTACT_REACH
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +242,10 @@ class Rig:
     - `beams`: the spars and battens.
     - `slides`: the nodes that run along a spar or stay.
     - `outlines`: the lines that are only drawn.
+    - `spars`: the masts, spreaders and bowsprits that bend both ways and twist.
+    - `ties`: the nodes that are pinned to a spar or stay.
+    - `contacts`: the lines that may press on a wire or spar.
+    - `up`: the direction (3,) that is vertical at the dock, where a standing rig is tuned.
     """
 
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -146,6 +254,10 @@ class Rig:
     beams: tuple[Beam, ...] = ()
     slides: tuple[Slide, ...] = ()
     outlines: tuple[Outline, ...] = ()
+    spars: tuple[Spar, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    contacts: tuple[Contact, ...] = ()
+    up: Floats = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
 
     def moved(self, rotation: Floats, shift: Floats) -> Self:
         """Return the rig after the motion x -> rotation @ x + shift.
@@ -163,31 +275,43 @@ class Rig:
             supports=tuple(replace(s, displacement=rotated(s.displacement)) for s in self.supports),
             beams=tuple(replace(b, axis=rotated(b.axis)) for b in self.beams),
             outlines=tuple(replace(o, points=o.points @ rotation.T + shift) for o in self.outlines),
+            spars=tuple(replace(s, axis=rotation @ s.axis) for s in self.spars),
+            contacts=tuple(replace(c, side=rotation @ c.side) for c in self.contacts),
+            up=rotation @ self.up,
         )
 
-    def renumbered(self, first: int, prefix: str) -> Self:
-        """Return the rig with `first` added to every node number and `prefix` before every name."""
-        return replace(
-            self,
-            supports=tuple(
-                replace(s, name=prefix + s.name, nodes=np.add(s.nodes, first))
-                for s in self.supports
-            ),
-            cables=tuple(
-                replace(c, name=prefix + c.name, segments=np.add(c.segments, first))
-                for c in self.cables
-            ),
-            beams=tuple(
-                replace(b, name=prefix + b.name, nodes=np.add(b.nodes, first)) for b in self.beams
-            ),
-            slides=tuple(
-                replace(
-                    s,
-                    name=prefix + s.name,
-                    nodes=np.add(s.nodes, first),
-                    track=np.add(s.track, first),
-                )
-                for s in self.slides
-            ),
-            outlines=tuple(replace(o, name=prefix + o.name) for o in self.outlines),
-        )
+    def renumbered(self, first: int, prefix: str, standing: int = 0) -> Self:
+        """Return the rig with `first` added to every node number and `prefix` before every name.
+
+        The numbers from `standing_node` are counted from `standing` instead.
+        """
+
+        def number(nodes: Ints) -> Ints:
+            nodes = np.asarray(nodes)
+            return np.where(nodes < 0, standing - 1 - nodes, nodes + first)
+
+        members = {
+            kind: tuple(_renamed(member, prefix, columns, number) for member in getattr(self, kind))
+            for kind, columns in MEMBER_NODES.items()
+        }
+        return replace(self, **members)  # type: ignore[arg-type]
+
+
+# Exact: the kinds of member in a `Rig`, and the fields of each that hold node numbers.
+MEMBER_NODES = {
+    "supports": ("nodes",),
+    "cables": ("segments",),
+    "beams": ("nodes",),
+    "slides": ("nodes", "track"),
+    "outlines": (),
+    "spars": ("nodes",),
+    "ties": ("nodes", "track"),
+    "contacts": ("edges", "obstacles"),
+}
+
+
+def _renamed(
+    member: Any, prefix: str, columns: tuple[str, ...], number: Callable[[Ints], Ints]
+) -> Any:
+    nodes = {column: number(getattr(member, column)) for column in columns}
+    return replace(member, name=prefix + member.name, **nodes)

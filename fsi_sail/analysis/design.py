@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from fsi_sail.errors import InputError, located
 from fsi_sail.interface.kinds import Site
 from fsi_sail.interface.registry import blamed_on
 from fsi_sail.interface.solvers import Size
+from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
 
@@ -42,6 +43,11 @@ class Design:
     memory: float
     """Bytes that a run is expected to need."""
     warnings: tuple[str, ...]
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        """The surfaces and all that holds them, under one numbering."""
+        return Assembly(self.surfaces)
 
     @property
     def upright(self) -> bool:

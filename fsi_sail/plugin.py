@@ -17,6 +17,7 @@ from fsi_sail.interface.solvers import (
     StructureSolution,
     StructureSolver,
 )
+from fsi_sail.interface.workspace import ProgramError, Workspace
 from fsi_sail.model.aerofoil import Flap, Polars, Profile, ProfileKeys
 from fsi_sail.model.assembly import Assembly, Part
 from fsi_sail.model.materials import Material
@@ -78,6 +79,7 @@ __all__ = [
     "Pressure",
     "Profile",
     "ProfileKeys",
+    "ProgramError",
     "Report",
     "ResultField",
     "Rig",
@@ -99,6 +101,7 @@ __all__ = [
     "Transfer",
     "Unit",
     "Wind",
+    "Workspace",
     "blas_threads",
     "cross",
     "hookimpl",

@@ -7,7 +7,7 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from fsi_sail.analysis.steady import prepare
+from fsi_sail.analysis.steady import opened
 from fsi_sail.case import Case
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically
@@ -27,12 +27,11 @@ def write_velocities(case: Case, path: str | os.PathLike[str]) -> Path:
     """
     if Path(path).suffix.lower() != ".vtu":
         raise InputError("is not a .vtu file; give it that suffix", file=path)
-    solver = prepare(case)[1].solver
-    if not isinstance(solver, InviscidSolver):
-        problem = f'{solver.name} gives no inviscid velocities; use "vlm" or "panel"'
-        raise InputError(problem, key="aero.solver", file=case.path)
-    shapes = solver.design_shapes()
-    with blas_threads(1):
+    with blas_threads(1), opened(case) as (_, aero, _):
+        if not isinstance(solver := aero.solver, InviscidSolver):
+            problem = f'{solver.name} gives no inviscid velocities; use "vlm" or "panel"'
+            raise InputError(problem, key="aero.solver")
+        shapes = solver.design_shapes()
         flows = solver.surface_flow(shapes, solver.converge_wake(shapes))
 
     points: list[Floats] = []

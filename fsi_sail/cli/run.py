@@ -35,7 +35,7 @@ def run(
 
     out = out or Path(f"{case_file.stem}-results")
     check_writable(out)
-    result = run_with_progress(case)
+    result = run_with_progress(case, out)
     files = result.save(out, pictures=not no_pictures)
     _print_summary(result.to_dict())
     console().print(f"Written to {out}: {', '.join(file.name for file in files)}")
@@ -44,7 +44,7 @@ def run(
         raise typer.Exit(3)
 
 
-def run_with_progress(case: "Case") -> "Result":
+def run_with_progress(case: "Case", folder: Path | None = None) -> "Result":
     """Run the case, with each iteration shown on standard error."""
     from rich.text import Text
 
@@ -58,9 +58,9 @@ def run_with_progress(case: "Case") -> "Result":
 
     errors = console(stderr=True)
     if not errors.is_terminal:
-        return run(case, progress=lambda line: errors.print(words(line)))
+        return run(case, folder=folder, progress=lambda line: errors.print(words(line)))
     with errors.status("solving") as status:
-        return run(case, progress=lambda line: status.update(Text(words(line))))
+        return run(case, folder=folder, progress=lambda line: status.update(Text(words(line))))
 
 
 def _print_summary(summary: Mapping[str, Any]) -> None:

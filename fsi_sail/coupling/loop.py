@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.coupling.checks import NotFiniteError
+from fsi_sail.coupling.failures import FailureCount
+from fsi_sail.coupling.norms import relative_force_change
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.coupling.step import Stepper
@@ -119,7 +121,10 @@ class CouplingLoop:
         stepper = Stepper(self._aero, self._structure, self._settings)
         x, last_aero, last_shape = start.displacement, start.aero, start.structure
         outcome, least, abandoned = None, math.inf, len(self._history)
+        tolerance, assembly = self._settings.tolerance, self._structure.solver.assembly
+        failures, last_forces = FailureCount(tolerance), np.zeros_like(x)
         for number in range(abandoned + 1, abandoned + self._settings.max_iterations + 1):
+            self._aero.workspace.iteration = self._structure.workspace.iteration = number
             try:
                 load = self._aero.load(x, last_aero)
                 shape = stepper.deflect(x, load, last_shape)
@@ -149,6 +154,11 @@ class CouplingLoop:
             if not (math.isfinite(residuals.shape) and np.isfinite(x).all()):
                 outcome.failure = f"In iteration {number} the shape diverged; check the supports."
                 _log.info("Stopped: the shape is no longer finite")
+                return outcome
+            changed = relative_force_change(assembly, load.forces - last_forces, load.forces)
+            last_forces, at_rest = load.forces, residuals.shape < tolerance
+            if failures.is_hopeless(bool(outcome.failure), max(residuals.shape, changed), at_rest):
+                _log.info("Stopped: a solver failed %d times in a row", failures.in_a_row)
                 return outcome
         _log.info("Stopped at the limit of %d iterations", self._settings.max_iterations)
         return outcome

@@ -3,8 +3,12 @@
 Everything that a solver returns is checked here, and any error in its code is put down to it.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -17,7 +21,8 @@ from fsi_sail.coupling.checks import (
     check_response_values,
     check_type,
 )
-from fsi_sail.errors import PluginError
+from fsi_sail.coupling.supports import with_support_loads
+from fsi_sail.errors import InputError, PluginError
 from fsi_sail.interface.registry import blamed_on
 from fsi_sail.interface.report import Report
 from fsi_sail.interface.solvers import (
@@ -25,14 +30,60 @@ from fsi_sail.interface.solvers import (
     AeroSolver,
     Choice,
     Loads,
+    Solver,
     StructureSolution,
     StructureSolver,
+    declared_capabilities,
 )
+from fsi_sail.interface.workspace import ProgramError, Workspace, offering
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
 from fsi_sail.model.transfer import Shape, Transfer
 from fsi_sail.model.wind import Wind
 from fsi_sail.numerics.arrays import Floats
+
+_log = logging.getLogger(__name__)
+
+_Solver = TypeVar("_Solver", bound=Solver)
+
+
+class Participant(Generic[_Solver]):
+    """A solver from its construction to its `close`, with its workspace.
+
+    - `label`: a phrase such as "the aero solver 'vlm'".
+    - `construct`: it makes the solver.
+    - `folder`: its working folder, or None for a temporary one.
+    """
+
+    def __init__(self, label: str, construct: Callable[[], _Solver], folder: Path | None) -> None:
+        self.label, self.workspace = label, Workspace(folder)
+        self._is_closed = False
+        with self._calling():
+            self.solver = construct()
+        vars(self.solver).setdefault("workspace", self.workspace)
+
+    def close(self) -> None:
+        """Close the solver, once. A failure is only logged, since it must not cost the result."""
+        if self._is_closed:
+            return
+        self._is_closed = True
+        try:
+            with self._calling():
+                self.solver.close()
+        except InputError as error:
+            _log.warning("On closing, %s", error)
+        finally:
+            self.workspace.close()
+
+    @contextmanager
+    def _calling(self) -> Iterator[None]:
+        """Run the solver's code. A solver that it wraps shares its workspace."""
+        try:
+            with blamed_on(self.label), offering(self.workspace):
+                yield
+        except ProgramError as error:
+            error.problem = f"{self.label} failed: {error.problem}"
+            raise
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,27 +97,35 @@ class AeroLoad:
     """(n, 3) N, on the assembly's nodes."""
 
 
-class AeroParticipant:
+class AeroParticipant(Participant[AeroSolver]):
     """An aero solver, with the transfers between the assembly's nodes and its stations.
 
     - `choice`: the solver's class and options.
     - `assembly`: the surfaces that it is to load.
     - `wind`: the apparent wind.
+    - `folder`: its working folder, or None for a temporary one.
     """
 
-    def __init__(self, choice: Choice[AeroSolver], assembly: Assembly, wind: Wind) -> None:
-        self.label = f"the aero solver {choice.solver.name!r}"
-        self._assembly = assembly
-        with blamed_on(self.label):
-            self.solver = choice.solver(assembly.surfaces, wind, choice.options)
-            self._transfers = [
-                (part.points, self._transfer(part.surface)) for part in assembly.parts.values()
-            ]
+    def __init__(
+        self, choice: Choice[AeroSolver], assembly: Assembly, wind: Wind, folder: Path | None = None
+    ) -> None:
+        label, self._assembly = f"the aero solver {choice.solver.name!r}", assembly
+        super().__init__(
+            label, lambda: choice.solver(assembly.surfaces, wind, choice.options), folder
+        )
+        try:
+            with self._calling():
+                self._transfers = [
+                    (part.points, self._transfer(part.surface)) for part in assembly.parts.values()
+                ]
+        except BaseException:
+            self.close()
+            raise
 
     def load(self, displacement: Floats, previous: AeroSolution | None) -> AeroLoad:
         """Return the load with the nodes at `displacement` (n, 3). `previous` is a guess."""
         shapes = self._shapes(self._assembly.points + displacement)
-        with blamed_on(self.label):
+        with self._calling():
             solution = check_type(self.solver.solve(shapes, previous), AeroSolution, self.label)
             given = check_per_surface(solution.forces, len(shapes), self.label, "forces")
         for forces, shape in zip(given, shapes, strict=True):
@@ -94,7 +153,7 @@ class AeroParticipant:
 
     def report(self, load: AeroLoad) -> Report:
         """Return the solver's report on the final `load`."""
-        with blamed_on(self.label):
+        with self._calling():
             return check_type(self.solver.report(load.shapes, load.solution), Report, self.label)
 
     def resembles(self, other: "AeroParticipant") -> bool:
@@ -124,17 +183,26 @@ class AeroParticipant:
         return forces
 
 
-class StructureParticipant:
+class StructureParticipant(Participant[StructureSolver]):
     """A structure solver, which works on the assembly's nodes and so needs no transfer.
 
     - `choice`: the solver's class and options.
     - `assembly`: the cloth and rig that it is to deflect.
+    - `folder`: its working folder, or None for a temporary one.
     """
 
-    def __init__(self, choice: Choice[StructureSolver], assembly: Assembly) -> None:
-        self.label = f"the structure solver {choice.solver.name!r}"
-        with blamed_on(self.label):
-            self.solver = choice.solver(assembly, choice.options)
+    def __init__(
+        self, choice: Choice[StructureSolver], assembly: Assembly, folder: Path | None = None
+    ) -> None:
+        label = f"the structure solver {choice.solver.name!r}"
+        super().__init__(label, lambda: choice.solver(assembly, choice.options), folder)
+
+    @property
+    def weight(self) -> Floats:
+        """The weight (n, 3) to add to its loads, which is none if it declares that it has none."""
+        declared, weight = declared_capabilities(self.solver), self.solver.assembly.weight
+        carries = declared is None or "weight" in declared or not self.solver.flexible
+        return weight if carries else np.zeros_like(weight)
 
     @property
     def stabilises(self) -> bool:
@@ -143,7 +211,7 @@ class StructureParticipant:
 
     def deflect(self, loads: Loads, previous: StructureSolution | None) -> StructureSolution:
         """Return the equilibrium under `loads`. `previous` is a guess."""
-        with blamed_on(self.label):
+        with self._calling():
             solution = check_type(self.solver.solve(loads, previous), StructureSolution, self.label)
         arrays = {"displacements": solution.displacement, "reactions": solution.reactions}
         for what, values in arrays.items():
@@ -162,9 +230,13 @@ class StructureParticipant:
         return values
 
     def report(self, solution: StructureSolution) -> Report:
-        """Return the solver's report on the final `solution`."""
-        with blamed_on(self.label):
-            return check_type(self.solver.report(solution), Report, self.label)
+        """Return the solver's report on the final `solution`, with the load on each support."""
+        with self._calling():
+            report = check_type(self.solver.report(solution), Report, self.label)
+            if not self.solver.flexible:
+                return report
+            members = with_support_loads(report.members, self.solver.assembly, solution.reactions)
+        return replace(report, members=members)
 
     def resembles(self, other: "StructureParticipant") -> bool:
         """Say whether the solutions of `other` can serve as `previous` here."""

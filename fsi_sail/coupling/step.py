@@ -79,7 +79,7 @@ class Stepper:
 
         If it turns out nearer to `x` than was expected, it is solved again more finely.
         """
-        forces, finest = load.forces + self._assembly.weight, self._settings.tolerance / _MARGIN
+        forces, finest = load.forces + self._structure.weight, self._settings.tolerance / _MARGIN
         if not self._stabiliser:
             return self._structure.deflect(Loads(forces, guess=x, tolerance=finest), previous)
         stabilisation = self._stabiliser.about(x) if self._is_linearised(load) else None

@@ -8,8 +8,9 @@ The base classes are generic in a solver's options and state, as in
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from types import EllipsisType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast
 
@@ -17,6 +18,7 @@ from typing_extensions import TypeVar
 
 from fsi_sail.interface.aliases import share_member
 from fsi_sail.interface.report import Report
+from fsi_sail.interface.workspace import Workspace, offered_workspace
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
 from fsi_sail.model.transfer import Shape, Transfer
@@ -160,6 +162,20 @@ class Solver(Generic[OptionsT]):
     """Its keys in the case's [aero] or [structure] table."""
     options: OptionsT
     """The instance of `Options` that it was set up with."""
+    capabilities: Collection[str] | None = None
+    """The words for what it models, such as `{"cables", "weight"}`, or None if it does not say.
+    The constructor may set them by the options. A case that needs more is told before solving."""
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        """Its working folder, its log and the iteration's number. The constructor may use it."""
+        return offered_workspace()
+
+    def close(self) -> None:
+        """Release what the solver holds, such as a process or a licence.
+
+        A run calls it once, after `report`, and also if it fails or is interrupted.
+        """
 
     @classmethod
     def memory(cls, sizes: Sequence[Size], options: OptionsT) -> float:
@@ -169,6 +185,13 @@ class Solver(Generic[OptionsT]):
         - `options`: an instance of `Options`.
         """
         return 0.0
+
+
+def declared_capabilities(solver: Solver) -> frozenset[str] | None:
+    """Return what `solver` says that it models, or None if it does not say."""
+    words = solver.capabilities
+    is_listed = isinstance(words, set | frozenset | tuple | list)
+    return frozenset(map(str, words or ())) if is_listed else None
 
 
 _Solver = TypeVar("_Solver", bound=Solver)

@@ -75,6 +75,7 @@ class AeroContract(Contract):
         surfaces = build(case).surfaces
         with unchanged(surfaces=surfaces, direction=case.wind.direction):
             solver = self.solver(surfaces, case.wind, case.aero.options)
+            self._open.callback(solver.close)
             shapes = solver.design_shapes()
             with unchanged(shapes=shapes):
                 first = solver.solve(shapes, None)
@@ -115,7 +116,9 @@ class AeroContract(Contract):
         """Return the solver behind its transfer, and a displacement of zero."""
         case = self._case()
         assembly = Assembly(build(case).surfaces)
-        return AeroParticipant(case.aero, assembly, case.wind), np.zeros_like(assembly.points)
+        aero = AeroParticipant(case.aero, assembly, case.wind)
+        self._open.callback(aero.close)
+        return aero, np.zeros_like(assembly.points)
 
     def _bulge(self, aero: AeroParticipant) -> Floats:
         """Return a smooth displacement, of 1 m to port in the middle of the sail."""

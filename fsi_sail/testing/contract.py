@@ -1,8 +1,9 @@
 """What the contracts of aero and structure solvers share."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -49,6 +50,14 @@ class Contract:
     """The relative difference within which two answers agree."""
 
     _TABLE: ClassVar[str]
+
+    def teardown_method(self) -> None:
+        """Close the solvers that a test made. pytest calls this after each."""
+        self._open.close()
+
+    @cached_property
+    def _open(self) -> ExitStack:
+        return ExitStack()
 
     def test_it_can_be_registered_and_says_what_it_is(self) -> None:
         """The solver can be registered, and it and each of its options have a description."""

@@ -1,6 +1,6 @@
 """What every structure solver must do."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +8,18 @@ import numpy as np
 
 from fsi_sail.analysis.design import build
 from fsi_sail.coupling.participants import StructureParticipant
-from fsi_sail.interface.solvers import Loads, Stabilisation
+from fsi_sail.errors import InputError, PluginError
+from fsi_sail.interface.solvers import Loads, Stabilisation, declared_capabilities
 from fsi_sail.model.assembly import Assembly
+from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import cross
+from fsi_sail.testing import members
 from fsi_sail.testing.contract import MIRROR, TIGHT, Contract, require, unchanged
 
 _PRESSURE = 50.0  # Guessed: in Pa, about the load on a sail in a moderate breeze.
 _TAUT = {"surfaces.sail.pretension": 200}
+_FLAT = {"surfaces.sail.camber": 0, "surfaces.sail.twist": 0}
+_HELD_BACK = 0.8  # Guessed: each test's member or tension takes over half the deflection away.
 
 
 class StructureContract(Contract):
@@ -36,8 +41,7 @@ class StructureContract(Contract):
 
     def test_its_reactions_balance_the_moments(self) -> None:
         """The reactions balance the load's moment, on the design shape or the flying one."""
-        flat = {"surfaces.sail.camber": 0, "surfaces.sail.twist": 0}
-        structure, loads = self._loaded(_TAUT | flat)
+        structure, loads = self._loaded(_TAUT | _FLAT)
         solution, design = structure.deflect(loads, None), structure.solver.assembly.points
         # A linear solver balances them on the design shape, and any other on the flying shape.
         moments = [
@@ -88,6 +92,7 @@ class StructureContract(Contract):
             made |= {"cloth": assembly.cloth, "rig": assembly.rig}
         with unchanged(assembly=assembly, loads=loads, **made):
             solver = self.solver(assembly, case.structure.options)
+            self._open.callback(solver.close)
             first = solver.solve(loads, None)
             with unchanged(previous=first):
                 solver.solve(Loads(2 * loads.forces, guess=first.displacement), first)
@@ -144,12 +149,56 @@ class StructureContract(Contract):
             shortfall > self.tolerance, "with stabilises = True it must apply loads.stabilisation"
         )
 
+    def test_it_models_cables_or_says_that_it_does_not(self) -> None:
+        """A rope holds the cloth back, unless the solver refuses it, warns or declares none."""
+        self._restrains("cables", members.with_rope)
+
+    def test_it_models_beams_or_says_that_it_does_not(self) -> None:
+        """A batten holds the cloth back, unless the solver refuses it, warns or declares none."""
+        self._restrains("beams", members.with_batten)
+
+    def test_it_models_slides_or_says_that_it_does_not(self) -> None:
+        """A slide holds the cloth back, unless the solver refuses it, warns or declares none."""
+        self._restrains("slides", members.with_slide)
+
+    def test_it_models_pretension_if_it_declares_it(self) -> None:
+        """Tighter cloth deflects less."""
+        if "pretension" in (declared_capabilities(self._loaded()[0].solver) or ()):
+            self._restrains("pretension", members.tightened)
+
+    def _restrains(self, capability: str, alter: Callable[[Surface], Surface]) -> None:
+        """Require that the middle of a flat sail deflects less once it is altered."""
+        bare, loads = self._loaded(_TAUT | _FLAT)
+        declared = declared_capabilities(bare.solver)
+        if not self.solver.flexible or (declared is not None and capability not in declared):
+            return
+        try:
+            structure, same_loads = self._loaded(_TAUT | _FLAT, alter)
+            held = structure.deflect(same_loads, None)
+        except InputError as refusal:
+            if declared is None and not isinstance(refusal, PluginError):
+                return
+            raise
+        free = bare.deflect(loads, None)
+        if declared is None and structure.report(held).warnings:
+            return
+        middle = members.middle(bare.solver.assembly.surfaces[0])
+        moved, unheld = (np.linalg.norm(each.displacement[middle]) for each in (held, free))
+        require(
+            moved < _HELD_BACK * unheld,
+            f"it ignores {capability}; model them, or declare capabilities that leave them out",
+        )
+
     def _loaded(
-        self, changes: Mapping[str, Any] | None = None
+        self,
+        changes: Mapping[str, Any] | None = None,
+        alter: Callable[[Surface], Surface] = lambda surface: surface,
     ) -> tuple[StructureParticipant, Loads]:
         """Return the solver, and an even pressure to port as forces on its nodes."""
         case = self._case(changes)
-        assembly = Assembly(build(case).surfaces)
+        assembly = Assembly([alter(surface) for surface in build(case).surfaces])
         surface, forces = assembly.surfaces[0], np.zeros_like(assembly.points)
         np.add.at(forces, surface.triangles, _PRESSURE * surface.area_vectors()[:, None] / 3)
-        return StructureParticipant(case.structure, assembly), Loads(forces)
+        structure = StructureParticipant(case.structure, assembly)
+        self._open.callback(structure.close)
+        return structure, Loads(forces)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fsi_sail.plugin import AeroSolution, AeroSolver, StructureSolution, StructureSolver
+from fsi_sail.plugin import AeroSolution, AeroSolver, Report, StructureSolution, StructureSolver
 from fsi_sail.testing import AeroContract, StructureContract
 
 
@@ -27,6 +27,7 @@ class Bed(StructureSolver):
     """Free nodes on springs, whose feet stand on a frame that the supports carry."""
 
     name = "bed"
+    capabilities = frozenset({"weight"})
 
     def solve(self, loads, previous=None):
         held, points = self.assembly.held[:, 0], self.assembly.points
@@ -101,6 +102,26 @@ def test_a_faulty_aero_solver_fails(words):
 @pytest.mark.parametrize("words", STRUCTURE_FAULTS)
 def test_a_faulty_structure_solver_fails(words):
     assert_fails(StructureContract, Bed, STRUCTURE_FAULTS[words], words)
+
+
+@pytest.mark.parametrize("declared", [None, {"cables", "beams", "slides", "pretension"}])
+def test_a_solver_that_ignores_the_rig_without_saying_so_fails(declared):
+    stub = type("Stub", (Bed,), {"capabilities": declared, "__doc__": "It ignores the rig."})
+    failed = {name.split("_")[3] for name in failures(StructureContract, stub)}
+    assert failed == (declared or {"cables", "beams", "slides"})
+
+
+def test_a_solver_that_declares_nothing_but_warns_of_the_rig_passes():
+    class Frank(Bed):
+        """It says what it leaves out."""
+
+        capabilities = None
+
+        def report(self, solution):
+            rig = self.assembly.rig
+            return Report(warnings=["No rig."] * bool(rig.cables or rig.beams or rig.slides))
+
+    assert failures(StructureContract, Frank) == []
 
 
 @pytest.mark.parametrize("flag", ["stabilises", "steadies"])

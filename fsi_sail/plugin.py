@@ -21,7 +21,19 @@ from fsi_sail.interface.workspace import ProgramError, Workspace
 from fsi_sail.model.aerofoil import Flap, Polars, Profile, ProfileKeys
 from fsi_sail.model.assembly import Assembly, Part
 from fsi_sail.model.materials import Material
-from fsi_sail.model.rig import Beam, Cable, Cloth, Outline, Rig, Slide, Support
+from fsi_sail.model.rig import (
+    Beam,
+    Cable,
+    Cloth,
+    Contact,
+    Outline,
+    Rig,
+    Slide,
+    Spar,
+    Support,
+    Tie,
+    standing_node,
+)
 from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.model.transfer import Shape, Transfer, station_grid
 from fsi_sail.model.wind import Wind
@@ -58,6 +70,7 @@ __all__ = [
     "Bools",
     "Cable",
     "Cloth",
+    "Contact",
     "Count",
     "Edge",
     "Flap",
@@ -88,6 +101,7 @@ __all__ = [
     "Site",
     "Size",
     "Slide",
+    "Spar",
     "Speed",
     "Stabilisation",
     "Steadying",
@@ -98,6 +112,7 @@ __all__ = [
     "SurfaceFlow",
     "SurfaceKind",
     "Tension",
+    "Tie",
     "Transfer",
     "Unit",
     "Wind",
@@ -111,6 +126,7 @@ __all__ = [
     "kernel",
     "length",
     "read_meshio",
+    "standing_node",
     "station_grid",
     "thread_count",
     "unit",

@@ -1,26 +1,20 @@
 """What a case needs of its solvers, set against what they declare that they model."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fsi_sail.errors import InputError, PluginError, suggest
 from fsi_sail.interface.solvers import AeroSolver, Solver, StructureSolver, declared_capabilities
 from fsi_sail.model.assembly import Assembly
-from fsi_sail.model.rig import Cloth
+from fsi_sail.model.rig import MEMBER_NODES, Cloth
 from fsi_sail.model.surface import Surface
-from fsi_sail.numerics.arrays import Ints
 
 _LISTED = 3  # Guessed: enough names to show what is meant, in a message of one line.
 _ISOTROPIC = 1e-3  # Guessed: no cloth's constants are known more closely than this share.
 
-MEMBER_NODES: dict[str, Callable[[Any], Ints]] = {
-    "cables": lambda cable: np.ravel(cable.segments),
-    "beams": lambda beam: np.ravel(beam.nodes),
-    "slides": lambda slide: np.append(slide.nodes, slide.track),
-}
-"""Each kind of member, as `Rig` names it, and the nodes that one such member joins."""
+_MEMBERS = [kind for kind in MEMBER_NODES if kind not in ("supports", "outlines")]
 
 
 class Need(NamedTuple):
@@ -40,9 +34,15 @@ def check_structure(solver: StructureSolver) -> list[str]:
     needs = structure_needs(solver.assembly)
     if declared_capabilities(solver) is not None:
         return _shortfall(solver, needs, "structure")
-    members = [f"{kind} ({_some(needs[kind].users)})" for kind in MEMBER_NODES if needs[kind].users]
+    members = [f"{kind} ({_some(needs[kind].users)})" for kind in _MEMBERS if needs[kind].users]
     if not members:
         return []
+    if standing := [needs[word] for word in ("spars", "ties", "tuning") if needs[word].users]:
+        raise InputError(
+            f"{solver.name} does not declare that it models {_listed(standing)}; choose another "
+            "solver, or remove the [rig] table",
+            key="structure.solver",
+        )
     return [
         f"The structure solver {solver.name!r} does not say what it models, and the rig has "
         f"{' and '.join(members)}. If it ignores them, the shape is wrong; ask its author to "
@@ -81,26 +81,31 @@ def structure_needs(assembly: Assembly) -> dict[str, Need]:
     def where(has: Callable[[Cloth], object]) -> list[str]:
         return [s.name for s in assembly.surfaces if s.cloth is not None and has(s.cloth)]
 
-    needs = {
-        kind: Need(
-            kind,
-            [member.name for member in getattr(rig, kind)],
-            any(off_cloth[nodes(member)].any() for member in getattr(rig, kind)),
-        )
-        for kind, nodes in MEMBER_NODES.items()
-    }
+    needs = {}
+    for kind in _MEMBERS:
+        members = getattr(rig, kind)
+        nodes = [getattr(member, column) for member in members for column in MEMBER_NODES[kind]]
+        holds_up = kind != "contacts" and any(off_cloth[each].any() for each in nodes)
+        needs[kind] = Need(kind, [member.name for member in members], holds_up)
+    tuned = [c.name for c in rig.cables if (c.dock_tension, c.trim_tension) != (None, None)]
+    heavy = [name for name, part in assembly.parts.items() if assembly.weight[part.nodes].any()]
+    heavy += ["the rig"] * bool(assembly.weight[assembly.standing_nodes].any())
     moved = [s.name for s in rig.supports if s.displacement is not None and np.any(s.displacement)]
     return needs | {
+        "tuning": Need("wires that are tuned to a tension", tuned, essential=True),
         "moved_supports": Need("supports that are moved", moved),
         "pretension": Need("the cloth's pre-tension", where(lambda cloth: cloth.pretension.any())),
         "orthotropy": Need("cloth whose stiffness varies with direction", where(_is_orthotropic)),
-        "weight": Need("weight", where(lambda cloth: cloth.mass.any())),
+        "weight": Need("weight", heavy),
         "wrinkling": Need("the wrinkling of cloth with no pre-tension", where(_is_unstretched)),
     }
 
 
 def _shortfall(solver: Solver, needs: Mapping[str, Need], table: str) -> list[str]:
-    declared, label = declared_capabilities(solver) or frozenset(), f"{table} solver {solver.name!r}"
+    declared, label = (
+        declared_capabilities(solver) or frozenset(),
+        f"{table} solver {solver.name!r}",
+    )
     for word in sorted(declared - needs.keys()):
         raise PluginError(f"the {label} declares the capability {word!r}. {suggest(word, needs)}")
     lacking = [need for word, need in needs.items() if need.users and word not in declared]

@@ -16,7 +16,6 @@ from fsi_sail.case import Case
 from fsi_sail.coupling.loop import CouplingLoop, Iteration, Start, WarmState
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
 from fsi_sail.errors import InputError, located
-from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.parallel import blas_threads
 from fsi_sail.results.result import Result
 
@@ -35,7 +34,7 @@ def opened(
     aero_folder, structure_folder = (folder and folder / name for name in ("aero", "structure"))
     with located(file=case.path), ExitStack() as stack:
         design = build(case)
-        assembly = Assembly(design.surfaces)
+        assembly = design.assembly
         _log.info("Structure solver %r: %r", case.structure.solver.name, case.structure.options)
         structure = StructureParticipant(case.structure, assembly, structure_folder)
         stack.enter_context(closing(structure))
@@ -47,7 +46,9 @@ def opened(
         left_out += check_aero(aero.solver)
         for warning in left_out if announce else ():
             _log.warning("%s", warning)
-        yield replace(design, warnings=(*left_out, *design.warnings)), aero, structure
+        if left_out:
+            design = replace(design, warnings=(*left_out, *design.warnings))
+        yield design, aero, structure
 
 
 def prepare(case: Case) -> tuple[Design, AeroParticipant, StructureParticipant]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from fsi_sail.analysis.design import build
 from fsi_sail.coupling.participants import AeroParticipant
-from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.testing.contract import LOOSE, MIRROR, TIGHT, Contract, require, unchanged
 
@@ -115,7 +114,7 @@ class AeroContract(Contract):
     def _aero(self) -> tuple[AeroParticipant, Floats]:
         """Return the solver behind its transfer, and a displacement of zero."""
         case = self._case()
-        assembly = Assembly(build(case).surfaces)
+        assembly = build(case).assembly
         aero = AeroParticipant(case.aero, assembly, case.wind)
         self._open.callback(aero.close)
         return aero, np.zeros_like(assembly.points)

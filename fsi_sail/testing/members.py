@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsi_sail.model.rig import Beam, Cable, Slide, Support
+from fsi_sail.model.rig import Beam, Cable, Slide, Support, Tie
 from fsi_sail.model.surface import Surface
 
 # Guessed: each is over ten times as stiff as the taut cloth at its middle, in N, N m2 and N/m.
@@ -37,6 +37,13 @@ def with_slide(surface: Surface) -> Surface:
     anchored, track = _with_anchors(surface, [[0, 0, -1], [0, 0, 1]])
     slide = Slide("slide", np.array([middle(surface)]), np.array([track]), _SPRING)
     return replace(anchored, rig=replace(anchored.rig, slides=(*surface.rig.slides, slide)))
+
+
+def with_tie(surface: Surface) -> Surface:
+    """Return `surface` with its middle tied to a fixed, upright track."""
+    anchored, track = _with_anchors(surface, [[0, 0, -1], [0, 0, 1]])
+    tie = Tie("tie", np.array([middle(surface)]), np.array([track]), _SPRING)
+    return replace(anchored, rig=replace(anchored.rig, ties=(*surface.rig.ties, tie)))
 
 
 def tightened(surface: Surface) -> Surface:

@@ -10,7 +10,6 @@ from fsi_sail.analysis.design import build
 from fsi_sail.coupling.participants import StructureParticipant
 from fsi_sail.errors import InputError, PluginError
 from fsi_sail.interface.solvers import Loads, Stabilisation, declared_capabilities
-from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import cross
 from fsi_sail.testing import members
@@ -86,7 +85,7 @@ class StructureContract(Contract):
     def test_it_leaves_its_inputs_unchanged(self) -> None:
         """The solver changes no array that it is given."""
         case, (_, loads) = self._case(), self._loaded()
-        assembly = Assembly(build(case).surfaces)
+        assembly = build(case).assembly
         made = {key: getattr(assembly, key) for key in ("triangles", "held", "weight")}
         if self.solver.flexible:
             made |= {"cloth": assembly.cloth, "rig": assembly.rig}
@@ -161,6 +160,11 @@ class StructureContract(Contract):
         """A slide holds the cloth back, unless the solver refuses it, warns or declares none."""
         self._restrains("slides", members.with_slide)
 
+    def test_it_models_ties_if_it_declares_them(self) -> None:
+        """A tie holds the cloth back."""
+        if "ties" in (declared_capabilities(self._loaded()[0].solver) or ()):
+            self._restrains("ties", members.with_tie)
+
     def test_it_models_pretension_if_it_declares_it(self) -> None:
         """Tighter cloth deflects less."""
         if "pretension" in (declared_capabilities(self._loaded()[0].solver) or ()):
@@ -196,7 +200,8 @@ class StructureContract(Contract):
     ) -> tuple[StructureParticipant, Loads]:
         """Return the solver, and an even pressure to port as forces on its nodes."""
         case = self._case(changes)
-        assembly = Assembly([alter(surface) for surface in build(case).surfaces])
+        design = build(case)
+        assembly = replace(design, surfaces=tuple(map(alter, design.surfaces))).assembly
         surface, forces = assembly.surfaces[0], np.zeros_like(assembly.points)
         np.add.at(forces, surface.triangles, _PRESSURE * surface.area_vectors()[:, None] / 3)
         structure = StructureParticipant(case.structure, assembly)

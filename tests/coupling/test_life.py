@@ -66,7 +66,9 @@ def test_a_time_out_ends_the_program_and_its_children(tmp_path):
 
 @linux
 def test_a_program_does_not_outlive_a_run_that_is_killed(tmp_path):
-    script = f"from fsi_sail.interface.workspace import Workspace; Workspace('.').run({WITH_A_CHILD})"
+    script = (
+        f"from fsi_sail.interface.workspace import Workspace; Workspace('.').run({WITH_A_CHILD})"
+    )
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=os.environ) as run:
         assert comes_true((tmp_path / "child").exists)
         time.sleep(0.2)
@@ -77,7 +79,10 @@ def test_a_program_does_not_outlive_a_run_that_is_killed(tmp_path):
 @pytest.mark.parametrize("kept", [True, False])
 def test_a_solver_has_a_folder_and_knows_the_iteration(toy, spoil, tmp_path, kept):
     seen = []
-    spoil("springs", lambda s: seen.append((s.state.workspace.iteration, s.state.workspace.folder)) or {})
+    spoil(
+        "springs",
+        lambda s: seen.append((s.state.workspace.iteration, s.state.workspace.folder)) or {},
+    )
     result = fsi_sail.run(toy(), folder=tmp_path if kept else None)
     numbers, (folder, *_) = zip(*seen, strict=True)
     assert list(numbers) == list(range(1, result.iterations + 1))
@@ -130,7 +135,11 @@ class Stub(StructureSolver):
 
 def yacht(name, table, solver, **members):
     fsi_sail.register(type("Mine", (solver,), {"name": "mine", **members}))
-    coarse = {f"surfaces.{sail}.{mesh}": [4, 8] for sail in ("main", "jib") for mesh in ("panels", "cells")}
+    coarse = {
+        f"surfaces.{sail}.{mesh}": [4, 8]
+        for sail in ("main", "jib")
+        for mesh in ("panels", "cells")
+    }
     return fsi_sail.load_case(fsi_sail.bundled_case(name), coarse | {f"{table}.solver": "mine"})
 
 

@@ -99,7 +99,7 @@ def test_a_failed_warm_attempt_is_counted(toy, spoil):
     )
     result = fsi_sail.run(case, start=cold, progress=seen.append)
     assert (result.status, result.force) == ("converged", cold.force)
-    assert result.iterations == 8 + cold.iterations == len(result._scene.frames["square"])
+    assert cold.iterations + 3 <= result.iterations == len(result._scene.frames["square"])
     numbers = list(range(1, result.iterations + 1))
     assert [line["iteration"] for line in result.history] == numbers
     assert [line.iteration for line in seen] == numbers

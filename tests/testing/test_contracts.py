@@ -104,7 +104,7 @@ def test_a_faulty_structure_solver_fails(words):
     assert_fails(StructureContract, Bed, STRUCTURE_FAULTS[words], words)
 
 
-@pytest.mark.parametrize("declared", [None, {"cables", "beams", "slides", "pretension"}])
+@pytest.mark.parametrize("declared", [None, {"cables", "beams", "slides", "ties", "pretension"}])
 def test_a_solver_that_ignores_the_rig_without_saying_so_fails(declared):
     stub = type("Stub", (Bed,), {"capabilities": declared, "__doc__": "It ignores the rig."})
     failed = {name.split("_")[3] for name in failures(StructureContract, stub)}

@@ -20,7 +20,7 @@ _QUOTED = 300  # Guessed: characters; a program's last few lines, which still fi
 
 
 class ProgramError(PluginError):
-    """An outside program is missing, failed or ran out of time. It takes `InputError`'s arguments."""
+    """A program is missing, failed or ran out of time. It takes `InputError`'s arguments."""
 
     timed_out: bool = False
     """Whether it ran out of time."""
@@ -87,7 +87,7 @@ class Workspace:
         - `cwd`: the folder to run it in, from `folder`.
         - `env`: environment variables to add or replace.
 
-        Raises `ProgramError` if it cannot start, runs out of time, or has an exit code other than 0.
+        Raises `ProgramError` if it cannot start, runs out of time, or has a non-zero exit code.
         """
         from fsi_sail.interface.programs import run_to_end
 
@@ -122,7 +122,7 @@ class Workspace:
         raise failure
 
     def close(self) -> None:
-        """Remove the folder if it is a temporary one. A run does this after the solver's `close`."""
+        """Remove the folder if it is temporary. A run does this after the solver's `close`."""
         if self._removal:
             self._removal()
             self._folder = self._removal = None

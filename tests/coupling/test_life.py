@@ -66,9 +66,7 @@ def test_a_time_out_ends_the_program_and_its_children(tmp_path):
 
 @linux
 def test_a_program_does_not_outlive_a_run_that_is_killed(tmp_path):
-    script = (
-        f"from fsi_sail.interface.workspace import Workspace; Workspace('.').run({WITH_A_CHILD})"
-    )
+    script = f"from fsi_sail.plugin import Workspace; Workspace('.').run({WITH_A_CHILD})"
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=os.environ) as run:
         assert comes_true((tmp_path / "child").exists)
         time.sleep(0.2)

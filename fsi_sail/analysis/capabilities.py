@@ -108,7 +108,7 @@ def _shortfall(solver: Solver, needs: Mapping[str, Need], table: str) -> list[st
 def _is_orthotropic(cloth: Cloth) -> bool:
     along, across = cloth.membrane[:, 0, 0], cloth.membrane[:, 0, 1]
     isotropic = np.multiply.outer(along, np.diag([1, 1, 0.5]))
-    isotropic += np.multiply.outer(across, [[0, 1, 0], [1, 0, 0], [0, 0, -0.5]])
+    isotropic += np.multiply.outer(across, np.array([[0, 1, 0], [1, 0, 0], [0, 0, -0.5]]))
     return bool((np.abs(cloth.membrane - isotropic).max(axis=(1, 2)) > _ISOTROPIC * along).any())
 
 

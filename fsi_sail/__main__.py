@@ -2,6 +2,8 @@
 
 import gc
 
+from fsi_sail.cli.startup import begin_startup, use_utf8_if_ascii
+
 
 def start() -> None:
     """Run the command line, sparing it a quarter of its time in the garbage collector.
@@ -9,6 +11,8 @@ def start() -> None:
     Importing numba and SciPy makes a great many objects that live for ever, and a solve leaves no
     cycles behind. So collect seldom, and not at all on the way out.
     """
+    use_utf8_if_ascii()
+    begin_startup()
     gc.set_threshold(100_000)
     from fsi_sail.cli.app import main
 

@@ -7,16 +7,24 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from fsi_sail.errors import InputError
+from fsi_sail.case.limits import check_depth, check_key_length
+from fsi_sail.case.toml import check_nesting
+from fsi_sail.errors import InputError, located
 
 _STEP = r"""\s*(?:"((?:[^"\\]|\\["\\])*)"|'([^']*)'|([^."'\s](?:[^."']*[^."'\s])?))\s*"""
+# A whole surface or material can only be set to a table, so any other "=" there is in its name.
+_NAME_WITH_EQUALS = r"""\s*(?i:surfaces|materials)\.[^."'{]*+\.[^="']*+"""
+_ASSIGNMENT = re.compile(rf"""({_NAME_WITH_EQUALS}|(?:"(?:[^"\\]|\\.)*+"|'[^']*+'|[^="'])*+)=""")
 
 
 def split_key(key: str) -> list[str]:
     """Split a key path into its steps. A name with a dot in it is quoted, as in TOML."""
+    check_key_length(key)
     if not re.fullmatch(rf"{_STEP}(?:\.{_STEP})*", key):
         raise InputError(f"{key!r} is not a key path; write one such as wind.angle")
-    return [re.sub(r"\\(.)", r"\1", a) or b or c for a, b, c in re.findall(_STEP, key)]
+    steps = [re.sub(r"\\(.)", r"\1", a) or b or c for a, b, c in re.findall(_STEP, key)]
+    check_depth(len(steps), f"{key[:30]}...")
+    return steps
 
 
 def join_key(steps: Iterable[object]) -> str:
@@ -28,14 +36,24 @@ def join_key(steps: Iterable[object]) -> str:
     )
 
 
+def split_assignment(text: str) -> tuple[str, str, str]:
+    """Do as `text.partition("=")`, but pass over an "=" that is part of a name in the key."""
+    if match := _ASSIGNMENT.match(text):
+        return match[1], "=", text[match.end() :]
+    return text.partition("=")
+
+
 def parse_override(text: str) -> tuple[str, Any]:
     """Split ``key.path=value``. The value is read as TOML, or else as a string."""
-    key, equals, value = text.partition("=")
+    key, equals, value = split_assignment(text)
     if not equals:
-        raise InputError(f"{text!r} has no value; write key.path=value, such as wind.angle=28")
+        raise InputError(f"{text[:60]!r} has no value; write key.path=value, such as wind.angle=28")
+    check_key_length(key)
+    with located(key.strip()):
+        check_nesting(value, numbered=False)
     try:
         return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except (ValueError, RecursionError):
+    except ValueError:
         return key.strip(), value.strip()
 
 
@@ -55,7 +73,7 @@ def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[st
         if value is None and isinstance(table, dict):
             table.pop(subscript, None)
         else:
-            table[subscript] = _plain(value)
+            table[subscript] = _plain(value, len(steps) + 1)
     return dict(data)
 
 
@@ -71,12 +89,15 @@ def _subscript(table: object, step: str, key: str) -> str | int:
     raise InputError(f"{table!r} is a value, so it has no {step}; shorten the key", key=key)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, depth: int = 0) -> Any:
     """Return a deep copy that holds only the types of TOML and JSON."""
+    check_depth(depth)
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
+        for key in value:
+            check_key_length(str(key))
+        return {key: _plain(item, depth + 1) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_plain(item, depth + 1) for item in value]
     if isinstance(value, PurePath):
         return str(value)
     return value.tolist() if hasattr(value, "tolist") else value

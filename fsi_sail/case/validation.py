@@ -1,5 +1,7 @@
 """Checking a table against its settings, with one message for the first thing wrong."""
 
+import json
+import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,6 +12,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from fsi_sail.case.overrides import join_key
+from fsi_sail.case.toml import BACKSLASH_ADVICE
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.settings.bounds import BOUND_ERRORS
 from fsi_sail.settings.schema import keys_of
@@ -83,7 +86,8 @@ def _problem(
         return f"is missing; add it. {getattr(field, 'description', None) or ''}".strip()
     if kind in ("value_error", "assertion_error"):
         cause = context["error"]
-        return cause.problem if isinstance(cause, InputError) else str(cause)
+        problem = cause.problem if isinstance(cause, InputError) else str(cause)
+        return _about_backslashes(problem, given) if "file" in problem else problem
     if kind in BOUND_ERRORS:
         keyword, words = BOUND_ERRORS[kind]
         if isinstance(given, str | int | float):  # As it was typed, not in SI and radians.
@@ -96,6 +100,18 @@ def _problem(
     if wanted := _WANTED.get(kind.split("_")[0]):
         return f"found {found}; give {wanted}"
     return f"found {found}; {error['msg'][:1].lower()}{error['msg'][1:]}"
+
+
+def _about_backslashes(problem: str, path: object) -> str:
+    """Add advice to a `problem` with a file, if its `path` was written as on Windows."""
+    if not isinstance(path, str):
+        return problem
+    if escape := re.search(r"[\b\t\n\f\r]", path):
+        typed = json.dumps(escape[0]).strip('"')
+        return f"there is no such file: {typed} was read as a control character. {BACKSLASH_ADVICE}"
+    if "\\" in path and os.sep != "\\":
+        return f"{problem}. Only Windows reads a backslash in a path; forward slashes always work."
+    return problem
 
 
 def _likely(key: str, fields: Mapping[str, FieldInfo]) -> str:

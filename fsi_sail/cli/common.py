@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fsi_sail.cli.startup import end_startup
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -19,10 +21,14 @@ Overrides = Annotated[
 
 
 def read_case(path: Path, overrides: list[str] | None) -> "Case":
-    """The case, with what --set gave."""
+    """The case, with what --set gave. The command can then write over none of its files."""
     from fsi_sail.case import load_case, parse_override
+    from fsi_sail.files.protection import protect
 
-    return load_case(path, dict(map(parse_override, overrides or [])))
+    case = load_case(path, dict(map(parse_override, overrides or [])))
+    protect(path, *case.files.values())
+    end_startup()
+    return case
 
 
 def console(*, stderr: bool = False) -> "Console":

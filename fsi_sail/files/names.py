@@ -1,6 +1,7 @@
 """Turning the names that users give into file names that are safe on every system."""
 
 import hashlib
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -21,6 +22,10 @@ def file_name(name: str) -> str:
         safe = _escaped(safe[0]) + safe[1:]
     if len(safe.encode()) > _LONGEST:
         safe = safe.encode()[:_LONGEST].decode(errors="ignore") + _fingerprint(name)
+    try:
+        os.fsencode(safe)
+    except UnicodeEncodeError:  # The locale lacks a letter, so name the bytes that UTF-8 gives.
+        return os.fsdecode(safe.encode())
     return safe
 
 

@@ -5,17 +5,23 @@ import csv
 import io
 import math
 import os
-from collections.abc import Iterable, Sequence
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from pathlib import Path
 
 from fsi_sail.errors import InputError
+from fsi_sail.files.protection import check_targets
 from fsi_sail.files.text import PathLike
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
-    """Write text (as UTF-8) or bytes, making the folder. A failure leaves the earlier file."""
+    """Write text (as UTF-8) or bytes, making the folder. A failure leaves the earlier file.
+
+    An input of the running command is refused.
+    """
     path = Path(path)
+    check_targets([path])
     data = content.encode(errors="replace") if isinstance(content, str) else content
     draft = path.parent / f".{os.urandom(8).hex()}.part"
     try:
@@ -30,6 +36,55 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
         with contextlib.suppress(OSError):
             draft.unlink()
     return path
+
+
+def replace_together(drafts: Mapping[Path, Path]) -> None:
+    """Move finished files into place, all or none. `drafts` maps each target to its new file.
+
+    If one cannot be replaced, as on Windows while it is open, the earlier files are put back.
+    """
+    check_targets(drafts)
+    backups: dict[Path, Path] = {}
+    replaced: list[Path] = []
+    try:
+        for target in filter(os.path.lexists, drafts):
+            backups[target] = target.with_name(f".{os.urandom(8).hex()}.earlier")
+            try:
+                os.link(target, backups[target], follow_symlinks=False)
+            except (OSError, NotImplementedError):  # Not every file system has hard links.
+                shutil.copy2(target, backups[target], follow_symlinks=False)
+        for target, draft in drafts.items():
+            os.replace(draft, target)
+            replaced.append(target)
+    except BaseException as error:
+        stuck = [file for file in replaced if not _restore(file, backups.get(file))]
+        kept = [f"{file.name} as {backups.pop(file).name}" for file in stuck if file in backups]
+        if not isinstance(error, OSError):
+            raise
+        outcome = f"The earlier files are kept: {', '.join(kept)}" if kept else "Nothing is lost"
+        raise InputError(
+            f"cannot be written ({error.strerror or error}); close any program that has it open, "
+            f"or choose another folder. {outcome}.",
+            file=target,
+        ) from error
+    finally:
+        for backup in backups.values():
+            with contextlib.suppress(OSError):
+                backup.unlink()
+
+
+def _restore(file: Path, backup: Path | None) -> bool:
+    """Put `backup` in the place of `file`, or remove a file that had none. Say if that worked."""
+    with contextlib.suppress(OSError):
+        if backup is None:
+            file.unlink()
+            return True
+        try:
+            os.replace(backup, file)
+        except OSError:
+            shutil.copyfile(backup, file)
+        return True
+    return False
 
 
 def write_table(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[object]]) -> Path:

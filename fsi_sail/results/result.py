@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from fsi_sail.case.overrides import split_key
 from fsi_sail.drawing import drawer
 from fsi_sail.errors import InputError, suggest
+from fsi_sail.files.protection import check_targets, files_named_in
 from fsi_sail.results.scene import Scene
 from fsi_sail.results.summary import ResultAttributes, Summary
 
@@ -58,7 +59,8 @@ class Result(ResultAttributes):
         - `folder`: where to write. It is made if need be, and an earlier result in it is replaced.
         - `pictures`: whether to draw the flying shape, which takes most of the time.
 
-        Returns the paths of the files.
+        Returns the paths of the files. Raises `InputError`, and writes nothing, if one of them is a
+        file that the case reads.
         """
         from fsi_sail.results.storage import save_files
 
@@ -84,6 +86,7 @@ class Result(ResultAttributes):
 
         Returns the path if `out` is given, or the `pyvista.Plotter` if `show` is False.
         """
+        self._check_targets(out)
         return drawer("result").plot(self, field, view, exaggerate, out, show)
 
     def to_pyvista(self) -> "pyvista.MultiBlock":
@@ -111,6 +114,7 @@ class Result(ResultAttributes):
         """
         from fsi_sail.results.export import export
 
+        self._check_targets(path)
         return export(self.meshes, self.surfaces, Path(path), surface, unit, up, design)
 
     def __getitem__(self, key: str) -> Any:
@@ -125,6 +129,10 @@ class Result(ResultAttributes):
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._summary)
+
+    def _check_targets(self, *targets: str | os.PathLike[str] | None) -> None:
+        """Refuse to write over a file that the case reads."""
+        check_targets(targets, files_named_in(self._summary["case"]))
 
     def _find(self, key: object) -> object:
         """Return the value at a key path, not copied."""
@@ -165,7 +173,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
 
     - `path`: the folder that `Result.save` or `fsi-sail run` wrote, or the results.json in it.
 
-    Raises `InputError` if a file is missing or damaged, or was written by a later version.
+    Raises `InputError` if a file is missing, damaged, from another run or from a later version.
     """
     from fsi_sail.results.storage import read_files
 

@@ -2,13 +2,12 @@
 
 import json
 import logging
-import os
 import shutil
 import signal
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,16 @@ import meshio
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import file_names, read_text
+from fsi_sail.files.protection import (
+    check_targets,
+    files_named_in,
+    is_input,
+    protect,
+    recording_inputs,
+)
+from fsi_sail.files.write import replace_together
 from fsi_sail.results.scene import Scene
+from fsi_sail.results.stamps import add_stamp, check_same_run, stamp_of
 
 _SUMMARY, _SCENE = "results.json", "scene.npz"
 _DRAWINGS = ("flying_shape.png", "report.html")
@@ -25,8 +33,13 @@ _PARTIAL = ".partial-"
 _ABANDONED = 3600.0  # Guessed: seconds; a younger draft may belong to a run still writing.
 
 
-def check_writable(folder: Path) -> None:
-    """Raise `InputError` now if results could not be written to `folder` later."""
+def check_writable(folder: Path, surfaces: Iterable[str] = ()) -> None:
+    """Raise `InputError` now if results could not be written to `folder` later.
+
+    Given the names of a run's `surfaces`, it refuses a folder in which an input would be lost.
+    """
+    if meshes := _mesh_files(surfaces).values():
+        check_targets(folder / file for file in (*meshes, _SUMMARY, _SCENE, *_DRAWINGS))
     with _writing(folder):
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
@@ -40,15 +53,20 @@ def save_files(
     drawings: Mapping[str, Callable[[Path], object]],
 ) -> list[Path]:
     """Write everything beside the earlier files, and only then put it in their place."""
+    inputs, stamp = files_named_in(summary["case"]), stamp_of(summary)
+    mesh_files = _mesh_files(summary["surfaces"])
+    check_targets((folder / f for f in (*mesh_files.values(), _SUMMARY, _SCENE, *drawings)), inputs)
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(folder)
         with tempfile.TemporaryDirectory(prefix=_PARTIAL, dir=folder) as temporary:
             stage = Path(temporary)
-            for name, file in _mesh_files(summary).items():
+            for name, file in mesh_files.items():
                 meshio.vtu.write(stage / file, meshes[name].copy())
+                add_stamp(stage / file, stamp)
             with open(stage / _SCENE, "wb") as archive:
                 scene.write(archive)
+            add_stamp(stage / _SCENE, stamp)
             for file, draw in drawings.items():
                 _try_to_draw(draw, stage / file)
             files = [*sorted(path.name for path in stage.iterdir()), _SUMMARY]
@@ -58,11 +76,13 @@ def save_files(
                 raise InputError("is a folder; move it away", file=folder / blocked[0])
             stale = _earlier_files(folder).difference(files)
             with _uninterrupted():
+                replace_together({folder / file: stage / file for file in files})
+                written = [folder / file for file in files]  # "Jib.vtu" may be "jib.vtu".
                 for file in stale:
-                    (folder / file).unlink(missing_ok=True)
-                for file in files:
-                    os.replace(stage / file, folder / file)
-    return [folder / file for file in files]
+                    if not is_input(folder / file, [*inputs, *written]):
+                        with suppress(OSError):
+                            (folder / file).unlink()
+    return written
 
 
 def read_files(path: Path, newest: int) -> tuple[dict[str, Any], dict[str, meshio.Mesh], Scene]:
@@ -77,16 +97,20 @@ def read_files(path: Path, newest: int) -> tuple[dict[str, Any], dict[str, meshi
         raise InputError(f"has no {_SUMMARY}; give the folder that a run wrote", file=path)
     folder = file.parent
     try:
-        summary = json.loads(read_text(file))
+        with recording_inputs():  # A run may replace the result that it starts from.
+            summary = json.loads(read_text(file))
         if summary["format"] > newest:
             raise InputError(f"has format {summary['format']}; upgrade fsi-sail", file=file)
+        protect(*files_named_in(summary["case"]))
         meshes = {}
-        for name, mesh_file in _mesh_files(summary).items():
+        for name, mesh_file in _mesh_files(summary["surfaces"]).items():
             file = folder / mesh_file
             meshes[name] = meshio.vtu.read(file)
+            check_same_run(file, summary, name, meshes[name].point_data.get("displacement"))
         file = folder / _SCENE
         if not file.exists():
             return summary, meshes, Scene()
+        check_same_run(file, summary)
         with open(file, "rb") as archive:
             return summary, meshes, Scene.read(archive)
     except InputError:
@@ -98,15 +122,15 @@ def read_files(path: Path, newest: int) -> tuple[dict[str, Any], dict[str, meshi
         ) from error
 
 
-def _mesh_files(summary: Mapping[str, Any]) -> dict[str, str]:
-    return {name: f"{file}.vtu" for name, file in file_names(summary["surfaces"]).items()}
+def _mesh_files(surfaces: Iterable[str]) -> dict[str, str]:
+    return {name: f"{file}.vtu" for name, file in file_names(surfaces).items()}
 
 
 def _earlier_files(folder: Path) -> set[str]:
     """Return the files that an earlier result put here. Any other file is the user's, and stays."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         summary = json.loads((folder / _SUMMARY).read_text(encoding="utf-8"))
-        return {*_mesh_files(summary).values(), *_DRAWINGS}
+        return {*_mesh_files(summary["surfaces"]).values(), *_DRAWINGS}
     return set()
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.case import Case, split_key
-from fsi_sail.case.overrides import join_key
+from fsi_sail.case.overrides import join_key, split_assignment
 from fsi_sail.errors import InputError, located
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.studies.quantities import SettingType, is_number, setting_of
@@ -160,7 +160,7 @@ def _groups(vary: Vary) -> Iterator[list[tuple[str, Any]]]:
             yield [(key, [row[n] for row in rows]) for n, key in enumerate(keys)]
         return
     for text in [vary] if isinstance(vary, str) else vary:
-        parts = [part.partition("=") for part in re.split(r";(?=[\w\s.\"'-]+=)", str(text))]
+        parts = [split_assignment(part) for part in re.split(r";(?=[\w\s.\"'-]+=)", str(text))]
         if not all(equals for _, equals, _ in parts):
             raise InputError(f"{text!r} has no values; write KEY=VALUES, {example}")
         yield [(key.strip(), given) for key, _, given in parts]

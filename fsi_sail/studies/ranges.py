@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, Decimal
 from typing import Any
 
 from fsi_sail.case.overrides import parse_override
+from fsi_sail.case.toml import check_nesting
 from fsi_sail.errors import InputError
 from fsi_sail.studies.quantities import SettingType, bare_number
 
@@ -93,9 +94,10 @@ def _range(parts: Sequence[str], setting: SettingType) -> tuple[SampleRange | Gr
 
 def _items(text: str, setting: SettingType) -> list[Any]:
     """Read a list in TOML, or else of bare words. A unit on the last item alone holds for all."""
+    check_nesting(text, numbered=False)
     try:
         items: list[Any] = tomllib.loads(f"items = [{text}]")["items"]
-    except (ValueError, RecursionError):
+    except ValueError:
         words = [word.strip() for word in text.strip().strip("[]").split(",")]
         units = [_split(word)[1] for word in words]
         if setting.unit is not None and units[-1] and not any(units[:-1]):

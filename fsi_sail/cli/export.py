@@ -31,6 +31,7 @@ def export(
 ) -> None:
     """Write the flying shape as STL, OBJ or DXF, and its stripes as CSV."""
     from fsi_sail.files import file_names
+    from fsi_sail.files.protection import check_targets
     from fsi_sail.results.result import load_result
 
     result = load_result(results)
@@ -42,6 +43,7 @@ def export(
             wanted += [(folder / f"{stem}.{suffix}", name) for suffix in ("stl", "obj", "dxf")]
         if any(entry["stripes"] for name, entry in result.surfaces.items() if name in stems):
             wanted.append((folder / "stripes.csv", surface))
+    check_targets(file for file, _ in wanted)
     for file, chosen in wanted:
         print(result.export(file, surface=chosen, unit=unit, up=up, design=design))
     if not (result.converged or design):

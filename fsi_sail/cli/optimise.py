@@ -62,17 +62,18 @@ def optimise(
     how: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "wait": wait}
     how |= {"restart": restart, "results": results or ()}
     how["surrogate"] = load_surrogate(surrogate) if surrogate else None
+    picture = studying.check_picture(out / ("polar.png" if vary or table else "optimum.png"))
     if vary or table:
         with studying.progress_bar() as how["progress"]:
             trims = optimising.trim_table(case, vary, out, max_points=max_points, **how)
-        pictures = studying.draw(None if no_pictures else trims.plot, out / "polar.png")
+        pictures = studying.draw(None if no_pictures else trims.plot, picture)
         studying.report(trims, trims._shown(), pictures)
         return
 
     with studying.progress_bar() as how["progress"]:
         optimum = optimising.optimise(case, out, **how)
     files = ["optimum.json", *["optimum.toml"] * optimum.feasible, "trials.csv"]
-    files += studying.draw(None if no_pictures else optimum.plot, out / "optimum.png")
+    files += studying.draw(None if no_pictures else optimum.plot, picture)
     _print_summary(optimum)
     console().print(f"Written to {out}: {', '.join(files)}")
     print_warnings(optimum.warnings)

@@ -78,13 +78,21 @@ def progress_bar() -> Iterator[Callable[[int, int | None], None]]:
             bar.stop()
 
 
+def check_picture(path: Path) -> Path:
+    """Return `path`, having refused it before any work if `draw` would lose an input there."""
+    from fsi_sail.files.protection import check_targets
+
+    check_targets([path])
+    return path
+
+
 def draw(figure: Callable[[], "Figure"] | None, path: Path) -> list[str]:
     """Save the picture that `figure` makes at `path`, or remove an earlier one if it is None.
 
     Return the names of the files written. A picture that fails draws only a warning.
     """
     try:
-        path.unlink(missing_ok=True)
+        check_picture(path).unlink(missing_ok=True)
         if figure is None:
             return []
         from fsi_sail.view.plots.studies import save_figure

@@ -59,8 +59,6 @@ def surrogate(
     table = load_sweep(source)
     model = fit_surrogate(table, results=results or (), kernel=kernel, degree=degree, seed=seed)
     out = out or table.path.parent
-    if out.resolve() in (table.path.resolve(), table.path.with_suffix(".json").resolve()):
-        raise InputError("belongs to the sweep; choose another --out", file=out)
     file = model.save(out)
     pictures = studying.draw(None if no_pictures else model.plot, file.with_suffix(".png"))
     _print_errors(model)

@@ -43,6 +43,7 @@ def sweep(
     from fsi_sail.studies.sweeps import sweep as sweeping
 
     out = out or Path(f"{case_file.stem}-sweep")
+    picture = studying.check_picture(out / "sweep.png")
     with studying.progress_bar() as progress:
         table = sweeping.sweep(
             case,
@@ -59,5 +60,5 @@ def sweep(
             max_points=max_points,
             progress=progress,
         )
-    pictures = studying.draw(None if no_pictures else table.plot, out / "sweep.png")
+    pictures = studying.draw(None if no_pictures else table.plot, picture)
     studying.report(table, table._shown(), pictures)

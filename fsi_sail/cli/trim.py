@@ -36,9 +36,11 @@ def trim(
     from fsi_sail.case import parse_override
     from fsi_sail.cli.run import run_with_progress
     from fsi_sail.errors import located
+    from fsi_sail.files.protection import check_targets
     from fsi_sail.view.gui.controls import controls
     from fsi_sail.view.showing import require_display
 
+    check_targets([out])
     with located(file=case.path):
         chosen = controls(case, dict(map(_range, sliders or [])))
     require_display(_INSTEAD)
@@ -55,11 +57,11 @@ def trim(
 
 
 def _range(text: str) -> tuple[str, tuple[float, float]]:
-    key, _, ends = text.partition("=")
+    key, _, ends = text.rpartition("=")
     try:
         low, high = map(float, ends.split(":"))
     except ValueError:
         low = high = math.nan
-    if not -math.inf < low < high < math.inf:
+    if not (key and -math.inf < low < high < math.inf):
         raise InputError(f"--slider {text!r} is not a range; write one such as wind.angle=10:60")
     return key.strip(), (low, high)

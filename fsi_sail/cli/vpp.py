@@ -44,6 +44,7 @@ def vpp(
     from fsi_sail.studies.vpp import export_vpp
 
     out = out or Path(f"{case_file.stem}-vpp")
+    picture = studying.check_picture(out / "vpp.png")
     with studying.progress_bar() as progress:
         export = export_vpp(
             case,
@@ -63,7 +64,7 @@ def vpp(
         return vpp_figure(export)
 
     files = ["vpp.csv", "vpp.json", "trim_table.csv"]
-    files += studying.draw(None if no_pictures else figure, out / "vpp.png")
+    files += studying.draw(None if no_pictures else figure, picture)
     console().print(f"{case.name}: best trim, on {shown(export['area'])} m2\n", style="bold")
     lift, drag = export["cl_data"], export["cd_data"]
     points = zip(lift["awa"], lift["values"], drag["values"], strict=True)

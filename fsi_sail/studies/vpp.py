@@ -16,6 +16,7 @@ from fsi_sail.case import Case
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import write_atomically, write_table
+from fsi_sail.files.protection import check_targets
 from fsi_sail.studies.execution.runner import Job, PointResult, Runner
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.optimisation.optimise import checked_goal, trim_study
@@ -60,6 +61,9 @@ def export_vpp(
         progress: A function that is called with the number of points finished and their total.
     """
     check_case(case)
+    if out is not None:
+        targets = Path(out, "vpp.csv"), Path(out, "vpp.json")
+        check_targets(targets, [case.path, *case.files.values()])
     with located(file=case.path):
         if not (case.aero.solver.needs_wind and case.wind.speed > 0):
             raise InputError("a VPP's coefficients need a wind, and an aero solver that feels it")

@@ -9,6 +9,7 @@ from typing import Any
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically, write_table
+from fsi_sail.files.protection import check_targets, files_named_in
 from fsi_sail.results.result import Result, load_result
 from fsi_sail.view import showing
 from fsi_sail.view.colours import series
@@ -79,6 +80,7 @@ class Comparison:
         show: bool = True,
     ) -> Any:
         """Draw the flying shapes over each other. The options are those of `Result.plot`."""
+        self._check_targets(out)
         return showing.plot(self.results, None, view, exaggerate, out, show)
 
     def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
@@ -87,6 +89,7 @@ class Comparison:
         The PNG is left out unless `pictures` is true.
         """
         stem, names = Path(folder, "comparison"), list(self.results)
+        self._check_targets(*map(stem.with_suffix, [".html", ".csv", *[".png"] * pictures]))
         rows = []
         for key, values in self.to_dict().items():
             first, *others = values.values()
@@ -103,6 +106,11 @@ class Comparison:
             stage = stage_overlay(self.results)
             files.append(write_picture(stage, stage.look(), stem.with_suffix(".png")))
         return files
+
+    def _check_targets(self, *targets: str | os.PathLike[str] | None) -> None:
+        """Refuse to write over a file that one of the cases reads."""
+        cases = [result._summary["case"] for result in self.results.values()]
+        check_targets(targets, files_named_in(cases))
 
     def _tables(self) -> dict[str, ReportTable]:
         """Tabulate the settings that differ, the totals, each surface and the rig."""

@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. They need fsi-sail, and none of the user's files."""
 
+import asyncio
 import logging
 import math
 import os
@@ -25,9 +26,30 @@ _CLOSE_SECONDS = 2  # Guessed: a scheduler that is lost must not delay the error
 _BATCH_SECONDS = 0.25  # Guessed: long beside the scheduler's round trip, and little to lose.
 _RECOUNT_SECONDS = 1  # Guessed: asking who is present costs a round trip.
 _KEPT = "Finished points are kept"
+_CLIENT_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core")
+_LOST = (OSError, CancelledError, asyncio.CancelledError)
 _REINSTALL = "install the same fsi-sail and Dask on its scheduler and workers"
 
 _log = logging.getLogger(__name__)
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Move the errors that Dask logs about a lost connection to this module's DEBUG level."""
+
+    def passes(record: logging.LogRecord) -> bool:
+        if is_error := bool(record.exc_info) or record.levelno >= logging.ERROR:
+            _log.debug("Dask logged: %s", record.getMessage(), exc_info=record.exc_info)
+        return not is_error
+
+    loggers = [logging.getLogger(name) for name in _CLIENT_LOGGERS]
+    for logger in loggers:
+        logger.addFilter(passes)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(passes)
 
 
 @contextmanager
@@ -50,11 +72,12 @@ def connected(address: str) -> Iterator["Client"]:
             f"no Dask scheduler answers at {address}; start one with `dask scheduler`, and give "
             "the address that it prints"
         ) from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):
-            client.close(timeout=_CLOSE_SECONDS)
+    with _without_tracebacks():
+        try:
+            yield client
+        finally:
+            with suppress(Exception, asyncio.CancelledError):
+                client.close(timeout=_CLOSE_SECONDS)
 
 
 def on_cluster(
@@ -69,8 +92,8 @@ def on_cluster(
         yield from dispatch(DaskPool(client, WorkerSetup(bundle, job), wait), plan, schedule)
     except InputError:
         raise
-    except (Exception, CancelledError) as error:
-        if client.status != "running" or isinstance(error, OSError | CancelledError):
+    except (Exception, asyncio.CancelledError) as error:
+        if client.status != "running" or isinstance(error, _LOST):
             problem = f"the scheduler at {address} was lost. {_KEPT}; start it, and run this again"
         else:
             cause = repr(error)[:200]

@@ -10,11 +10,13 @@ from typing import Any
 
 from fsi_sail.case import Case
 from fsi_sail.errors import InputError, located
+from fsi_sail.files.protection import check_targets
 from fsi_sail.studies.execution.bundle import bundle_case
 from fsi_sail.studies.execution.runner import PointResult, Runner
 from fsi_sail.studies.optimisation import direct, exhaustive
 from fsi_sail.studies.optimisation.goal import DIRECT_SAMPLES, Goal, read_goal
 from fsi_sail.studies.optimisation.optimum import (
+    FILES,
     FORMAT,
     Optimum,
     explain_outcome,
@@ -79,6 +81,9 @@ def optimise(
             "one search is one run after another, so it has no use for a cluster; leave out "
             "--scheduler, or add --vary or --method surrogate"
         )
+    inputs = [case.path, *case.files.values()]
+    if out is not None:
+        check_targets((Path(out, name) for name in FILES), inputs)
     keys = result_columns(case, [*goal.results, *results])
     with closing(Runner(bundle_case(case))) as runner, located(file=case.path):
         on_run = None if progress is None else lambda count: progress(count, None)
@@ -103,10 +108,11 @@ def optimise(
         "case": (trimmed or case).to_dict(),
         "seconds": time.perf_counter() - began,
     }
-    optimum = Optimum(summary, trimmed, goal, trials.all)
+    optimum = Optimum(summary, trimmed, goal, trials.all, inputs)
     if out is not None:
-        remove_earlier_trim(Path(out), case)
         optimum.save(out)
+        if not optimum.feasible:
+            remove_earlier_trim(Path(out))
     return optimum
 
 

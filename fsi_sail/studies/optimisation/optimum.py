@@ -12,6 +12,7 @@ import numpy as np
 
 from fsi_sail.case import Case
 from fsi_sail.files import write_atomically, write_table
+from fsi_sail.files.protection import check_targets
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.optimisation.trials import Trial, Trials
 from fsi_sail.studies.quantities import result_unit
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1  # Exact: the version of optimum.json's layout.
+FILES = ("optimum.json", "optimum.toml", "trials.csv")
 _ON_BOUND = 2e-3  # Guessed: a scaled distance of the order of the search's last radius.
 _CLOSE_BY = 0.02  # Guessed: a scaled distance that a crew would cross without meaning to.
 
@@ -38,6 +40,8 @@ class Optimum:
     """The case at the best trim; None if no trim is feasible."""
     _goal: Goal
     _trials: Sequence[Trial]
+    _inputs: Sequence[Path | None] = ()
+    """The case file and the files that it reads."""
 
     @property
     def feasible(self) -> bool:
@@ -75,6 +79,7 @@ class Optimum:
             folder: Where they go. `optimum.toml` is written only if a trim is feasible.
         """
         folder, results = Path(folder), self._goal.results
+        check_targets((folder / name for name in FILES), self._inputs)
         header = [*(variable.key for variable in self._goal.variables), "status", "feasible"]
         rows = (
             [
@@ -109,11 +114,11 @@ class Optimum:
         return f"<Optimum of {self.name!r}: {key} {self._summary[key]:.5g} at {self.variables}>"
 
 
-def remove_earlier_trim(folder: Path, case: Case) -> None:
-    """Remove an earlier search's optimum.toml from `folder`, unless `case` was read from it."""
+def remove_earlier_trim(folder: Path) -> None:
+    """Remove an earlier search's optimum.toml from `folder`."""
     trimmed = folder / "optimum.toml"
     with writing(trimmed):
-        if trimmed.is_file() and not (case.path and trimmed.samefile(case.path)):
+        if trimmed.is_file():
             trimmed.unlink()
 
 

@@ -1,15 +1,18 @@
 """A study's checkpoint: its table on disk, which may be cut off at any instant and resumed.
 
 The CSV file is the only record of what is finished. The JSON file beside it describes the study.
+A table that someone has edited is read by its columns' names, and copied before it is rewritten.
 """
 
 import csv
+import itertools
 import json
+import logging
 import math
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,10 +20,14 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.errors import InputError
-from fsi_sail.files import read_table, table_text
+from fsi_sail.files import Table, read_table, read_text, table_text
+from fsi_sail.files.protection import recording_inputs
 from fsi_sail.numerics.arrays import Bools
 
 _BYTE_ORDER_MARK = "\ufeff".encode()
+_ESSENTIAL = ("status", "point")
+
+_log = logging.getLogger(__name__)
 
 
 class Checkpoint:
@@ -32,21 +39,34 @@ class Checkpoint:
     def __init__(self, path: Path, units: Mapping[str, str | None], count: int) -> None:
         self.path, self.units, self.count = path, units, count
         self._header = _line(list(units))
+        self._inspected: tuple[tuple[int, ...], bool] | None = None
 
     def lines(self) -> Iterator[tuple[int, bytes, list[str]]]:
         """Yield the number, text and cells of each point's first complete row."""
-        place, seen = list(self.units).index("point"), np.zeros(self.count, dtype=bool)
-        for line in self._lines():
-            with suppress(csv.Error, ValueError, OverflowError):
-                cells = next(csv.reader([line.decode(errors="replace")]))
-                if line.endswith(b"\n") and len(cells) == len(self.units):
-                    number = int(float(cells[place]))
-                    if 0 <= number < self.count and not seen[number]:
-                        seen[number] = True
-                        yield number, line, cells
+        return filter(None, self._parsed(self._lines()))
+
+    def missing_columns(self) -> list[str]:
+        """List the columns that have been deleted from the file, other than the messages."""
+        table = self._edited_table() if self._is_edited() else None
+        return [name for name in self.units if table and name not in table and name != "message"]
+
+    def keep_copy(self, label: str) -> Path:
+        """Copy the file to a new name beside it, such as sweep.`label`.csv, and return that."""
+        labels = (f"{label}-{n}" if n > 1 else label for n in itertools.count(1))
+        names = (self.path.with_suffix(f".{each}.csv") for each in labels)
+        copy = next(name for name in names if not os.path.lexists(name))
+        with writing(copy):
+            shutil.copyfile(self.path, copy)
+        return copy
 
     def compact(self) -> Bools:
         """Sort the rows, drop a partly written one, and return which points are finished."""
+        if missing := self.missing_columns():
+            raise InputError(
+                f"has lost the column {missing[0]}, so the study cannot go on from it; put the "
+                "column back, choose another --out, or add --restart to discard the rows",
+                file=self.path,
+            )
         starts = np.full(self.count, -1, dtype=np.int64)
         is_ascii = self._header.isascii()
         draft = self.path.with_name(f".{self.path.name}.part")
@@ -62,7 +82,8 @@ class Checkpoint:
                 file.flush()
                 os.fsync(file.fileno())
             if self._is_edited():
-                shutil.copyfile(self.path, self.path.with_suffix(".edited.csv"))
+                copy = self.keep_copy("edited")
+                _log.warning("warning: The table had been edited, and is kept as %s.", copy)
             draft.replace(self.path)
         return starts >= 0
 
@@ -82,29 +103,64 @@ class Checkpoint:
         with file:
             yield append
 
+    def _parsed(self, lines: Iterable[bytes]) -> Iterator[tuple[int, bytes, list[str]] | None]:
+        """Yield each complete line as `lines` does, or None if it is not a new point's row."""
+        place, seen = list(self.units).index("point"), np.zeros(self.count, dtype=bool)
+        for line in lines:
+            if not line.endswith(b"\n"):
+                continue
+            row = None
+            with suppress(csv.Error, ValueError, OverflowError):
+                cells = next(csv.reader([line.decode()], strict=True))
+                if len(cells) == len(self.units):
+                    number = int(float(cells[place]))
+                    if 0 <= number < self.count and not seen[number]:
+                        seen[number], row = True, (number, line, cells)
+            yield row
+
     def _is_edited(self) -> bool:
-        """Say whether a spreadsheet has saved the file in a layout of its own."""
+        """Say whether the file holds anything but what a study writes, which may be cut off."""
         if not self.path.is_file():
             return False
-        with self.path.open("rb") as file:
-            first = file.readline(1_000_000).removeprefix(_BYTE_ORDER_MARK)
-        return not self._header.startswith(first.rstrip(b"\r\n")) or first in (b"\n", b"\r\n")
+        with writing(self.path, "read"), self.path.open("rb") as file:
+            status = os.fstat(file.fileno())
+            version = status.st_ino, status.st_size, status.st_mtime_ns
+            first = file.readline()
+            own = self._header, _BYTE_ORDER_MARK + self._header
+            if not any(header.startswith(first) for header in own):
+                return True
+            if not (self._inspected and self._inspected[0] == version):
+                self._inspected = version, not all(self._parsed(file))
+        return self._inspected[1]
+
+    def _edited_table(self) -> Table | None:
+        """Read the file as any table, keeping the rows of points. None means that it has none."""
+        with recording_inputs():  # The study is meant to replace it.
+            if "\n" not in read_text(self.path).strip():
+                return None
+            try:
+                others = [name for name in self.units if name not in _ESSENTIAL]
+                table = read_table(self.path, _ESSENTIAL, others)
+            except InputError as error:
+                error.problem = f"{error.problem.rstrip('.')}. The table has been left as it is."
+                raise
+        return table.where([all(cells) for cells in zip(*map(table.text, _ESSENTIAL), strict=True)])
 
     def _lines(self) -> Iterator[bytes]:
         if not self.path.is_file():
             return
-        with writing(self.path, "read"):
-            if not self._is_edited():
-                with self.path.open("rb") as file:
-                    file.readline()
-                    yield from file
-                return
-        table = read_table(self.path, self.units)
-        columns = [
-            table.text(name) if unit is None else table.numbers(name, "", math.nan).tolist()
-            for name, unit in self.units.items()
-        ]
-        yield from map(_line, zip(*columns, strict=True))
+        if not self._is_edited():
+            with writing(self.path, "read"), self.path.open("rb") as file:
+                file.readline()
+                yield from file
+        elif table := self._edited_table():
+            columns = [
+                table.text(name)
+                if unit is None and name in table
+                else table.numbers(name, "", math.nan).tolist()
+                for name, unit in self.units.items()
+            ]
+            yield from map(_line, zip(*columns, strict=True))
 
 
 def _line(cells: Sequence[Any]) -> bytes:
@@ -119,28 +175,3 @@ def writing(path: Path, verb: str = "written") -> Iterator[None]:
     except OSError as error:
         problem = f"cannot be {verb} ({error.strerror}); mend that, or choose another folder"
         raise InputError(problem, file=path) from None
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Make `folder`, and keep other studies out of it where the system can lock one."""
-    with writing(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-    if os.name != "posix":
-        yield
-        return
-    import fcntl
-
-    with writing(folder):
-        handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            problem = "another study is writing here; wait for it, or choose another folder"
-            raise InputError(problem, file=folder) from None
-        except OSError:  # Some network file systems have no locks.
-            pass
-        yield
-    finally:
-        os.close(handle)

@@ -1,6 +1,7 @@
 """Reading and drawing the table of a sweep, or a trim table, from its folder."""
 
 import json
+import logging
 import math
 import os
 import re
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.files import read_text
+from fsi_sail.files.protection import files_named_in, protect
 from fsi_sail.numerics.arrays import Bools
 from fsi_sail.settings.units import size_of, to_si
 from fsi_sail.studies.sweeps.checkpoint import Checkpoint
@@ -26,6 +28,8 @@ FORMAT = 1  # Exact: the version of the JSON file's layout.
 KINDS = ("sweep", "trim_table")
 _POLAR_ANGLES = ("wind.true_angle", "wind.angle")
 _GUARD = re.compile(r"\A'(?=\s*[-=+@])")  # what keeps text from acting as a formula
+
+_log = logging.getLogger(__name__)
 
 
 class Sweep:
@@ -155,7 +159,15 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
     Args:
         path: Its folder, or its CSV or JSON file.
     """
-    path = Path(path)
+    table = read_description(Path(path))
+    protect(table.path, table.path.with_suffix(".json"), *files_named_in(table._about["case"]))
+    if missing := table._checkpoint.missing_columns():
+        _log.warning("warning: %s lacks %s, which read as empty.", table.path, ", ".join(missing))
+    return table
+
+
+def read_description(path: Path) -> Sweep:
+    """Open the table at `path` from its JSON file alone, without reading a row."""
     files = [path / f"{kind}.json" for kind in KINDS] if path.is_dir() else [path]
     file = next((f for f in files if f.is_file()), files[0])
     file = file.with_suffix(".json") if file.name else file

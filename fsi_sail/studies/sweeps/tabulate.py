@@ -16,6 +16,7 @@ from fsi_sail.case import Case
 from fsi_sail.case.overrides import join_key, overridden
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically
+from fsi_sail.files.protection import check_targets, protect, recording_inputs
 from fsi_sail.interface.registry import registry
 from fsi_sail.numerics.parallel import thread_count
 from fsi_sail.studies.execution.bundle import CaseBundle, bundle_case
@@ -25,8 +26,9 @@ from fsi_sail.studies.execution.processes import LocalPool, in_this_process
 from fsi_sail.studies.execution.runner import Job, PointResult
 from fsi_sail.studies.execution.schedule import Schedule
 from fsi_sail.studies.plan import Plan
-from fsi_sail.studies.sweeps.checkpoint import locked, writing
-from fsi_sail.studies.sweeps.table import FORMAT, Sweep, load_sweep
+from fsi_sail.studies.sweeps.checkpoint import writing
+from fsi_sail.studies.sweeps.locking import locked
+from fsi_sail.studies.sweeps.table import FORMAT, Sweep, read_description
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -100,6 +102,8 @@ def tabulate(
     folder = Path(temporary.name if temporary else out or "")
     table = Sweep(folder / f"{study.kind}.csv", _describe(bundle, plan, study))
     table._temporary, checkpoint = temporary, table._checkpoint
+    protect(*bundle.contents)
+    check_targets([table.path, table.path.with_suffix(".json")], [case.path, *bundle.contents])
     with ExitStack() as stack:
         client = (
             None
@@ -209,7 +213,8 @@ def _check_resumable(table: Sweep, restart: bool) -> None:
     if not restart and table.path.exists():
         if not file.is_file():
             raise InputError(f"has no {file.name} to say what it is of; {remedy}", file=table.path)
-        earlier = load_sweep(file)
+        with recording_inputs():  # The study is meant to replace it.
+            earlier = read_description(file)
         change = next(_changes(earlier._about, table._about), None)
         if change is None:
             if earlier._about.get("versions") != table._about["versions"]:
@@ -218,6 +223,9 @@ def _check_resumable(table: Sweep, restart: bool) -> None:
         if earlier.statuses().keys() - {"failed"}:
             problem = f"holds rows of another study: {change}. Undo the change, {remedy}"
             raise InputError(f"{problem} to discard them", file=table.path)
+        if len(earlier) or earlier._checkpoint._is_edited():
+            copy = earlier._checkpoint.keep_copy("failed")
+            _log.warning("warning: The table of an earlier study that failed is kept as %s.", copy)
     with writing(table.path):
         table.path.unlink(missing_ok=True)
     write_atomically(file, json.dumps(table._about, indent=1) + "\n")
@@ -241,7 +249,8 @@ def _changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
 
 def _settings(about: dict[str, Any]) -> dict[str, Any]:
     """Return what the results depend on, by key path. Files are compared by content instead."""
-    files = [key for key in about["files"] if "=" not in key]
+    choices = tuple(f"{key}=" for key in about["varied"])
+    files = [key for key in about["files"] if not key.startswith(choices)]
     tables = overridden(about["case"], dict.fromkeys(["name", *files]))
     varied = {key.lower() for key in about["varied"]}
     found = _flattened(tables | about.get("details", {}))

@@ -5,16 +5,24 @@ result = fsi_sail.run(case)
 result.save("out")
 """
 
-import lazy_loader
-
-# The names are listed in __init__.pyi. Each is imported on first use, so that the command line
-# starts at once.
-_import_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_lazy = {}
 
 
 def __getattr__(name: str) -> object:
+    """Import each name of __init__.pyi on first use, so that the command line starts at once.
+
+    Even the loader waits: until `__main__` runs, Ctrl-C would end in a traceback.
+    """
     if name == "__version__":
         from importlib.metadata import version
 
         return version("fsi-sail")
-    return _import_name(name)
+    import lazy_loader
+
+    if not _lazy:
+        _lazy["import"], _, _lazy["__all__"] = lazy_loader.attach_stub(__name__, __file__)
+    return _lazy[name] if name == "__all__" else _lazy["import"](name)
+
+
+def __dir__() -> list[str]:
+    return list(__getattr__("__all__"))

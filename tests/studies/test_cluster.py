@@ -1,6 +1,10 @@
 import os
 import signal
 import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -54,3 +58,28 @@ def test_an_unreachable_scheduler_is_a_clear_error(command, toy_file, monkeypatc
     assert (code, errors.count("\n")) == (2, 1)
     assert f"no Dask scheduler answers at {address}" in errors
     assert not os.path.exists("toy-sweep")
+
+
+def test_a_scheduler_that_dies_is_one_line_and_no_traceback(toy_file, tmp_path):
+    def start(*words):
+        process = subprocess.Popen(
+            [sys.executable, "-m", *words], stderr=subprocess.PIPE, text=True
+        )
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process
+
+    file, local = tmp_path / "scheduler.json", ["--host", "127.0.0.1", "--port", "0"]
+    local += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", file]
+    with ExitStack() as stack:
+        scheduler = start("distributed.cli.dask_scheduler", *local)
+        deadline = time.monotonic() + 60
+        while not file.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        words = "--vary=aero.a=0,1", "--scheduler", file, "--out", tmp_path / "out"
+        sweep = start("fsi_sail", "sweep", toy_file, *words)
+        assert "Waiting for Dask workers" in sweep.stderr.readline()
+        scheduler.kill()
+        errors = sweep.communicate(timeout=60)[1]
+    assert (sweep.returncode, errors.count("\n")) == (2, 1), errors
+    assert "was lost" in errors

@@ -148,7 +148,6 @@ def test_files_can_be_varied(toy, tmp_path):
     assert table["status"][2] == "failed"
 
 
-@posix
 def test_two_sweeps_cannot_write_into_one_folder(toy, tmp_path):
     def intrude(*_):
         with pytest.raises(InputError, match="another study is writing"):

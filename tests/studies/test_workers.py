@@ -50,11 +50,18 @@ def test_ctrl_c_stops_busy_workers_quietly_and_leaves_no_files(toy_file, tmp_pat
     command = [sys.executable, "-m", "fsi_sail", "sweep", toy_file, "--vary=aero.a=0:3:1"]
     command += ["--workers=2", "--set=aero.pause=600", f"--set=aero.log={log}"]
     options = {"cwd": tmp_path, "env": os.environ | {"TMPDIR": str(scratch)}, "text": True}
+    # A background job inherits SIGINT as ignored.
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stderr=subprocess.PIPE, process_group=0, **options) as run:
-        while run.poll() is None and not (log.exists() and log.read_text().count("\n") == 2):
-            time.sleep(0.01)
-        os.killpg(run.pid, signal.SIGINT)
-        errors = run.communicate(timeout=60)[1]  # The workers hold the pipe until they end.
+        try:
+            deadline = time.monotonic() + 120
+            while run.poll() is None and not (log.exists() and log.read_text().count("\n") == 2):
+                assert time.monotonic() < deadline
+                time.sleep(0.01)
+            os.killpg(run.pid, signal.SIGINT)
+            errors = run.communicate(timeout=60)[1]  # The workers hold the pipe until they end.
+        finally:
+            run.kill()
     assert run.returncode == 130
     assert errors.replace("chatter\n", "") == "Stopped. The same command goes on from here.\n"
     assert not list(scratch.iterdir())

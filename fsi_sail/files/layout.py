@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.settings.units import AmbiguousUnitError, size_of
@@ -14,17 +14,40 @@ _COMMENT = re.compile(r"\s*\"?(#(?!N/A|NV|[A-Z/0]+[!?]|#+(\s*[,;\t]))|//)")
 _RULE = re.compile(r"[-=_\s,;|:+`\"]*")
 _SPACED = re.compile(r'"([^"]*)"|(\S+(?: ?[(\[][^()\[\]]*[)\]])?)')
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
-_SUFFIXED = re.compile(r"(.*?)(?:[\s_/,]+(?:in )?([^\s_/,]+)|([%\N{DEGREE SIGN}]))")
+_SUFFIXED = re.compile(r"(.*?)(?:[\s_/,]+(?:in )?([^\s_/,]+)|(%[^%]*|\N{DEGREE SIGN}))")
+_QUOTED = re.compile(
+    r'(?:^|(?<=[,;\t|])) {0,9}"(?!\n)(?:[^"]|""){0,2000}+"(?= *(?:[,;\t|]|$))', re.MULTILINE
+)
+_REMARK = re.compile(r" # (?!\d+ *[,;\t|]).*")
+_ROWS_TRIED = 6  # Guessed: enough lines under a header to get past its units, rules and blanks.
 _NO_UNIT = {"", "-", "1", "\N{EN DASH}"}
 
 Columns = dict[str, tuple[int, str]]
 """For each name, the column's position and the unit in its header."""
 
 
+def logical_lines(text: str) -> list[str]:
+    """Return the text's lines, with those joined that a quoted cell runs over.
+
+    An empty line follows for each line break that is removed, so that lines keep their numbers.
+    """
+    if '"' not in text:
+        return text.split("\n")
+    lines = []
+    for line in _QUOTED.sub(lambda cell: cell[0].replace("\n", "\0"), text).split("\n"):
+        lines += [line.replace("\0", " "), *[""] * line.count("\0")]
+    return lines
+
+
+def is_comment(line: str) -> bool:
+    """Whether a line begins with # or //, and not with a spreadsheet's error such as #N/A."""
+    return bool(_COMMENT.match(line))
+
+
 def split(line: str, separator: str) -> list[str]:
     """Return a line's cells, trimmed and unquoted, without any comment at its end."""
     if '"' not in line:
-        line = line.partition(" # ")[0]
+        line = _REMARK.sub("", line) if " # " in line else line
         if separator != " ":
             return [cell.strip() for cell in line.split(separator)]
     if separator == " ":
@@ -76,7 +99,7 @@ def find_header(
     `names` gives each column's spellings, the preferred one first. A header may be a comment, as
     NumPy writes it, but a line that is not one is preferred.
     """
-    best: tuple[tuple[int, int, bool], int, str, list[str]] | None = None
+    best: tuple[tuple[int, bool, int, bool], int, str, list[str]] | None = None
     spellings = {_key(s): name for name, known in names.items() for s in known}
     for index, line in enumerate(lines[:_HEADER_WITHIN]):
         if len(line) > 20_000 or not any(map(str.isalpha, line)):
@@ -84,12 +107,15 @@ def find_header(
         for separator in SEPARATORS:
             cells = split(line.lstrip("#"), separator)
             found = {spellings.get(_match(cell, spellings)[0]) for cell in cells} - {None}
-            score = len(found.intersection(required)), len(found), not line.startswith("#")
-            if found and (best is None or score > best[0]):
+            if not found:
+                continue
+            fits = _rows_fit(lines[index + 1 : index + 1 + _ROWS_TRIED], separator, len(required))
+            score = len(found.intersection(required)), fits, len(found), not line.startswith("#")
+            if best is None or score > best[0]:
                 best = score, index, separator, cells
         if best and best[0][0] == len(required) and line.lstrip()[:1] in "+-.0123456789":
             break
-        if best and best[0][1] == len(names) and best[0][2]:
+        if best and best[0][1:] == (True, len(names), True):
             break
     wanted = ", ".join(required or names)
     if best is None:
@@ -106,6 +132,15 @@ def find_header(
                 key=f"line {index + 1}",
             )
     return index, separator, cells, columns
+
+
+def _rows_fit(lines: Sequence[str], separator: str, least: int) -> bool:
+    """Whether `separator` parts one of the lines into at least `least` cells, and cleanly."""
+    for _, line in content(lines):
+        cells = split(line, separator)
+        if len(cells) >= least and any(cell.lstrip("+-.")[:1].isdigit() for cell in cells):
+            return separator != " " or not any(cell.endswith((",", ";", "|")) for cell in cells)
+    return False
 
 
 def _columns(
@@ -133,12 +168,20 @@ def _match(cell: str, spellings: Mapping[str, str]) -> tuple[str, str]:
         return "", ""
     if (match := _BRACKETED.fullmatch(cell)) and _key(match[1]) in spellings:
         unit = as_unit(match[2])
+        if unit is None and _key(cell) in spellings:
+            return _key(cell), ""
         return _key(match[1]), match[2] if unit is None else unit
     if (match := _SUFFIXED.fullmatch(cell)) and _key(match[1]) in spellings:
         unit = as_unit(match[2] or match[3])
         if unit and (match[3] or match[2] == "%" or _key(cell) not in spellings):
             return _key(match[1]), unit
     return _key(cell), ""
+
+
+def is_among(cell: str, names: Iterable[str]) -> bool:
+    """Whether a header's cell is one of `names`, in any letter case and perhaps with a unit."""
+    spellings = {_key(name): name for name in names}
+    return _match(cell, spellings)[0] in spellings
 
 
 def _key(name: str) -> str:

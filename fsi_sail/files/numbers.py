@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from fsi_sail.files.layout import as_unit
+from fsi_sail.settings.units import feet_and_inches
+
 _TIDY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
 )
@@ -24,6 +27,12 @@ def is_number(cell: str) -> bool:
     """Whether a cell holds a number, in any notation, and nothing else."""
     match = _CELL.fullmatch(cell.translate(_TIDY))
     return bool(match and not match[4])
+
+
+def is_quantity(cell: str) -> bool:
+    """Whether a cell holds a number, with or without a unit."""
+    match = _CELL.fullmatch(cell.translate(_TIDY))
+    return bool(match and as_unit(match[4]) is not None) or feet_and_inches(cell) is not None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import stat
 from pathlib import Path
 
 from fsi_sail.errors import InputError
+from fsi_sail.files.workbook import SIGNATURES
 
 PathLike = str | os.PathLike[str]
 
@@ -18,7 +19,6 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _LINE_END = re.compile("\r*\n|\r")
 
@@ -51,9 +51,13 @@ def read_text(path: PathLike, limit: int = _LARGEST) -> str:
     UTF-8, UTF-16 and UTF-32 are recognised. Anything else is taken as Windows-1252, which leaves
     numbers and keys right in every code page.
     """
-    data = read_bytes(path, limit)
-    if data.startswith(_WORKBOOKS):
-        raise InputError("is a workbook or an archive; save it as CSV or plain text", file=path)
+    return decoded(read_bytes(path, limit), path)
+
+
+def decoded(data: bytes, path: PathLike) -> str:
+    """Return the text in `data`, the content of the file at `path`, as `read_text` does."""
+    if data.startswith(SIGNATURES):
+        raise InputError("is a workbook or an archive; save it as plain text", file=path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = encoding or _unmarked_utf16(data)
     try:

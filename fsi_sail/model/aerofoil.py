@@ -12,6 +12,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, ValidationInfo
 
+from fsi_sail.errors import InputError
+from fsi_sail.files import is_workbook
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import InputFile, Settings
 
@@ -56,11 +58,13 @@ class Polars:
     - `spanwise`: the rising coordinates v between which polars are blended. It is empty if one
       polar holds throughout.
     - `names`: the file's `polar_id` at each of those coordinates.
+    - `worksheet`: the worksheet to read, if the file is a workbook.
     """
 
     file: Path
     spanwise: tuple[float, ...] = ()
     names: tuple[str, ...] = ()
+    worksheet: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +112,7 @@ SectionSource = Annotated[str | Path, AfterValidator(_section)]
 
 
 class ProfileKeys(Settings):
-    """The settings `section` and `polar`, for a kind of surface to inherit."""
+    """The settings `section`, `polar` and their worksheets, for a kind of surface to inherit."""
 
     section: SectionSource | None = Field(
         None,
@@ -121,11 +125,37 @@ class ProfileKeys(Settings):
         'alpha_deg, cl, cd and cm; "thin" for thin-aerofoil theory; or "computed", which runs '
         "the section solver if there is a section, and is otherwise thin.",
     )
+    worksheet: str | None = Field(
+        None,
+        description="The worksheet to read, where file, or else the table of polars, is a "
+        "workbook. By default it is the first that holds such a table.",
+    )
+    polar_worksheet: str | None = Field(
+        None, description="The worksheet of the polars, where file is a workbook too."
+    )
 
     def profile(self, **fields: Any) -> Profile:
         """Return the profile that these settings describe.
 
         `fields` are further arguments of `Profile` that the kind knows, such as `mast`.
         """
-        polars = Polars(self.polar) if isinstance(self.polar, Path) else None
+        file = self._polar_file()
+        polars = Polars(file, worksheet=self._polar_worksheet()) if file else None
+        if not file and self._polar_worksheet() is not None:
+            key = "worksheet" if self.polar_worksheet is None else "polar_worksheet"
+            raise InputError("neither file nor polar names a workbook; remove it", key=key)
         return replace(Profile(self.section, polars=polars, thin=self.polar == "thin"), **fields)
+
+    def _polar_file(self) -> Path | None:
+        return self.polar if isinstance(self.polar, Path) else None
+
+    def _file_worksheet(self) -> str | None:
+        """Return `worksheet` if it is meant for the kind's own `file`."""
+        file = getattr(self, "file", None)
+        given = self.worksheet is not None and isinstance(file, Path)
+        return self.worksheet if given and file and is_workbook(file) else None
+
+    def _polar_worksheet(self) -> str | None:
+        if self.polar_worksheet is not None or self._file_worksheet() is not None:
+            return self.polar_worksheet
+        return self.worksheet

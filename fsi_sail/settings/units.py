@@ -71,6 +71,17 @@ _MILLI_OR_MEGA = {"mn": ("mN", "MN"), "Mm": ("mm", "1e6 m"), "Mbar": ("mbar", "1
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.ASCII)
 _FACTOR = re.compile(r"(/?)\s*([^\s\d/*.^-]+)\^?(-?\d)?[\s*.]*")
 _TIDY = str.maketrans("\N{SUPERSCRIPT TWO}\N{SUPERSCRIPT THREE}\N{MIDDLE DOT}\xa0\u2212", "23  -")
+_FEET_AND_INCHES = re.compile(
+    r"""(?P<sign>[-+]?)
+    (?:(?P<feet>\d{1,6}(?:\.\d+)?)\ ?(?:'|ft\.?|feet|foot)[ ,-]{0,3})?
+    (?:(?P<inches>\d{1,6}(?:\.\d+)?(?![\d/]))?[ -]?(?:(?P<over>\d\d?)/(?P<under>[1-9]\d?))?
+    (?<=\d)\ ?(?P<mark>"|''|in\.?|inch|inches)?)?""",
+    re.ASCII | re.IGNORECASE | re.VERBOSE,
+)
+_PRIMES = str.maketrans(
+    {"\u2032": "'", "\u2019": "'", "\u2033": '"', "\u201d": '"'}
+    | {"\xbc": " 1/4", "\xbd": " 1/2", "\xbe": " 3/4"}
+)
 
 
 class AmbiguousUnitError(ValueError):
@@ -102,7 +113,21 @@ def size_of(unit: str) -> float:
     return _UNITS[unit][0] if unit in _UNITS else _parse(unit)[0][0]
 
 
+def feet_and_inches(text: str) -> float | None:
+    """Return the metres in a length such as `31 ft 6 in` or `10' 4 1/2"`, or None if it is none."""
+    match = _FEET_AND_INCHES.fullmatch(" ".join(text.translate(_PRIMES).split()))
+    if not match or not (match["feet"] or match["mark"]):
+        return None
+    inches = float(match["inches"] or 0) + int(match["over"] or 0) / int(match["under"] or 1)
+    if match["feet"] and inches * size_of("in") >= size_of("ft") * (1 - 1e-9):
+        return None
+    metres = float(match["feet"] or 0) * size_of("ft") + inches * size_of("in")
+    return -metres if match["sign"] == "-" else metres
+
+
 def _read(text: str, unit: str) -> float:
+    if (metres := feet_and_inches(text)) is not None and _parse(unit)[0][1] == _LENGTH:
+        return metres
     match = _NUMBER.fullmatch(text.translate(_TIDY))
     if not match:
         raise ValueError(f"{text!r} is not a number; {_advice(unit)}")

@@ -36,7 +36,9 @@ class GridFile(DrawnSurface):
     held: Annotated[tuple[Edge, ...], OneOrMore] = Field((), description="The pinned edges.")
 
     def build(self, site: Site) -> Surface:
-        table = chosen_part(read_table(self.file, "ijxyz", PART_COLUMN, PART_COLUMN), self.part)
+        sheet = self._file_worksheet()
+        table = read_table(self.file, "ijxyz", PART_COLUMN, PART_COLUMN, worksheet=sheet)
+        table = chosen_part(table, self.part)
         chordwise, spanwise = self.size.cells
         if self.cells is None and not site.flexible:
             chordwise, spanwise = (max(n, FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))

@@ -1,6 +1,7 @@
 """A sail given as a spreadsheet of draft stripes."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -22,11 +23,21 @@ from fsi_sail.settings.schema import Angle, AnyCase, InputFile, Length
 _ALIASES = {
     "height": ["stripe", "stripe height", "z"],
     "chord": ["chord length", "width"],
-    "depth": ["camber", "max depth", "max camber", "draft depth"],
-    "draft_position": ["draft", "draught", "draught position", "draft pos", "position"],
+    "depth": ["camber", "max depth", "max camber", "maximum camber", "draft depth"],
+    "draft_position": [
+        f"{most} {draft} {place}"
+        for most in ("", "max", "maximum")
+        for draft in ("draft", "draught", "camber", "depth")
+        for place in ("position", "pos", "location")
+    ]
+    + ["draft", "draught", "position", "position of max draft", "position of max camber"],
     "twist": ["twist angle"],
     **PART_COLUMN,
 }
+# Sourced: what `fsi-sail export` writes beside a stripe's shape, and which follows from it.
+_DERIVED = ("entry angle", "exit angle")
+_SLENDEREST = 15  # Guessed: the greatest height over chord that is not taken for a slip of units.
+_SAME_LENGTH = 0.01  # Guessed: two lengths that differ by less than this share agree.
 _DRAFTS = (0.1, 0.9)  # Guessed: the range of draft positions that a sail can have.
 _NARROWEST = 2e-3  # Guessed: the width given to a pointed head, over the longest chord.
 
@@ -38,7 +49,7 @@ class StripeSail(PlacedSail):
 
     file: InputFile = Field(
         description="A table with the columns height, chord and depth, and perhaps draft position "
-        "and twist. It has a row for the foot, one for the head, and any between."
+        "and twist. It has rows for the foot and the head, unless luff, foot and head are given."
     )
     part: str | None = Field(
         None, description="The name, in the surface column, of the rows to read."
@@ -49,6 +60,12 @@ class StripeSail(PlacedSail):
         ge=0.01,
         le=1000,
         description="The luff's length, which is needed if the heights are shares of it.",
+    )
+    foot: Length | None = Field(
+        None, ge=0.01, le=1000, description="The foot's chord, if the table has no row at 0%."
+    )
+    head: Length | None = Field(
+        None, ge=0, le=1000, description="The head's width, if the table has no row at 100%."
     )
     set_on: Annotated[Literal["mast", "stay"], AnyCase] = Field(
         "mast", description="Whether the luff is set on a mast or on a stay."
@@ -69,13 +86,12 @@ class StripeSail(PlacedSail):
         return replace(surface, warnings=tuple(dict.fromkeys([*doubts, *surface.warnings])))
 
     def design(self, u: Floats, v: Floats) -> Floats:
-        table = read_table(self.file, list(_ALIASES)[:3], list(_ALIASES)[3:], _ALIASES)
-        table = chosen_part(table, self.part)
+        table = self._table()
         rake = self.rake if self.rake is not None else STAY_RAKE * self.on_stay()
         heights, luff, foot_height = self._heights(table, rake)
-        chord = table.numbers("chord", self.unit)
-        good = (chord > 0) | ((chord == 0) & (heights == 1))
-        table.require(good & (chord < 1e6), "chord", "give a length above zero")
+        knots, widths = self._outline(table, heights)
+        chord = table.numbers("chord", self.unit, math.nan)
+        chord = np.where(np.isnan(chord), by_height(widths, heights, knots), chord)
         depth = _shares(table, "depth", chord, 0, MOST_CAMBER)
         draft = _shares(table, "draft_position", chord, *_DRAFTS)
         twist = table.numbers("twist", "deg", math.nan)
@@ -87,8 +103,8 @@ class StripeSail(PlacedSail):
             rows = [k for k in np.argsort(heights) if np.isfinite(values[k])]
             return by_height(values[rows] if rows else default, v, heights[rows])
 
-        narrowest = _NARROWEST * chord.max()
-        chords = at_rows(np.maximum(chord, narrowest))
+        narrowest = _NARROWEST * widths.max()
+        chords = by_height(np.maximum(widths, narrowest), v, knots)
         if chords.min() < narrowest / 2:
             problem = "the chords change too abruptly for a fair leech; add stripes between them"
             raise InputError(problem, file=self.file)
@@ -99,46 +115,97 @@ class StripeSail(PlacedSail):
         sections = sail_sections(
             u, at_rows(depth).clip(0, MOST_CAMBER), at_rows(draft, DRAFT_POSITION).clip(*_DRAFTS)
         )
-        opening = at_rows(twist)
+        # Twist counts from the foot's chord, so a foot without one has none.
+        twists = {0.0: 0.0} | {h: t for h, t in zip(heights, twist, strict=True) if np.isfinite(t)}
+        opening = by_height([twists[h] for h in sorted(twists)], v, sorted(twists))
         return loft(front, front + chords[:, None] * (1, 0, 0), u, sections, opening - opening[0])
+
+    def _table(self) -> Table:
+        required = ["height", "depth"] if self.foot else ["height", "chord", "depth"]
+        optional = [name for name in _ALIASES if name not in required]
+        sheet = self._file_worksheet()
+        table = read_table(
+            self.file, required, optional, _ALIASES, worksheet=sheet, by_products=_DERIVED
+        )
+        return chosen_part(table, self.part)
+
+    def _outline(self, table: Table, heights: Floats) -> tuple[Floats, Floats]:
+        """Return rising shares of the luff from 0 to 1, and the chord at each."""
+        chord = table.numbers("chord", self.unit, math.nan)
+        good = np.isnan(chord) | (chord > 0) | ((chord == 0) & (heights == 1))
+        table.require(good & ~(chord >= 1e6), "chord", "give a length above zero")
+        widths = {h: c for h, c in zip(heights, chord, strict=True) if np.isfinite(c)}
+        for key, height, given in (("foot", 0.0, self.foot), ("head", 1.0, self.head)):
+            if given is None and height not in widths:
+                problem = (
+                    f"is missing, and {self.file.name} has no chord at {height:.0%} of the luff"
+                )
+                raise InputError(f"{problem}; give foot and head, or add their rows", key=key)
+            found = widths.setdefault(height, given)
+            if given is not None and abs(found - given) > _SAME_LENGTH * given:
+                problem = f"differs from the {found:.4g} m in {self.file.name}; remove one of them"
+                raise InputError(problem, key=key)
+        return np.array(sorted(widths)), np.array([widths[h] for h in sorted(widths)])
 
     def _heights(self, table: Table, rake: float) -> tuple[Floats, float, float]:
         """Return each row's share of the luff, the luff's length, and the foot's height or 0."""
-        if len(table) < 2:
+        shares = self._heights_as_shares(table)
+        given = table.numbers("height", self.unit) if shares is None else shares
+        span = float(np.ptp(given)) if shares is None else 1.0
+        if len(table) < 2 and shares is None:
             raise table.error(0, "height", "is the only row; give the foot and the head")
-        kind = _kind(table, "height")
-        given = table.numbers("height", self.unit if kind == "length" else "")
-        if kind == "bare":
-            looks_shared = given.max() in (1, 100) and given.min() == 0
-            tall = (
-                table.numbers("height", self.unit).max() > table.numbers("chord", self.unit).max()
-            )
-            if looks_shared and (self.luff or given.max() == 100 or not tall):
-                kind, given = "share", given / given.max()
-            else:
-                given = table.numbers("height", self.unit)
-        span = float(np.ptp(given))
-        if kind == "share":
-            if self.luff is None:
-                raise InputError(
-                    f"is missing, and the heights in {self.file.name} are shares of it; give it, "
-                    'or put their unit in the header, as in "height (m)"',
-                    key="luff",
-                )
-            if abs(given.min()) + abs(given.max() - 1) > 1e-9:
-                remedy = "give rows from 0% to 100%; those two need only a chord"
-                raise table.error(int(given.argmax()), "height", remedy)
-        elif self.luff and abs(self.luff * math.cos(rake) - span) > 0.01 * span:
-            raise InputError(
-                f"does not match the heights in {self.file.name}, which span {span:.4g} m; remove "
-                'it, or head them "height (%)" and give rows for the foot and the head',
-                key="luff",
-            )
         order = np.argsort(given)
         apart = np.diff(given[order], prepend=-np.inf) > max(1e-3 * span, 1e-6)
         table.require(apart[np.argsort(order)], "height", "give each height once")
-        luff = self.luff or span / math.cos(rake)
-        return (given - given.min()) / span, luff, 0.0 if kind == "share" else float(given.min())
+        if shares is not None:
+            if self.luff is None:
+                ends = "" if np.ptp(shares) == 1 else " with foot and head"
+                raise InputError(
+                    f"is missing; are the heights in {self.file.name} shares of the luff? Give it"
+                    f'{ends}, or else put their unit in the header, as in "height (m)"',
+                    key="luff",
+                )
+            inside = (shares == 0) | (shares == 1) | (np.abs(shares - 0.5) < 0.5 - 1e-3)
+            table.require(inside, "height", "give from 0% to 100% of the luff")
+            return shares, self.luff, 0.0
+        if self.luff and abs(self.luff * math.cos(rake) - span) > _SAME_LENGTH * span:
+            raise InputError(
+                f"does not match the heights in {self.file.name}, which span {span:.4g} m; remove "
+                'it, or give them as shares of the luff, headed "height (%)"',
+                key="luff",
+            )
+        return (given - given.min()) / span, self.luff or span / math.cos(rake), float(given.min())
+
+    def _heights_as_shares(self, table: Table) -> Floats | None:
+        """Return the heights as shares of the luff, or None if they are lengths."""
+        kind = _kind(table, "height")
+        if kind != "bare":
+            return table.numbers("height").round(9) if kind == "share" else None
+        given, lengths = table.numbers("height"), table.numbers("height", self.unit)
+        widest = max(table.numbers("chord", self.unit, 0).max(), self.foot or 0)
+        squat = lengths.max() <= widest
+        if (
+            len(given) > 2
+            and sorted(given) == [*range(1, len(given) + 1)]
+            and np.ptp(lengths) < widest
+        ):
+            problem = 'these look like the stripes\' numbers; give shares of the luff, as in "25%"'
+            raise table.error(0, "height", f'{problem}, or head the column "height (m)"')
+        if given.min() < 0 or given.max() > 100:
+            return None
+        whole = 1 if given.max() <= 1 else 100
+        if given.min() == 0 and given.max() == whole:
+            shared = bool(self.luff) or whole == 100 or squat
+        elif self.luff and math.isclose(self.luff, np.ptp(lengths), rel_tol=_SAME_LENGTH):
+            shared = False
+        else:
+            in_eighths = bool(
+                (np.abs(given * 8 / whole - np.round(given * 8 / whole)) < 0.05).all()
+            )
+            shared = in_eighths and (whole == 100 or squat or bool(self.luff))
+            shared |= np.ptp(lengths) > _SLENDEREST * widest
+            shared |= bool(self.luff and self.foot and (whole == 1 or given.max() >= 50))
+        return given / whole if shared else None
 
 
 def _kind(table: Table, name: str) -> Literal["share", "length", "bare"]:
@@ -146,7 +213,7 @@ def _kind(table: Table, name: str) -> Literal["share", "length", "bare"]:
     marks = table.units[name] + "".join(
         cell[-1:] for cell in table.text(name) if cell[:1].isdigit()
     )
-    return "share" if "%" in marks else "length" if any(map(str.isalpha, marks)) else "bare"
+    return "share" if "%" in marks else "length" if re.search(r"[^\d.,]", marks) else "bare"
 
 
 def _shares(table: Table, name: str, chord: Floats, least: float, most: float) -> Floats:

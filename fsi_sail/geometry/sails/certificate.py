@@ -5,22 +5,23 @@ settings, and only their outline is found differently. Measurements that are edg
 name are first put in those settings. The leech that results is then faired through any widths that
 are given.
 
-A width is the distance of the leech from the luff. As in the rating rules' formulas for the area,
-the widths divide the distance from clew to peak, along the luff, in quarters and an eighth.
+A width is the distance of the leech from the luff, at a quarter, a half, three quarters and seven
+eighths of the leech. On a headsail those points divide the distance from clew to peak, along the
+luff, in the same shares. On a mainsail a roach lifts them, as in the ORC's formula for the area.
 """
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import AliasChoices, Field
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.defaults import STAY_RAKE
+from fsi_sail.geometry.defaults import FREEBOARD, STAY_RAKE
 from fsi_sail.geometry.sails.kinds import Jib, Mainsail
 from fsi_sail.geometry.sails.mould import by_height
 from fsi_sail.numerics.arrays import Floats, unit
-from fsi_sail.settings.schema import Length
+from fsi_sail.settings.schema import Length, Point
 
 _Width = Annotated[Length, Field(gt=0, le=1000)]
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
@@ -30,14 +31,31 @@ _HEIGHTS = {"QW": 0.25, "HW": 0.5, "TW": 0.75, "UW": 0.875}
 _NARROWEST, _WIDEST = 0.2, 1.5
 
 
+def _letters(meaning: str, *names: str) -> Any:
+    """Declare a measurement that certificates give under any of `names`, the current one first."""
+    description = f"{meaning} Older certificates call it {' or '.join(names[1:])}."
+    return Field(None, validation_alias=AliasChoices(*names), description=description)
+
+
 class MeasuredMainsail(Mainsail):
     """A mainsail, from its edges or from its rating certificate."""
 
-    MQW: _Width | None = Field(None, description="The width at a quarter of the leech.")
-    MHW: _Width | None = Field(None, description="The width at half of the leech.")
-    MTW: _Width | None = Field(None, description="The width at three quarters of the leech.")
-    MUW: _Width | None = Field(None, description="The width at seven eighths of the leech.")
-    MHB: _Width | None = Field(None, description="The head's width, in place of head.")
+    MQW: _Width | None = _letters("The width at a quarter of the leech.", "MQW", "MGL")
+    MHW: _Width | None = _letters("The width at half of the leech.", "MHW", "MGM")
+    MTW: _Width | None = _letters("The width at three quarters of the leech.", "MTW", "MGU")
+    MUW: _Width | None = _letters("The width at seven eighths of the leech.", "MUW", "MGT")
+    MHB: _Width | None = _letters("The head's width, in place of head.", "MHB", "HB")
+    BAS: _Width | None = Field(
+        None, description="The boom's height above the sheer, in place of tack."
+    )
+
+    def _dimensions(self) -> tuple[float, float, float, Point]:
+        luff, foot, rake, tack = super()._dimensions()
+        if self.BAS is None:
+            return luff, foot, rake, tack
+        if self.tack is not None:
+            raise InputError("give either tack or BAS, not both", key="BAS")
+        return luff, foot, rake, (0.0, 0.0, FREEBOARD * luff + self.BAS)
 
     def _flat_edges(self, v: Floats) -> tuple[Floats, Floats]:
         sail = self.model_copy(update=_renamed(self, head="MHB"))
@@ -47,20 +65,20 @@ class MeasuredMainsail(Mainsail):
 class MeasuredJib(Jib):
     """A jib or genoa, from its edges, from I and J, or from its rating certificate."""
 
-    HLU: _Size | None = Field(None, description="The luff's length, in place of luff.")
-    HLP: _Size | None = Field(
-        None,
-        description="The clew's distance from the luff. The foot is level unless foot or leech "
-        "is given too.",
+    HLU: _Size | None = _letters("The luff's length, in place of luff.", "HLU", "JL")
+    HLE: _Size | None = Field(None, description="The leech's length, in place of leech.")
+    HLP: _Size | None = _letters(
+        "The clew's distance from the luff. The foot is level unless foot or leech is given too.",
+        *("HLP", "LPG", "LP"),
     )
-    HQW: _Width | None = Field(None, description="The width at a quarter of the leech.")
-    HHW: _Width | None = Field(None, description="The width at half of the leech.")
-    HTW: _Width | None = Field(None, description="The width at three quarters of the leech.")
-    HUW: _Width | None = Field(None, description="The width at seven eighths of the leech.")
-    HHB: _Width | None = Field(None, description="The head's width, in place of head.")
+    HQW: _Width | None = _letters("The width at a quarter of the leech.", "HQW", "JGL")
+    HHW: _Width | None = _letters("The width at half of the leech.", "HHW", "JGM")
+    HTW: _Width | None = _letters("The width at three quarters of the leech.", "HTW", "JGU")
+    HUW: _Width | None = _letters("The width at seven eighths of the leech.", "HUW", "JGT")
+    HHB: _Width | None = _letters("The head's width, in place of head.", "HHB", "JH")
 
     def _flat_edges(self, v: Floats) -> tuple[Floats, Floats]:
-        sail = self.model_copy(update=_renamed(self, luff="HLU", head="HHB"))
+        sail = self.model_copy(update=_renamed(self, luff="HLU", leech="HLE", head="HHB"))
         if self.HLP is not None:
             sail = sail.model_copy(update=sail._clew_at(self.HLP))
         return _faired_edges(sail, "H", v)
@@ -95,6 +113,23 @@ def _renamed(sail: Mainsail | Jib, **letters: str) -> dict[str, float]:
     return {key: getattr(sail, letter) for key, letter in given.items()}
 
 
+def _girth_heights(widths: Floats) -> list[float]:
+    """Return the heights of a mainsail's four widths, as shares of the luff.
+
+    `widths` are the foot's and those four, over the luff. Each leech point is found by folding, so
+    it is equally far from two others, and lies on the perpendicular bisector of their line.
+    """
+    foot, quarter, half, three_quarter, upper = widths
+
+    def between(low: float, below: float, high: float, above: float, width: float) -> float:
+        lift = (width - (below + above) / 2) * (below - above) / max(high - low, 1e-9)
+        return (low + high) / 2 + lift
+
+    h2 = between(0, foot, 1, 0, half)
+    h3 = between(h2, half, 1, 0, three_quarter)
+    return [between(0, foot, h2, half, quarter), h2, h3, between(h3, three_quarter, 1, 0, upper)]
+
+
 def _faired_edges(sail: Mainsail | Jib, prefix: str, v: Floats) -> tuple[Floats, Floats]:
     """Return the luff and leech, with the leech faired through the sail's given widths.
 
@@ -111,6 +146,17 @@ def _faired_edges(sail: Mainsail | Jib, prefix: str, v: Floats) -> tuple[Floats,
     clew, peak = (ends - tack) @ aft
     knots = np.array([0, *heights.values(), 1])
     widths = [clew, *(getattr(sail, key) for key in heights), peak]
+    if prefix == "M":
+        rise = float((head - ends[0]) @ unit(head - tack))
+        roach = widths - (clew + knots * (peak - clew))
+        stations = np.array([0, *_HEIGHTS.values()])
+        all_widths = clew + stations * (peak - clew) + by_height(roach, stations, knots)
+        lifted = np.interp(knots, [*stations, 1], [0, *_girth_heights(all_widths / rise), 1])
+        if (np.diff(lifted) > 0).all():
+            knots = lifted
+        else:
+            problem = "the widths give no fair leech; check them and their units"
+            raise InputError(problem, key=list(heights)[int(np.abs(roach[1:-1]).argmax())])
     roach = widths - (clew + knots * (peak - clew))
 
     fine = np.linspace(0, 1, 41)

@@ -18,12 +18,15 @@ _DEEPEST_CAMBER = 0.4
 _STEEPEST_ANGLE = 80
 
 
-def load_section(text: str | os.PathLike[str], folder: str | os.PathLike[str] = "") -> Section:
+def load_section(
+    text: str | os.PathLike[str], folder: str | os.PathLike[str] = "", worksheet: str | None = None
+) -> Section:
     """Return the section with this name, or the one in this coordinate file.
 
     - `text`: a file, or a name like `naca2412`, `jackson:21.5,17`, `a0.8:0.12` or `flat`. Jackson's
       entry and exit angles are in degrees.
     - `folder`: where a relative path starts.
+    - `worksheet`: which to read, if the file is a workbook.
     """
     if isinstance(text, str) and (section := _named(text.strip().lower())) is not None:
         return section
@@ -35,7 +38,7 @@ def load_section(text: str | os.PathLike[str], folder: str | os.PathLike[str] = 
         )
     from fsi_sail.sections.shapes.coordinates import read_coordinates
 
-    return read_coordinates(path)
+    return read_coordinates(path, worksheet)
 
 
 def _named(text: str) -> Section | None:

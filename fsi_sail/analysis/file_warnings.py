@@ -1,0 +1,25 @@
+"""Building a surface so that it carries the warnings about every file that it names."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from fsi_sail.files import file_warnings
+from fsi_sail.interface.kinds import Site, SurfaceKind
+from fsi_sail.model.surface import Surface
+
+
+def build_with_warnings(kind: SurfaceKind, site: Site) -> Surface:
+    """Build the surface, and read its section and polars, which a solver would read too late."""
+    with file_warnings() as warnings:
+        surface = kind.build(site)
+        profile = surface.profile
+        for section in (profile.section, profile.flap and profile.flap.section):
+            if isinstance(section, Path):
+                from fsi_sail.sections import load_section
+
+                load_section(section)
+        if profile.polars is not None:
+            from fsi_sail.sections.polars.files import read_curves
+
+            read_curves(profile.polars.file, profile.polars.worksheet)
+    return replace(surface, warnings=(*surface.warnings, *warnings)) if warnings else surface

@@ -214,7 +214,7 @@ def _without_notes(path: PathLike, lines: list[str], least: int) -> list[str]:
     last = next((number for number, line in reversed(body) if is_row(line)), len(lines))
     doubtful = [n for n, line in body if n > last and re.match(r"\s*[-+]?\d*[.,]\d", line)]
     if doubtful:
-        warn(path, f"line {listed(doubtful)} is taken for a note, and not for a point.")
+        warn(path, f"text below the last point is read as a note: line {listed(doubtful)}.")
     return lines[:last]
 
 

@@ -14,6 +14,7 @@ from pydantic import AfterValidator, Field, TypeAdapter, ValidationError, Valida
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import is_workbook
+from fsi_sail.files.wings import companion_files
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import InputFile, Settings
 
@@ -65,6 +66,11 @@ class Polars:
     spanwise: tuple[float, ...] = ()
     names: tuple[str, ...] = ()
     worksheet: str | None = None
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """The file, and the tables of polars that it names in turn."""
+        return self.file, *companion_files(self.file)
 
 
 @dataclass(frozen=True, eq=False)

@@ -40,14 +40,14 @@ def saved(tmp_path):
 def test_a_blank_twist_at_the_foot_is_zero():
     blank, zero = run("stripes_blank_foot"), run("stripes_blank_foot", file="with-zero.csv")
     assert blank["force"] == pytest.approx(zero["force"])
-    assert abs(blank["side_force"]) == pytest.approx(523, abs=1)
+    assert abs(blank["side"]) == pytest.approx(523, abs=1)
 
 
 @pytest.mark.parametrize("heights", [(25, 50, 75), (0.25, 0.5, 0.75), ("25%", "50%", "75%")])
 def test_three_photo_stripes_make_a_sail_with_luff_foot_and_head(saved, heights):
     rows = zip(heights, ("2.5,9,42,4", "1.9,10,43,8", "1.1,10.5,45,12"), strict=True)
     file = saved("Stripe,Chord,Camber,Draft,Twist\n" + "".join(f"{h},{r}\n" for h, r in rows))
-    with pytest.raises(InputError, match="shares of the luff.*foot and head"):
+    with pytest.raises(InputError, match=r"shares of the luff.*foot and head"):
         surface_of("stripes", file=file)
     with pytest.raises(InputError, match="foot: is missing"):
         surface_of("stripes", file=file, luff=9)
@@ -100,7 +100,9 @@ _NAMES = st.sampled_from(["chord", "Twist (deg)", "twsit", "x2", "Re_c", "entry"
 
 @settings(max_examples=200)
 @given(
-    st.lists(_NAMES, max_size=5, unique=True).flatmap(lambda n: st.permutations(["height", *n])),
+    st.lists(_NAMES, max_size=5, unique=True).flatmap(
+        lambda n: st.permutations(["height", "depth", *n])
+    ),
     st.sampled_from(",;\t|"),
     st.sampled_from(["{}", "{}.5", "{} mm", "{}%", '"{}"']),
     st.sets(st.integers(0, 2), max_size=2),
@@ -108,14 +110,14 @@ _NAMES = st.sampled_from(["chord", "Twist (deg)", "twsit", "x2", "Re_c", "entry"
 def test_every_column_of_numbers_is_used_or_reported(saved, header, separator, form, blank):
     rows = [
         [
-            "" if row in blank and name != "height" else form.format(10 * k + row)
+            "" if row in blank and name not in ("height", "depth") else form.format(10 * k + row)
             for k, name in enumerate(header)
         ]
         for row in range(3)
     ]
     file = saved("\n".join(separator.join(row) for row in (header, *rows)))
     with file_warnings() as warnings:
-        table = read_table(file, ["height"], ["chord", "twist", "depth"])
+        table = read_table(file, ["height", "depth"], ["chord", "twist", "draft"])
     read = [table.text(name) for name in table.units]
     for k, name in enumerate(header):
         used = [row[k].strip('"') for row in rows] in read

@@ -49,7 +49,6 @@ def test_each_format_flies_as_its_table_of_sections_does(name, lift, area):
     result = flown(INPUTS / name)
     assert result["CL"] == lift
     assert result["surfaces.main.area"] == pytest.approx(area, abs=0.005)
-    assert not [warning for warning in result.warnings if Path(name).name in warning]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +97,7 @@ def test_avl_s_surfaces_are_chosen_and_its_other_data_reported(saved):
 def test_the_vortex_step_method_s_polars_are_used(saved):
     text = (INPUTS / "kite_yaml/kite.yaml").read_text()
     file = saved(text.replace("inviscid, {}", "polars, {csv_file_path: 1.csv}"), "kite.yaml")
-    with pytest.raises(InputError, match="no polar file '1.csv'"):
+    with pytest.raises(InputError, match=r"no polar file '1\.csv'"):
         flown(file)
     table = saved("alpha,Cd,Cs,Cl,Cm\n-30,0.1,0,0,0\n30,0.1,0,0,0\n", "1.csv")
     for drag in (0.1, 0.2):

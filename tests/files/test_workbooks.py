@@ -78,7 +78,7 @@ def test_the_worksheet_is_found_or_chosen(book):
         assert_clean(file)
     assert "Main is read, and not Jib" in warnings[0]
     assert surface_of("stripes", file=file, worksheet="jib").planform_area == pytest.approx(12.2)
-    with pytest.raises(InputError, match="no worksheet 'Kite'.*Notes, Main and Jib"):
+    with pytest.raises(InputError, match=r"no worksheet 'Kite'.*Notes, Main and Jib"):
         surface_of("stripes", file=file, worksheet="Kite")
     with pytest.raises(InputError, match="worksheet: neither file nor polar"):
         surface_of("stripes", file=CLEAN, worksheet="Main")
@@ -108,7 +108,7 @@ def test_one_workbook_holds_a_grid_a_section_a_wing_and_polars(book):
     points, outline = sail_points(), Foil.naca("2412").points
 
     def lift(slope):
-        return [["alpha", "cl", "cd"], [-20, -20 * slope, 0.01], [20, 20 * slope, 0.01]]
+        return [["alpha", "cl", "cd"], *([a, a * slope, 0.01] for a in range(-20, 21, 5))]
 
     grid = [[i, j, *points[j, i].tolist()] for j, i in np.ndindex(points.shape[:2])]
     wing = [[0, y, 0, 1, y, 0] for y in (-3, 3)]
@@ -118,12 +118,12 @@ def test_one_workbook_holds_a_grid_a_section_a_wing_and_polars(book):
             "Grid": [list("ijxyz"), *grid],
             "Wing": [[f"{edge}_{axis}" for edge in ("le", "te") for axis in "xyz"], *wing],
             "Weak": lift(0.0),
-            "Strong": lift(0.1),
+            "Strong": lift(np.pi**2 / 90),
         }
     )
     assert load_section(file, worksheet="Foil").points == pytest.approx(outline)
     assert surface_of("grid", file=file).points[-1] == pytest.approx(points[-1, -1])
-    assert read_polar(file, worksheet="Strong")(np.radians(5))[0] == pytest.approx(0.5)
+    assert read_polar(file, worksheet="Strong")(np.radians(5))[0] == pytest.approx(np.pi**2 / 18)
     case = case_of("sections", "lifting_line", file=file, polars=str(file), worksheet="Wing")
     case = case.with_overrides({"wind.angle": 0, "wind.alpha": 5})
     weak, strong = (
@@ -131,7 +131,9 @@ def test_one_workbook_holds_a_grid_a_section_a_wing_and_polars(book):
         for name in ("Weak", "Strong")
     )
     assert weak == pytest.approx(0, abs=1e-6)
-    assert strong == pytest.approx(0.5 / (1 + 0.1 * 180 / np.pi**2 / 6), rel=0.06)  # Prandtl
+    thin = {"polars": None, "polar": "thin"}
+    thin = fsi_sail.run(case.with_overrides({f"surfaces.sail.{k}": v for k, v in thin.items()}))
+    assert strong == pytest.approx(thin["CL"], rel=0.01)
 
 
 def test_a_workbook_cut_short_is_refused(book, tmp_path):

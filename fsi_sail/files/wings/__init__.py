@@ -1,21 +1,44 @@
 """Kites and wings as other programs describe them: Surfplan, the Vortex-Step-Method and AVL."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from fsi_sail.errors import InputError, located
 from fsi_sail.files.foreign import refuse_foreign
 from fsi_sail.files.text import decoded, read_bytes
-from fsi_sail.files.wings.avl import read_avl
+from fsi_sail.files.wings.avl import aerofoil_files, read_avl
 from fsi_sail.files.wings.planform import EDGE_COLUMNS, Planform
 from fsi_sail.files.wings.surfplan import RIBS, read_surfplan
-from fsi_sail.files.wings.vortex_step import is_vortex_step, polar_files, read_vortex_step
+from fsi_sail.files.wings.vortex_step import (
+    is_vortex_step,
+    named_files,
+    polar_files,
+    read_vortex_step,
+)
 from fsi_sail.files.workbook import SIGNATURES
 
-__all__ = ["EDGE_COLUMNS", "Planform", "is_vortex_step", "polar_files", "read_planform"]
+__all__ = [
+    "EDGE_COLUMNS",
+    "Planform",
+    "companion_files",
+    "is_vortex_step",
+    "polar_files",
+    "read_planform",
+]
 
 _AVL = re.compile(r"^[ \t]*SURF\w*[ \t]*(?:[|!#].*)?$", re.MULTILINE | re.IGNORECASE)
 _AVL_SECTION = re.compile(r"^[ \t]*SECT", re.MULTILINE | re.IGNORECASE)
+
+
+def companion_files(path: Path) -> list[Path]:
+    """Return the polars and aerofoils that an AVL or Vortex-Step-Method file names, where found."""
+    with suppress(InputError):
+        if path.suffix.lower() == ".avl":
+            return aerofoil_files(path, decoded(read_bytes(path), path))
+        if path.suffix.lower() in (".yaml", ".yml"):
+            return named_files(path)
+    return []
 
 
 def read_planform(path: Path, part: str | None = None) -> Planform | None:

@@ -102,6 +102,15 @@ def read_avl(path: Path, text: str, part: str | None) -> Planform:
     return Planform(table, [surface.aerofoils[k] for k in rows], faces_by_order=True)
 
 
+def aerofoil_files(path: Path, text: str) -> list[Path]:
+    """Return every aerofoil file that the text names, and that exists."""
+    lines = _Lines(text)
+    while lines.left and lines.left[0][1][:4].upper() not in ("SURF", "BODY"):
+        lines.take("a keyword")
+    aerofoils = (a for surface in _surfaces(path, lines)[0] for a in surface.aerofoils)
+    return list(dict.fromkeys(a for a in aerofoils if isinstance(a, Path)))
+
+
 def _surfaces(path: Path, lines: _Lines) -> tuple[list[_Surface], list[str]]:
     """Return the file's surfaces, and the names of its bodies."""
     surfaces, bodies, surface = [], [], None

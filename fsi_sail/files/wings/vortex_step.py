@@ -86,6 +86,12 @@ def polar_files(path: Path) -> dict[str, Path]:
     return files
 
 
+def named_files(path: Path) -> list[Path]:
+    """Return every polar and aerofoil file that the file names, and that exists."""
+    found = (beside(path, a.file) for a in _aerofoils(_root(path)).values() if a.file)
+    return list(dict.fromkeys(filter(None, found)))
+
+
 def _root(path: Path) -> dict[str, Any]:
     import yaml
 

@@ -35,7 +35,7 @@ _ALIASES = {
     **PART_COLUMN,
 }
 # Sourced: what `fsi-sail export` writes beside a stripe's shape, and which follows from it.
-_DERIVED = ("entry angle", "exit angle")
+_DERIVED = ("angle", "entry angle", "exit angle")
 _SLENDEREST = 15  # Guessed: the greatest height over chord that is not taken for a slip of units.
 _SAME_LENGTH = 0.01  # Guessed: two lengths that differ by less than this share agree.
 _DRAFTS = (0.1, 0.9)  # Guessed: the range of draft positions that a sail can have.

@@ -28,7 +28,7 @@ _ALIASES = {
 # coefficients.
 _BY_PRODUCTS = (
     *("CDp", "Top Xtr", "Bot Xtr", "Top Itr", "Bot Itr", "Cpmin", "Chinge", "XCp", "Cs"),
-    *("cd friction", "cd pressure", "iterations", "residual", "x reattach"),
+    *("cd friction", "cd pressure", "x reattach"),
     *("x mast separation", "x mast transition", "cl change by mast", "cd change by mast"),
     *(
         f"x {event} {side}"
@@ -38,7 +38,8 @@ _BY_PRODUCTS = (
 )
 _REYNOLDS = re.compile(
     r"""\b(?:re(?:_?c)?|rn|reynolds(?:\ number|\ no\.?)?)(?:\s*[=:,;\t]+\s*|\ )"?
-    (?:(?P<grouped>[1-9]\d{0,2}(?:[,.'\ \xa0\u202f]\d{3})+)(?!\d|\ *(?:e\ *[-+]?\d|[x*\xd7]|m\b|mi|k\b))
+    (?:(?P<grouped>[1-9]\d{0,2}(?:[,.'\ \xa0\u202f]\d{3})+)
+       (?!\d|\ *(?:e\ *[-+]?\d|[x*\xd7]|m\b|mi|k\b))
       |(?P<plain>\d+(?:[.,]\d+)?))
     (?:\ *(?:e|[x*\xd7]\ *10\^?)\ *(?P<power>[-+]?\d{1,2})|\ *(?P<word>k|m|mio|million)\b)?""",
     re.IGNORECASE | re.VERBOSE,

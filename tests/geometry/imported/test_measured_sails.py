@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from certificates import measured_area
 from drawings import (
     HEADSAILS,
     MAINSAILS,
@@ -46,17 +47,33 @@ def corners(surface):
     )
 
 
-@pytest.mark.parametrize("name", [*MAINSAILS, *HEADSAILS])
-def test_a_certificate_gives_the_rule_s_area_and_its_own_widths(name):
-    given = (MAINSAILS | HEADSAILS)[name]
-    kind = "mainsail" if name in MAINSAILS else "jib"
-    surface = surface_of(kind, panels=[8, 40], **given)
+@pytest.mark.parametrize("name", HEADSAILS)
+def test_a_headsail_s_certificate_gives_the_rule_s_area_and_its_own_widths(name):
+    given = HEADSAILS[name]
+    surface = surface_of("jib", panels=[8, 40], **given)
     assert surface.planform_area == pytest.approx(rated_area(given), rel=0.01)
     tack, head, *_ = corners(surface)
     leech = surface.points[surface.edge("leech")[[0, 10, 20, 30, 35]]]
     luff, *widths, _ = given.values()
     assert length(head - tack) == pytest.approx(luff)
     assert length(cross(leech - tack, unit(head - tack))) == pytest.approx(widths)
+
+
+@pytest.mark.parametrize("name", MAINSAILS)
+def test_a_mainsail_s_widths_are_measured_back_by_folding_its_leech(name):
+    given = MAINSAILS[name]
+    surface = surface_of("mainsail", panels=[2, 400], twist=0, **given)
+    assert surface.planform_area == pytest.approx(measured_area(given), rel=0.01)
+    tack, head, clew, _ = corners(surface)
+    leech = surface.points[surface.edge("leech")]
+
+    def folded(one, other):
+        return leech[np.abs(length(leech - one) - length(leech - other)).argmin()]
+
+    half = folded(clew, head)
+    points = [folded(clew, half), half, folded(half, head), folded(folded(half, head), head)]
+    widths = length(cross(np.array(points) - tack, unit(head - tack)))
+    assert widths == pytest.approx([given[key] for key in ("MQW", "MHW", "MTW", "MUW")], abs=0.015)
 
 
 @pytest.mark.parametrize(

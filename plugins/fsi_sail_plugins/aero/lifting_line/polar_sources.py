@@ -97,18 +97,21 @@ def _from_file(polars: Polars, edges: Floats) -> WeightedTables:
 
 def _read_named(polars: Polars) -> list["sections.PolarTable"]:
     try:
-        return _read(polars.file, polars.file.read_bytes(), polars.names)
+        content = tuple(file.read_bytes() for file in polars.files)
+        return _read(polars.file, polars.worksheet, content, polars.names)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=polars.file) from None
 
 
 @functools.lru_cache(maxsize=8)
-def _read(file: Path, content: bytes, names: tuple[str, ...]) -> list["sections.PolarTable"]:
+def _read(
+    file: Path, worksheet: str | None, content: tuple[bytes, ...], names: tuple[str, ...]
+) -> list["sections.PolarTable"]:
     """Return the table for each name, or the file's only table.
 
     `content` is part of the cache's key, so that a changed file is read again.
     """
-    tables = {_key(name): table for name, table in sections.read_polars(file).items()}
+    tables = {_key(name): table for name, table in sections.read_polars(file, worksheet).items()}
     if not names and len(tables) > 1:
         raise InputError(
             f"holds {len(tables)} polars; keep one, or name one for each section in a polar_id "

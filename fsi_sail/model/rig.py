@@ -15,6 +15,7 @@ from fsi_sail.numerics.arrays import Floats, Ints
 
 Axes = tuple[bool, bool, bool]
 
+_THIN = 2e-4  # Guessed: m; usual sailcloth, for cloth that is given no bending stiffness.
 _CONTACT_STIFFNESS = 2e4  # Guessed: N/m. A row of cloth that presses with 40 N sinks in by 2 mm.
 _CONTACT_REACH = 0.5  # Guessed: m, about as far as a yacht's leech moves under load.
 
@@ -34,6 +35,8 @@ class Cloth:
       first side where nothing is left of it. The fill lies along normal x warp.
     - `pretension`: the tension (m, 3) in the design shape, N/m.
     - `mass`: the mass per area (m,), kg/m2.
+    - `thickness`: the thickness (m,) in metres. If it is not given, it is that of the one uniform
+      ply that has both stiffnesses.
     """
 
     membrane: Floats
@@ -41,6 +44,24 @@ class Cloth:
     warp: Floats
     pretension: Floats
     mass: Floats
+    thickness: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        if np.shape(self.thickness) != np.shape(self.mass):
+            bending, membrane = (np.einsum("mii->m", s) for s in (self.bending, self.membrane))
+            square = 12 * bending / np.where(membrane > 0, membrane, np.inf)
+            object.__setattr__(self, "thickness", np.where(square > 0, np.sqrt(square), _THIN))
+
+    @property
+    def moduli(self) -> Floats:
+        """The engineering constants (m, 4): E along the warp and the fill and G, all Pa, and nu12.
+
+        With `thickness` they give `membrane`, but for any coupling of stretch with shear, which
+        only an unbalanced laminate has.
+        """
+        compliance = np.linalg.inv(self.membrane) * self.thickness[:, None, None]
+        along = np.einsum("mii->mi", compliance)
+        return np.column_stack([1 / along, -compliance[:, 0, 1] / along[:, 0]])
 
 
 @dataclass(frozen=True, eq=False)

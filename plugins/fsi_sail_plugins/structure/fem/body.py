@@ -10,8 +10,11 @@ from fsi_sail.plugin import Bools, Floats, Ints, Loads
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import ElementSet
 from fsi_sail_plugins.structure.fem.elements.cst import ConstantStrainTriangles
+from fsi_sail_plugins.structure.fem.elements.spar import SparElements
 from fsi_sail_plugins.structure.fem.linear_solvers.base import DofNumbering
-from fsi_sail_plugins.structure.fem.linear_solvers.ordering import elimination_order
+from fsi_sail_plugins.structure.fem.linear_solvers.ordering import elimination_order, order_by_sail
+
+STANDING = -2  # Exact: what `Body.surfaces` holds for a node of the standing rig.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +28,7 @@ class Body:
     nodes: Ints
     """(n,) their numbers in the assembly. The cloth's come first."""
     surfaces: Ints
-    """(n,) the surface that each node belongs to, or -1 for the rig between surfaces."""
+    """(n,) the surface of each node, -1 for the rig between surfaces, or `STANDING`."""
     design: Configuration
     free: Bools
     """(n, w) the DOFs that get an equation."""
@@ -52,6 +55,16 @@ class Body:
     def cloth_nodes(self) -> int:
         """How many nodes lie on the cloth."""
         return int(self.cloth.connectivity.max()) + 1 if self.cloth else 0
+
+    @cached_property
+    def standing(self) -> Bools:
+        """Which nodes (n,) are the standing rig's."""
+        return np.asarray(self.surfaces == STANDING)
+
+    @cached_property
+    def spars(self) -> SparElements | None:
+        """The elements of the spars that bend both ways and twist."""
+        return next((e for e in self.elements if isinstance(e, SparElements)), None)
 
     @cached_property
     def element_size(self) -> float:
@@ -87,7 +100,11 @@ class Body:
         on_cloth = int(np.count_nonzero(moving < self.cloth_nodes))
         among = self.nodes[moving]
         graph, points = self.graph[among][:, among], self.design.points[moving]
-        groups = elimination_order(graph, points, on_cloth, width)
+        if self.cloth and self.standing.any():
+            cloth_dofs = int(self.free[: self.cloth_nodes].sum(axis=1).max())
+            groups = order_by_sail(graph, points, self.surfaces[moving], on_cloth, cloth_dofs)
+        else:
+            groups = elimination_order(graph, points, on_cloth, width)
         return DofNumbering(self.free, [moving[group] for group in groups], element_dofs)
 
     def share_of(self, loads: Loads) -> BodyLoads:
@@ -110,7 +127,8 @@ class Body:
         """Carry over a configuration of the same mesh in another trim.
 
         The deformation of each surface, with its own spars and ropes, turns as the design shape of
-        its cloth has turned. That of the rig between the surfaces stays as it was.
+        its cloth has turned, and that of the standing rig as its first spar has. That of any other
+        rig between the surfaces stays as it was.
         """
         design = self.design
         if earlier.points is design.points:
@@ -118,13 +136,30 @@ class Body:
         displacement = earlier.displacement.copy()
         turns = earlier.design_frames.transpose(0, 2, 1) @ earlier.frames
         owners = self.surfaces[: self.cloth_nodes]
+        rotations = {}
         for surface in np.unique(owners):
-            cloth, own = np.flatnonzero(owners == surface), self.surfaces == surface
-            rotation = _best_rotation(earlier.points[cloth], design.points[cloth])
+            cloth = np.flatnonzero(owners == surface)
+            rotations[surface] = _best_rotation(earlier.points[cloth], design.points[cloth])
+        if self.spars:
+            foot = self.spars.connectivity[0, 0]
+            rotations[STANDING] = earlier.design_frames[foot].T @ design.design_frames[foot]
+        for surface, rotation in rotations.items():
+            own = self.surfaces == surface
             displacement[own] = displacement[own] @ rotation
             if len(turns):
                 turns[own] = rotation.T @ turns[own] @ rotation
         return design._replace(displacement=displacement, frames=design.design_frames @ turns)
+
+    def with_spars_aligned(self, start: Configuration) -> Configuration:
+        """Tilt the frames of the spars' nodes to follow a displacement that was only guessed."""
+        if not self.spars:
+            return start
+        nodes, first = np.unique(self.spars.connectivity, return_index=True)
+        ends = (start.points + start.displacement)[self.spars.connectivity[first // 2]]
+        along = np.einsum("nij,nj->ni", start.frames[nodes], ends[:, 1] - ends[:, 0])
+        step = np.zeros(self.free.shape)
+        step[nodes, 3:5] = along[:, :2] / along[:, 2:]
+        return start.after(np.nan_to_num(step) * self.free)
 
 
 def _best_rotation(before: Floats, after: Floats) -> Floats:

@@ -1,40 +1,55 @@
 """From an assembly to its sets of elements, and from those to its connected bodies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from fsi_sail.plugin import Assembly, Bools, Floats, Ints
-from fsi_sail_plugins.structure.fem.body import Body
+from fsi_sail_plugins.structure.fem.body import STANDING, Body
 from fsi_sail_plugins.structure.fem.checks import check_geometry, check_held
 from fsi_sail_plugins.structure.fem.configuration import Configuration
 from fsi_sail_plugins.structure.fem.elements.base import ElementSet
 from fsi_sail_plugins.structure.fem.elements.beam import BeamJoints, joint_table
 from fsi_sail_plugins.structure.fem.elements.cable import Bars, bar_table
+from fsi_sail_plugins.structure.fem.elements.contact import ContactPairs, contact_table
 from fsi_sail_plugins.structure.fem.elements.cst import ConstantStrainTriangles, membrane_material
 from fsi_sail_plugins.structure.fem.elements.dkt import KirchhoffTriangles, plate_stiffness
 from fsi_sail_plugins.structure.fem.elements.slide import SlideSprings, slide_table
+from fsi_sail_plugins.structure.fem.elements.spar import SparElements, spar_table
+from fsi_sail_plugins.structure.fem.elements.tie import TieSprings, tie_table
 from fsi_sail_plugins.structure.fem.frames import node_frames
 from fsi_sail_plugins.structure.fem.linear_solvers.ordering import node_graph
 from fsi_sail_plugins.structure.fem.triangles import TriangleGeometry, measure_triangles
 
 
-def standard_elements(assembly: Assembly, bends: bool, wrinkling: bool) -> list[ElementSet]:
-    """Return the elements of the cloth and the rig, in the assembly's node numbers."""
+def standard_elements(
+    assembly: Assembly, bends: bool, wrinkling: bool, tuned: Mapping[str, float] | None = None
+) -> list[ElementSet]:
+    """Return the elements of the cloth and the rig, in the assembly's node numbers.
+
+    `tuned` has the pre-tensions [N] of the wires that were tuned, by name.
+    """
+    bends = bends and bool(assembly.surfaces)
     check_geometry(assembly)
     points, cloth, rig = assembly.points, assembly.cloth, assembly.rig
     geometry = measure_triangles(points, assembly.triangles, np.asarray(cloth.warp, dtype=float))
     threshold = wrinkling_threshold(geometry, cloth.bending) if bends else 0 * geometry.areas
     elements: list[ElementSet] = [
         ConstantStrainTriangles(geometry, membrane_material(cloth, threshold), wrinkling),
-        Bars(bar_table(rig)),
+        Bars(bar_table(rig, tuned)),
         BeamJoints(joint_table(rig, points)),
         SlideSprings(slide_table(rig)),
     ]
     if bends:
         elements.append(KirchhoffTriangles(geometry, plate_stiffness(geometry, cloth.bending)))
+    if rig.spars:
+        elements.append(SparElements(spar_table(rig, points)))
+    if rig.ties:
+        elements.append(TieSprings(tie_table(rig, points)))
+    if rig.contacts:
+        elements.append(ContactPairs(contact_table(rig, points)))
     return elements
 
 
@@ -66,6 +81,7 @@ def split_into_bodies(assembly: Assembly, elements: Sequence[ElementSet]) -> lis
     off_cloth[assembly.triangles] = False
     for number, part in enumerate(assembly.parts.values()):
         surfaces[part.nodes] = number
+    surfaces[assembly.standing_nodes] = STANDING
 
     bodies, local = [], np.empty(count, dtype=np.int64)
     for label in np.unique(labels[used[:, 0]]):
@@ -111,4 +127,11 @@ def _frames_and_unheld_dofs(
         clamped[support.nodes] |= support.rotations
     cloth = next(each for each in elements if isinstance(each, ConstantStrainTriangles))
     frames, rotations = node_frames(cloth.geometry, clamped)
+    for spars in (each for each in elements if isinstance(each, SparElements)):
+        # A node takes the axes of the first spar through it, and supports hold it about those.
+        nodes, first = np.unique(spars.connectivity, return_index=True)
+        frames[nodes], rotations[nodes] = (
+            spars.table.axes[first // 2],
+            ~clamped[nodes][:, [1, 0, 2]],
+        )
     return frames, np.hstack([~assembly.held, rotations[:, : width - 3]])

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fsi_sail.plugin import Assembly, Floats, InputError, Ints, Loads, length
+from fsi_sail.plugin import Assembly, Floats, InputError, Ints, Loads, Spar, length, unit
 
 _NO_AREA = 1e-14  # Exact: an area that is this fraction of the largest is round-off.
+_PARALLEL = 1e-6  # Exact: a guard against 0/0, for an axis that lies along its spar.
 
 
 def check_loads(assembly: Assembly, loads: Loads) -> None:
@@ -37,12 +38,27 @@ def check_geometry(assembly: Assembly) -> None:
     rig = assembly.rig
     pairs = [(cable.name, np.reshape(cable.segments, (-1, 2)).T) for cable in rig.cables]
     pairs += [(beam.name, np.stack([beam.nodes[:-1], beam.nodes[1:]])) for beam in rig.beams]
+    pairs += [(spar.name, np.stack([spar.nodes[:-1], spar.nodes[1:]])) for spar in rig.spars]
     pairs += [(slide.name, np.transpose(slide.track)) for slide in rig.slides]
     for name, (starts, ends) in pairs:
         lengths = length(points[ends] - points[starts])
         if not (lengths > 0).all():
             place = _place(points[starts[lengths.argmin()]])
             raise InputError(f"{name} has a segment of no length at {place}; remove the segment")
+    for spar in rig.spars:
+        _check_spar(spar, assembly)
+
+
+def _check_spar(spar: Spar, assembly: Assembly) -> None:
+    if np.isin(spar.nodes, assembly.triangles).any():
+        raise InputError(f"{spar.name} shares a node with cloth; join them by a Slide or a Tie")
+    along = unit(np.diff(assembly.points[spar.nodes], axis=0))
+    if not length(np.cross(along, unit(np.asarray(spar.axis, dtype=float)))).min() > _PARALLEL:
+        raise InputError(f"the axis of {spar.name} lies along it; give a direction across it")
+    for name in "stiffness", "bending", "torsion":
+        values = np.asarray(getattr(spar, name), dtype=float)
+        if not (np.isfinite(values).all() and (values > 0).all()):
+            raise InputError(f"the {name} of {spar.name} must be more than zero")
 
 
 def check_held(assembly: Assembly, nodes: Ints) -> None:

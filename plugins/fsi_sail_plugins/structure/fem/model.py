@@ -9,12 +9,14 @@ from fsi_sail.plugin import Assembly, Floats, Loads, StructureSolution, in_paral
 from fsi_sail_plugins.structure.fem.body import Body
 from fsi_sail_plugins.structure.fem.building import imposed_displacement, split_into_bodies
 from fsi_sail_plugins.structure.fem.checks import check_loads
+from fsi_sail_plugins.structure.fem.configuration import Configuration
 from fsi_sail_plugins.structure.fem.elements.base import ElementSet
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.linear_solvers.base import LinearSolver
 from fsi_sail_plugins.structure.fem.linear_solvers.selection import back_end
 from fsi_sail_plugins.structure.fem.linear_theory import solve_linear
 from fsi_sail_plugins.structure.fem.newton.iteration import NewtonIteration
+from fsi_sail_plugins.structure.fem.tuning import Tune
 
 _log = logging.getLogger(__name__)
 
@@ -23,8 +25,14 @@ class FiniteElementModel:
     """The elements of an assembly. A solution's `state` lists the `Equilibrium` of each body."""
 
     def __init__(
-        self, assembly: Assembly, elements: Sequence[ElementSet], linear: bool, linear_solver: str
+        self,
+        assembly: Assembly,
+        elements: Sequence[ElementSet],
+        linear: bool,
+        linear_solver: str,
+        tune: Tune | None = None,
     ) -> None:
+        self.tune = tune
         self.assembly, self.elements, self.linear = assembly, elements, linear
         self.bodies = split_into_bodies(assembly, elements)
         self._imposed = imposed_displacement(assembly)
@@ -85,11 +93,22 @@ class FiniteElementModel:
             )
         return self._solvers[body]
 
+    def _tuned_shape(self, body: Body) -> Configuration:
+        """Return the body's design shape, but with the standing rig as it is tuned."""
+        if self.tune is None:
+            return body.design
+        own = body.nodes[body.standing] - self.assembly.standing_nodes.start
+        displacement, frames = body.design.displacement.copy(), body.design.frames.copy()
+        displacement[body.standing] = self.tune.displacement[own]
+        if len(frames):
+            frames[body.standing] = self.tune.frames[own]
+        return body.design._replace(displacement=displacement, frames=frames)
+
     def _solve_body(
         self, body: Body, all_loads: Loads, guess: Floats | None, earlier: Equilibrium | None
     ) -> Equilibrium:
         solver = self._linear_solver(body, earlier.solver if earlier else None)
-        loads, start = body.share_of(all_loads), body.design
+        loads, start = body.share_of(all_loads), self._tuned_shape(body)
         if self.linear:
             return solve_linear(body, solver, loads)
         if not loads.any():
@@ -99,8 +118,8 @@ class FiniteElementModel:
             start = body.warm_start(earlier.state.configuration)
         else:
             earlier = None
-            if guess is not None:
-                start = start._replace(displacement=guess[body.nodes])
+            if guess is not None and (guess[body.nodes].any() or self.tune is None):
+                start = body.with_spars_aligned(start._replace(displacement=guess[body.nodes]))
         start = start._replace(
             displacement=np.where(body.free[:, :3], start.displacement, body.imposed)
         )

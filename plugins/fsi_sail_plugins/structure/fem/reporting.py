@@ -1,12 +1,9 @@
 """What a sailmaker reads from a solution: tensions, wrinkles, strains and the loads in the rig."""
 
-from typing import Any
-
 import numpy as np
 
 from fsi_sail.plugin import (
     Assembly,
-    Beam,
     Floats,
     Report,
     ResultField,
@@ -15,10 +12,10 @@ from fsi_sail.plugin import (
     unit,
 )
 from fsi_sail_plugins.structure.fem.elements import cst
-from fsi_sail_plugins.structure.fem.elements.cable import Bars
 from fsi_sail_plugins.structure.fem.elements.dkt import KirchhoffTriangles
 from fsi_sail_plugins.structure.fem.elements.wrinkling import SLACK, WRINKLED
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
+from fsi_sail_plugins.structure.fem.members import describe_rig
 from fsi_sail_plugins.structure.fem.model import FiniteElementModel
 
 _STRAIN_LIMIT = 0.03  # Guessed: sailcloth yields or breaks at a few per cent.
@@ -35,7 +32,6 @@ def describe(model: FiniteElementModel, solution: StructureSolution) -> Report:
     count = len(assembly.triangles)
     record, areas = cst.blank_record(count), np.empty(count)
     moments, omitted = np.zeros((count, 3)), np.zeros(count)
-    tensions = np.empty(sum(len(bars) for bars in model.elements if isinstance(bars, Bars)))
     bends = any(isinstance(elements, KirchhoffTriangles) for elements in model.elements)
     for equilibrium in equilibria:
         configuration = equilibrium.state.configuration
@@ -46,10 +42,8 @@ def describe(model: FiniteElementModel, solution: StructureSolution) -> Report:
                 omitted[faces] = (slopes**2).sum(axis=(1, 2)) / 2
         for plates, faces, state in equilibrium.states_of(KirchhoffTriangles):
             moments[faces] = plates.mean_moments(configuration.points, state)
-        for _, segments, state in equilibrium.states_of(Bars):
-            tensions[segments] = state.values
 
-    report = Report(members=_members(assembly, solution, tensions))
+    report = describe_rig(model, solution)
     for name, part in assembly.parts.items():
         own, weights = record[part.triangles], areas[part.triangles] / areas[part.triangles].sum()
         fields = _fields(own)
@@ -130,71 +124,3 @@ def _beyond_linear_theory(
     found = length(record[:, cst.TENSION])
     found += length(moments[faces]) * np.sqrt(3 * stiffness / np.maximum(bending, 1e-300))
     return bool(weights @ (stiffness * omitted[faces]) > _LINEAR_LIMIT * weights @ found)
-
-
-def _members(
-    assembly: Assembly, solution: StructureSolution, tensions: Floats
-) -> dict[str, dict[str, Any]]:
-    rig, points = assembly.rig, assembly.points + solution.displacement
-    members: dict[str, dict[str, Any]] = {}
-
-    def add(name: str, role: str, **values: Any) -> None:
-        # A support and a cable or slide may share a name.
-        members[f"{name}_{role}" if name in members else name] = {"role": role, **values}
-
-    first = 0
-    for cable in rig.cables:
-        segments = np.reshape(cable.segments, (-1, 2))
-        own = tensions[first : (first := first + len(segments))]
-        sag = (
-            {"sag": _bow(points[[*segments[:, 0], segments[-1, 1]]])}
-            if cable.role == "stay"
-            else {}
-        )
-        add(cable.name, cable.role, tension=float(own.max(initial=0)), **sag)
-    for beam in rig.beams:
-        own = tensions[first : (first := first + len(beam.nodes) - 1)]
-        add(beam.name, beam.role, **_beam_loads(beam, assembly.points, points, own))
-    for slide in rig.slides:
-        start, end = points[np.transpose(slide.track)]
-        reach, along = points[slide.nodes] - start, unit(end - start)
-        gaps = reach - along * (reach * along).sum(axis=1, keepdims=True)
-        add(slide.name, "slide", **_force(-slide.stiffness * gaps.sum(axis=0)))
-    holders = np.zeros(points.shape)
-    for support in rig.supports:
-        holders[np.unique(support.nodes)] += support.axes
-    for support in rig.supports:
-        nodes = np.unique(support.nodes)
-        shares = solution.reactions[nodes] * support.axes / np.maximum(holders[nodes], 1)
-        add(support.name, "support", **_force(shares.sum(axis=0)))
-    return members
-
-
-def _force(force: Floats) -> dict[str, Any]:
-    return {"force": force.tolist(), "load": float(length(force))}
-
-
-def _bow(line: Floats) -> float:
-    """Return the greatest distance [m] of a line (k, 3) from its chord."""
-    reach, along = line - line[0], unit(line[-1] - line[0])
-    return float(length(reach - np.outer(reach @ along, along)).max())
-
-
-def _beam_loads(beam: Beam, design: Floats, points: Floats, tensions: Floats) -> dict[str, float]:
-    line, lengths = points[beam.nodes], length(np.diff(design[beam.nodes], axis=0))
-    tangents = np.diff(line, axis=0) / lengths[:, None]
-    curvature = 2 * np.diff(tangents, axis=0) / (lengths[1:] + lengths[:-1])[:, None]
-    across = np.broadcast_to(beam.bending, len(line))[1:-1, None]
-    moments = np.zeros_like(line)
-    moments[1:-1] = across * curvature
-    if beam.axis is not None and beam.axis_bending is not None:
-        axis = unit(np.asarray(beam.axis, dtype=float))
-        moments[1:-1] += (beam.axis_bending - across) * np.outer(curvature @ axis, axis)
-    # The joints' forces have a part along the beam, which belongs to its axial force.
-    axial = tensions - (np.diff(moments, axis=0) * tangents).sum(axis=1) / lengths
-    return {
-        "tension": float(axial.max(initial=0)),
-        "compression": float((-axial).max(initial=0)),
-        "bending_moment": float(length(moments).max()),
-        "bend": _bow(line),
-    }

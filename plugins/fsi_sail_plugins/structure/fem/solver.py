@@ -27,9 +27,13 @@ _SUPERLU_RATIO = 3  # Guessed: it keeps both L and U with their indices, and a c
 
 
 class FiniteElements(StructureSolver):
-    """Triangles of cloth with their cables, beams and slides."""
+    """Triangles of cloth with the spars, wires and ropes that hold them."""
 
     stabilises = True
+    capabilities = frozenset(
+        {"cables", "beams", "slides", "spars", "ties", "contacts", "tuning"}
+        | {"wrinkling", "weight", "pretension", "orthotropy", "moved_supports"}
+    )
     _bends: ClassVar[bool]
 
     class Options(Settings):
@@ -49,11 +53,13 @@ class FiniteElements(StructureSolver):
 
     def __init__(self, assembly: Assembly, options: Any = None) -> None:
         from fsi_sail_plugins.structure.fem.model import FiniteElementModel
+        from fsi_sail_plugins.structure.fem.tuning import tune_standing_rig
 
         super().__init__(assembly, options)
         linear = self.options.geometry == "linear"
+        self._tune = tune_standing_rig(assembly, self.options.linear_solver)
         self._model = FiniteElementModel(
-            assembly, self._element_sets(), linear, self.options.linear_solver
+            assembly, self._element_sets(), linear, self.options.linear_solver, self._tune
         )
 
     def _element_sets(self) -> list["ElementSet"]:
@@ -61,7 +67,8 @@ class FiniteElements(StructureSolver):
         from fsi_sail_plugins.structure.fem.building import standard_elements
 
         wrinkling = self.options.wrinkling and self.options.geometry != "linear"
-        return standard_elements(self.assembly, self._bends, wrinkling)
+        tuned = self._tune.pretensions if self._tune else None
+        return standard_elements(self.assembly, self._bends, wrinkling, tuned)
 
     @classmethod
     def memory(cls, sizes: Sequence[Size], options: Any) -> float:

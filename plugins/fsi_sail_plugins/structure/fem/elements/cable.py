@@ -1,5 +1,6 @@
 """Two-node bars: the segments of cables, which go slack, and the axial part of beams."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,16 +39,18 @@ class BarTable(NamedTuple):
     """(k,) 1 for Green's strain, as in the cloth; 0 for a rope that may run far, or a beam."""
 
 
-def bar_table(rig: Rig) -> BarTable:
-    """Tabulate the segments of every cable in turn, and then those of every beam."""
+def bar_table(rig: Rig, tuned: Mapping[str, float] | None = None) -> BarTable:
+    """Tabulate the segments of every cable in turn, and then those of every beam.
+
+    `tuned` has the pre-tensions [N] that replace those of some cables, by name.
+    """
     tables = [BarTable(np.empty((0, 2), dtype=int), *np.empty((4, 0)))]
     for cable in rig.cables:
         ones = np.ones(len(cable.segments))
         segments = np.reshape(cable.segments, (-1, 2))
         green = ones * (cable.role in ("cable", "tape") and cable.stiffness > 0)
-        tables.append(
-            BarTable(segments, cable.stiffness * ones, cable.pretension * ones, ones, green)
-        )
+        pretension = (tuned or {}).get(cable.name, cable.pretension)
+        tables.append(BarTable(segments, cable.stiffness * ones, pretension * ones, ones, green))
     for beam in rig.beams:
         segments = np.column_stack([beam.nodes[:-1], beam.nodes[1:]])
         ones, never = np.ones(len(segments)), np.zeros(len(segments))

@@ -9,6 +9,7 @@ from fsi_sail.plugin import Floats, Ints
 _NARROW = 120  # Guessed: the RMS bandwidth, in equations, below which a band beats dissection.
 _LEAF = 32  # Guessed: a piece of this many nodes fills a dozen tile rows, too few to cut.
 _LEAN = 1e-6 * np.array([1, 0.6, 0.3])  # Exact: any small oblique direction breaks ties.
+_HUB = 12  # Guessed: a node of a mast or stay that has more neighbours on a sail is a contact's.
 
 
 def node_graph(count: int, elements: list[Ints]) -> sparse.csr_array:
@@ -38,6 +39,30 @@ def elimination_order(
     if node_dofs * min(widths) <= _NARROW:
         return [bands[int(np.argmin(widths))]]
     return _dissected(graph, points)
+
+
+def order_by_sail(
+    graph: sparse.csr_array, points: Floats, surfaces: Ints, on_cloth: int, node_dofs: int
+) -> list[Ints]:
+    """Return groups of nodes in order, for sails that share a rig: each sail, and then the rest.
+
+    `surfaces` numbers each node's surface, and is negative on the shared rig. A mast or stay is
+    ordered with the sail that it carries, but for the few nodes that reach further.
+    """
+    a, b = graph.nonzero()
+    links = (surfaces[a] < 0) & (surfaces[b] >= 0)
+    owners = surfaces.copy()
+    owners[a[links]] = surfaces[b[links]]
+    owners[np.bincount(a[links], minlength=len(owners)) > _HUB] = -1
+    between = (owners[a] != owners[b]) & (owners[a] >= 0) & (owners[b] >= 0)
+    owners[a[between & (surfaces[a] < 0) & ((surfaces[b] >= 0) | (a < b))]] = -1
+    groups = []
+    for owner in np.unique(owners[owners >= 0]):
+        own = np.flatnonzero(owners == owner)
+        cloth = int(np.count_nonzero(own < on_cloth))
+        order = elimination_order(graph[own][:, own], points[own], cloth, node_dofs)
+        groups += [own[group] for group in order]
+    return [*groups, np.flatnonzero(owners < 0)]
 
 
 def _width(graph: sparse.csr_array, order: Ints) -> float:

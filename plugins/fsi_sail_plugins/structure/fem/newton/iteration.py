@@ -43,8 +43,10 @@ class NewtonIteration:
         self._iterations = self._factorisations = 0
         state = assembly.evaluate(body, start, loads)
         self._move_to(state, earlier.strains if earlier else assembly.predict(body, state)[0])
-        self._load = float(np.linalg.norm(state.external) or np.linalg.norm(state.internal))
-        self._total_force = float(length(state.external[:, :3]).sum())
+        # The weight of a mast must not loosen the tolerance of the cloth that it carries.
+        scale = on_sails if (on_sails := state.external[~body.standing]).any() else state.external
+        self._load = float(np.linalg.norm(scale) or np.linalg.norm(state.internal))
+        self._total_force = float(length(scale[:, :3]).sum())
 
         self.factors: Factorisation | None = None
         if (

@@ -14,7 +14,7 @@ from scipy.sparse import linalg
 from fsi_sail.plugin import Floats, Ints, length
 from fsi_sail_plugins.structure.fem.elements.base import TangentOptions, scatter_add
 from fsi_sail_plugins.structure.fem.elements.cable import Bars
-from fsi_sail_plugins.structure.fem.elements.spar import AXIAL, SparElements
+from fsi_sail_plugins.structure.fem.elements.spar import SparElements
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.linear_solvers.base import Factorisation
 
@@ -23,9 +23,7 @@ _TRIALS = (1.0, 0.7, 0.3, 0.1, 0.01)
 
 _LARGEST = 1e3  # Guessed: a rig with a larger factor is as good as unloaded.
 _TOLERANCE = 1e-5  # Guessed: of the eigenvalue, which is read to three digits.
-_FLOOR = (
-    1e-10  # Guessed: a tension, over the stiffness, that holds slack nodes in place.
-)
+_FLOOR = 1e-10  # Guessed: a tension, over the stiffness, that holds slack nodes in place.
 
 
 def buckling_factor(found: Equilibrium) -> float | None:
@@ -76,7 +74,7 @@ def _geometric_blocks(found: Equilibrium) -> dict[int, tuple[Ints, Floats]]:
             i, j = np.tril_indices(12)
             lower = np.zeros((2, len(each) * len(i)))
             scatter = np.arange(lower.shape[1], dtype=np.uint32).reshape(len(each), -1)
-            strains = state.values[:, AXIAL] / each.table.stiffness
+            strains = each.forces_along_design(shape, state) / each.table.stiffness
             for share in 0, 1:
                 options = TangentOptions(found.loads, share * strains, False, 0.0, 0.0)
                 each.add_tangent(body.design, state, options, scatter, lower[share])

@@ -21,6 +21,10 @@ from fsi_sail_plugins.structure.fem.tuning import Tune
 _SLACK = 5.0
 _GRAVITY = 9.80665  # Exact: standard gravity, m/s2.
 
+# Guessed: a mast whose head has moved by this share of its length has come down, however stable it
+# is where it lies. An unstayed dinghy mast bends by half as much in a gust.
+_FALLEN = 0.35
+
 _MISSED_TUNE = 0.01  # Guessed: the share of the greatest asked tension that a gauge would show.
 
 
@@ -49,6 +53,9 @@ def describe_rig(model: FiniteElementModel, solution: StructureSolution) -> Repo
         loads = spar_loads(spar, assembly.points, points, own, rig.up)
         if spar.role == "mast":
             factor = factors[int(spar.nodes[0])]
+            fallen = loads["tip_deflection"] > _FALLEN * loads["stations"]["distance"][-1]
+            if fallen and not (factor is not None and factor < 1):
+                factor = factors[int(spar.nodes[0])] = 0.0
             loads |= {"buckling_factor": factor, "buckled": factor is not None and factor < 1}
         add(spar.name, spar.role, **loads)
     tensions, first = values_of(Bars), 0

@@ -22,6 +22,7 @@ from fsi_sail_plugins.structure.fem.newton.iteration import NewtonIteration
 _log = logging.getLogger(__name__)
 
 _MAX_ROUNDS = 25  # Guessed: a sound rig needs four or five.
+_PATIENCE = 4  # Guessed: so many rounds with no gain show that the mast bows instead.
 _TOLERANCE = 1e-6  # Guessed: of the greatest tension, and far below what a gauge reads.
 _EQUILIBRIUM_TOLERANCE = 1e-5  # Guessed: of the rig's weight, which is far less than its tensions.
 
@@ -113,15 +114,18 @@ class _Rigger:
     def _take_up(self, found: Equilibrium, asked: dict[Cable, float]) -> Equilibrium:
         """Change the lengths of some wires until they have the `asked` tensions [N]."""
         wires, targets = [self._wires[cable] for cable in asked], np.array(list(asked.values()))
+        best, least, best_round = (found, self._pretension.copy()), np.inf, 0
         for rounds in range(_MAX_ROUNDS + 1):
             tensions, directions, rates = self._tensions(found)
             gauged = np.array([rows[tensions[rows].argmax()] for rows in wires])
             misses = targets - tensions[gauged]
             allowed = _TOLERANCE * max(np.abs(targets).max(), np.abs(tensions).max(), 1.0)
             bent = length(found.state.configuration.displacement).max() > _COLLAPSE * self._size
-            if np.abs(misses).max() <= allowed or bent or rounds == _MAX_ROUNDS:
+            if found.factors is None or not found.converged or (bent and rounds):
                 break
-            if found.factors is None or not found.converged:
+            if (miss := float(np.linalg.norm(misses))) < least:
+                best, least, best_round = (found, self._pretension.copy()), miss, rounds
+            if miss <= allowed or rounds in (best_round + _PATIENCE, _MAX_ROUNDS):
                 break
             assert self._bars is not None
             nodes, moves = self._bars.connectivity, []
@@ -142,10 +146,9 @@ class _Rigger:
             for rows, change in zip(wires, changes / max(farthest, 1.0), strict=True):
                 self._pretension[rows] += change
             found = self._solve()
-        _log.info(
-            "Tuned %d wires in %d rounds, to within %.3g N", len(wires), rounds, abs(misses).max()
-        )
-        return found
+        _log.info("Tuned %d wires in %d rounds, to within %.3g N", len(wires), rounds, least)
+        self._found, self._pretension = best
+        return self._found
 
     def _solve(self) -> Equilibrium:
         """Find the equilibrium with the present pre-tensions, from the last one."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.plugin import Floats, Ints, Rig, cross, kernel, unit
+from fsi_sail.plugin import Floats, Ints, Rig, cross, kernel, length, unit
 from fsi_sail_plugins import vec3
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
 from fsi_sail_plugins.structure.fem.elements.base import (
@@ -130,6 +130,21 @@ class SparElements(ElementSet):
         shift = options.shift * options.element_size
         unused = np.zeros((len(configuration.points), 6))
         self._run(configuration, strains, 1.0, shift, options.exact, unused, scatter, matrix)
+
+    def forces_along_design(self, configuration: Configuration, state: ElementState) -> Floats:
+        """Return the part (k,) [N] of each element's force that lies along its design direction."""
+        start, end = self.table.nodes.T
+        points = configuration.points + configuration.displacement
+        spans, along = points[end] - points[start], self.table.axes[:, 2]
+        turns = configuration.design_frames.transpose(0, 2, 1) @ configuration.frames
+        # The end moments, indexed [element, plane, end], are balanced by a shear force.
+        moments = state.values[:, END_MOMENTS].reshape(-1, 2, 2)
+        shear = sum(
+            np.einsum("kp,kpi->ki", moments[:, :, k], self.table.axes[:, :2] @ turns[nodes])
+            for k, nodes in enumerate((start, end))
+        )
+        forces = (state.values[:, AXIAL, None] * spans - shear) / length(spans)[:, None]
+        return np.asarray(np.einsum("ki,ki->k", forces, along))
 
     def _run(
         self,

@@ -6,13 +6,16 @@ import io
 import math
 import os
 import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from numbers import Integral, Real
 from pathlib import Path
 
 from fsi_sail.errors import InputError
 from fsi_sail.files.protection import check_targets
 from fsi_sail.files.text import PathLike
+
+_held_drafts: ContextVar[dict[Path, Path] | None] = ContextVar("held_drafts", default=None)
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> Path:
@@ -23,19 +26,38 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
     path = Path(path)
     check_targets([path])
     data = content.encode(errors="replace") if isinstance(content, str) else content
-    draft = path.parent / f".{os.urandom(8).hex()}.part"
+    draft, held = path.parent / f".{os.urandom(8).hex()}.part", _held_drafts.get()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(data)
-        draft.replace(path)
+        if held is None or path in held:
+            draft.replace(path if held is None else held[path])
+        else:
+            held[path] = draft
     except OSError as error:
         problem = f"cannot be written ({error.strerror}); choose another place"
         raise InputError(problem, file=path) from None
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+        if not held or held.get(path) != draft:
+            with contextlib.suppress(OSError):
+                draft.unlink()
     return path
+
+
+@contextlib.contextmanager
+def written_together() -> Iterator[None]:
+    """Hold back what `write_atomically` writes in this block, and then replace all or none."""
+    drafts: dict[Path, Path] = {}
+    token = _held_drafts.set(drafts)
+    try:
+        yield
+        replace_together(drafts)
+    finally:
+        _held_drafts.reset(token)
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
 
 
 def replace_together(drafts: Mapping[Path, Path]) -> None:

@@ -17,6 +17,7 @@ from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.files.protection import check_targets
+from fsi_sail.files.write import written_together
 from fsi_sail.studies.execution.runner import Job, PointResult, Runner
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.optimisation.optimise import checked_goal, trim_study
@@ -172,5 +173,6 @@ def _write(
     keys = ["CL", "CD_parasitic", "CD_induced", "area", "centre_of_effort.2", *lifts]
     keys += [variable.key for variable in goal.variables]
     lines = ([row["wind.angle"], *(row[key] for key in keys)] for row in rows)
-    write_table(folder / "vpp.csv", ["awa_deg", *keys], lines)
-    write_atomically(folder / "vpp.json", json.dumps(export, indent=1, allow_nan=False) + "\n")
+    with written_together():
+        write_table(folder / "vpp.csv", ["awa_deg", *keys], lines)
+        write_atomically(folder / "vpp.json", json.dumps(export, indent=1, allow_nan=False) + "\n")

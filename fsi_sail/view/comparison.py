@@ -10,6 +10,7 @@ from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.files.protection import check_targets, files_named_in
+from fsi_sail.files.write import written_together
 from fsi_sail.results.result import Result, load_result
 from fsi_sail.view import showing
 from fsi_sail.view.colours import series
@@ -98,13 +99,14 @@ class Comparison:
             ]
             rows.append([key, first, *others, *changes])
         header = ["key", *names, *(f"{name} less {names[0]}" for name in names[1:])]
-        files = [
-            write_atomically(stem.with_suffix(".html"), self._page()),
-            write_table(stem.with_suffix(".csv"), header, rows),
-        ]
-        if pictures:
-            stage = stage_overlay(self.results)
-            files.append(write_picture(stage, stage.look(), stem.with_suffix(".png")))
+        with written_together():
+            files = [
+                write_atomically(stem.with_suffix(".html"), self._page()),
+                write_table(stem.with_suffix(".csv"), header, rows),
+            ]
+            if pictures:
+                stage = stage_overlay(self.results)
+                files.append(write_picture(stage, stage.look(), stem.with_suffix(".png")))
         return files
 
     def _check_targets(self, *targets: str | os.PathLike[str] | None) -> None:

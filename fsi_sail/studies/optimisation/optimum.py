@@ -13,6 +13,7 @@ import numpy as np
 from fsi_sail.case import Case
 from fsi_sail.files import write_atomically, write_table
 from fsi_sail.files.protection import check_targets
+from fsi_sail.files.write import written_together
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.optimisation.trials import Trial, Trials
 from fsi_sail.studies.quantities import result_unit
@@ -91,13 +92,14 @@ class Optimum:
             ]
             for t in self._trials
         )
-        files = [write_table(folder / "trials.csv", [*header, *results, "message"], rows)]
-        trimmed = folder / "optimum.toml"
-        if self.case:
-            self.case.save(trimmed)
-            files.insert(0, trimmed)
-        text = json.dumps(self._summary, indent=1, allow_nan=False, default=str)
-        return [write_atomically(folder / "optimum.json", text + "\n"), *files]
+        with written_together():
+            files = [write_table(folder / "trials.csv", [*header, *results, "message"], rows)]
+            trimmed = folder / "optimum.toml"
+            if self.case:
+                self.case.save(trimmed)
+                files.insert(0, trimmed)
+            text = json.dumps(self._summary, indent=1, allow_nan=False, default=str)
+            return [write_atomically(folder / "optimum.json", text + "\n"), *files]
 
     def __getitem__(self, key: str) -> Any:
         return copy.deepcopy(self._summary[key])

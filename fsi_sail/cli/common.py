@@ -23,10 +23,11 @@ Overrides = Annotated[
 def read_case(path: Path, overrides: list[str] | None) -> "Case":
     """The case, with what --set gave. The command can then write over none of its files."""
     from fsi_sail.case import load_case, parse_override
+    from fsi_sail.case.inputs import inputs_of
     from fsi_sail.files.protection import protect
 
     case = load_case(path, dict(map(parse_override, overrides or [])))
-    protect(path, *case.files.values())
+    protect(*inputs_of(case))
     end_startup()
     return case
 

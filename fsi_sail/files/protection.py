@@ -58,16 +58,6 @@ def check_targets(targets: Iterable[_Path | None], inputs: Iterable[_Path | None
             )
 
 
-def files_named_in(tables: object) -> list[str]:
-    """List the files that a stored case names. `Case.to_dict` makes their paths absolute."""
-    if isinstance(tables, str):
-        return [tables] if os.path.isabs(tables) else []
-    if isinstance(tables, dict):
-        tables = list(tables.values())
-    items = tables if isinstance(tables, list) else []
-    return [file for item in items for file in files_named_in(item)]
-
-
 def _identity(path: _Path) -> tuple[int, int] | str | None:
     """Return what tells a file from every other, or None if there is no such file."""
     try:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from fsi_sail.case.inputs import stored_inputs
 from fsi_sail.case.overrides import split_key
 from fsi_sail.drawing import drawer
 from fsi_sail.errors import InputError, suggest
-from fsi_sail.files.protection import check_targets, files_named_in
+from fsi_sail.files.protection import check_targets
 from fsi_sail.results.scene import Scene
 from fsi_sail.results.summary import ResultAttributes, Summary
 
@@ -132,7 +133,7 @@ class Result(ResultAttributes):
 
     def _check_targets(self, *targets: str | os.PathLike[str] | None) -> None:
         """Refuse to write over a file that the case reads."""
-        check_targets(targets, files_named_in(self._summary["case"]))
+        check_targets(targets, stored_inputs(self._summary["case"]))
 
     def _find(self, key: object) -> object:
         """Return the value at a key path, not copied."""

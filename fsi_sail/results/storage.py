@@ -14,11 +14,11 @@ from typing import Any
 
 import meshio
 
+from fsi_sail.case.inputs import stored_inputs
 from fsi_sail.errors import InputError
 from fsi_sail.files import file_names, read_text
 from fsi_sail.files.protection import (
     check_targets,
-    files_named_in,
     is_input,
     protect,
     recording_inputs,
@@ -53,7 +53,7 @@ def save_files(
     drawings: Mapping[str, Callable[[Path], object]],
 ) -> list[Path]:
     """Write everything beside the earlier files, and only then put it in their place."""
-    inputs, stamp = files_named_in(summary["case"]), stamp_of(summary)
+    inputs, stamp = stored_inputs(summary["case"]), stamp_of(summary)
     mesh_files = _mesh_files(summary["surfaces"])
     check_targets((folder / f for f in (*mesh_files.values(), _SUMMARY, _SCENE, *drawings)), inputs)
     with _writing(folder):
@@ -101,7 +101,7 @@ def read_files(path: Path, newest: int) -> tuple[dict[str, Any], dict[str, meshi
             summary = json.loads(read_text(file))
         if summary["format"] > newest:
             raise InputError(f"has format {summary['format']}; upgrade fsi-sail", file=file)
-        protect(*files_named_in(summary["case"]))
+        protect(*stored_inputs(summary["case"]))
         meshes = {}
         for name, mesh_file in _mesh_files(summary["surfaces"]).items():
             file = folder / mesh_file

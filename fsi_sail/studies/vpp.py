@@ -13,6 +13,7 @@ from typing import Any
 
 from fsi_sail.analysis.design import build
 from fsi_sail.case import Case
+from fsi_sail.case.inputs import inputs_of
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError, located
 from fsi_sail.files import write_atomically, write_table
@@ -64,7 +65,7 @@ def export_vpp(
     check_case(case)
     if out is not None:
         targets = Path(out, "vpp.csv"), Path(out, "vpp.json")
-        check_targets(targets, [case.path, *case.files.values()])
+        check_targets(targets, inputs_of(case))
     with located(file=case.path):
         if not (case.aero.solver.needs_wind and case.wind.speed > 0):
             raise InputError("a VPP's coefficients need a wind, and an aero solver that feels it")

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from fsi_sail.case.inputs import stored_inputs
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
 from fsi_sail.files import write_atomically, write_table
-from fsi_sail.files.protection import check_targets, files_named_in
+from fsi_sail.files.protection import check_targets
 from fsi_sail.files.write import written_together
 from fsi_sail.results.result import Result, load_result
 from fsi_sail.view import showing
@@ -112,7 +113,7 @@ class Comparison:
     def _check_targets(self, *targets: str | os.PathLike[str] | None) -> None:
         """Refuse to write over a file that one of the cases reads."""
         cases = [result._summary["case"] for result in self.results.values()]
-        check_targets(targets, files_named_in(cases))
+        check_targets(targets, stored_inputs(cases))
 
     def _tables(self) -> dict[str, ReportTable]:
         """Tabulate the settings that differ, the totals, each surface and the rig."""

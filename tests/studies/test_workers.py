@@ -92,3 +92,27 @@ def test_a_search_logs_each_trial(toy, caplog):
 
 def test_the_commands_allow_as_many_points_as_python_does():
     assert studying.MAX_POINTS == MAX_POINTS
+
+
+@pytest.mark.parametrize("foil", ["foils/arc.dat", "../arc.dat"])
+def test_the_files_that_a_wing_file_names_travel_and_are_kept(tmp_path, foil):
+    (tmp_path / "wing" / "foils").mkdir(parents=True)
+    xs = [k / 20 for k in range(21)]
+    sides = [(x, 1) for x in xs[::-1]] + [(x, -1) for x in xs[1:]]
+    outline = [f"{x} {(0.2 * x + 0.1 * side * x**0.5) * (1 - x)}" for x, side in sides]
+    (aerofoil := tmp_path / "wing" / foil).write_text("\n".join(["arc", *outline]))
+    sections = "".join(f"SECTION\n0 {y} 0 1 0\nAFILE\n{foil}\n" for y in (-3, 3))
+    avl = tmp_path / "wing" / "wing.avl"
+    avl.write_text(f"Wing\n0\n0 0 0\n6 1 6\n0 0 0\nSURFACE\nWing\n6 1 10 0\n{sections}")
+    wing = {"kind": "sections", "file": avl, "panels": [4, 6]}
+    tables = {"wind": {"speed": 9}, "structure": {"solver": "rigid"}, "surfaces": {"wing": wing}}
+    case = fsi_sail.load_case(tables)
+    alone = fsi_sail.run(case)
+    assert alone.CL > 0.2  # At no incidence, all of it comes from the aerofoil's camber.
+    table = fsi_sail.sweep(case, "wind.alpha=0", tmp_path / "out", workers=1)
+    assert table["CL"] == pytest.approx([alone.CL])
+    with pytest.raises(fsi_sail.InputError, match="is an input"):
+        alone.export(aerofoil)
+    aerofoil.write_text("\n".join(["another", *outline]))
+    with pytest.raises(fsi_sail.InputError, match="has changed"):
+        fsi_sail.sweep(case, "wind.alpha=0", tmp_path / "out", workers=1)

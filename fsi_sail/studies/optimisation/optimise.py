@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fsi_sail.case import Case
+from fsi_sail.case.inputs import inputs_of
 from fsi_sail.errors import InputError, located
 from fsi_sail.files.protection import check_targets
 from fsi_sail.studies.execution.bundle import bundle_case
@@ -81,7 +82,7 @@ def optimise(
             "one search is one run after another, so it has no use for a cluster; leave out "
             "--scheduler, or add --vary or --method surrogate"
         )
-    inputs = [case.path, *case.files.values()]
+    inputs = inputs_of(case)
     if out is not None:
         check_targets((Path(out, name) for name in FILES), inputs)
     keys = result_columns(case, [*goal.results, *results])

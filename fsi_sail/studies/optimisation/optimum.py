@@ -41,7 +41,7 @@ class Optimum:
     """The case at the best trim; None if no trim is feasible."""
     _goal: Goal
     _trials: Sequence[Trial]
-    _inputs: Sequence[Path | None] = ()
+    _inputs: Sequence[Path] = ()
     """The case file and the files that it reads."""
 
     @property

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.errors import InputError
-from fsi_sail.files import Table, read_table, read_text, table_text
+from fsi_sail.files import Table, file_warnings, read_table, read_text, table_text
 from fsi_sail.files.protection import recording_inputs
 from fsi_sail.numerics.arrays import Bools
 
@@ -135,7 +135,8 @@ class Checkpoint:
 
     def _edited_table(self) -> Table | None:
         """Read the file as any table, keeping the rows of points. None means that it has none."""
-        with recording_inputs():  # The study is meant to replace it.
+        # The study is meant to replace the file, and a user's own columns are no mistake.
+        with recording_inputs(), file_warnings():
             if "\n" not in read_text(self.path).strip():
                 return None
             try:

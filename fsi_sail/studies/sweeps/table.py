@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fsi_sail.case.inputs import stored_inputs
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.files import read_text
-from fsi_sail.files.protection import files_named_in, protect
+from fsi_sail.files.protection import protect
 from fsi_sail.numerics.arrays import Bools
 from fsi_sail.settings.units import size_of, to_si
 from fsi_sail.studies.sweeps.checkpoint import Checkpoint
@@ -160,7 +161,7 @@ def load_sweep(path: str | os.PathLike[str]) -> Sweep:
         path: Its folder, or its CSV or JSON file.
     """
     table = read_description(Path(path))
-    protect(table.path, table.path.with_suffix(".json"), *files_named_in(table._about["case"]))
+    protect(table.path, table.path.with_suffix(".json"), *stored_inputs(table._about["case"]))
     if missing := table._checkpoint.missing_columns():
         _log.warning("warning: %s lacks %s, which read as empty.", table.path, ", ".join(missing))
     return table

@@ -43,7 +43,7 @@ def is_input(path: _Path, inputs: Iterable[_Path | None] = ()) -> bool:
     Files are compared by identity, which sees through links and a disk that ignores letter case.
     """
     identity = _identity(path)
-    known = [*inputs, *(file for files in _recorded for file in files)]
+    known = [*inputs, *set().union(*_recorded)]  # One step, since another thread may be adding.
     return identity is not None and any(_identity(file) == identity for file in known if file)
 
 

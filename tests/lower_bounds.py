@@ -28,6 +28,11 @@ COMMANDS = [
     "view out --out view.png",
     "sweep yacht45.toml --vary wind.angle=20,25 --set structure.solver=rigid --workers 2",
 ]
+# A solver that does not compile gives way to a slower one, with only a warning.
+COMPILES = (
+    "from fsi_sail_plugins.structure.fem.linear_solvers.selection import back_end;"
+    "assert back_end('tiled') is not back_end('superlu')"
+)
 TESTS = [
     "tests/case",
     "tests/cli/test_run.py",
@@ -82,7 +87,11 @@ def main():
         # A picture that cannot be drawn is only a warning, so look for it.
         pictures = ["out/flying_shape.png", "out/report.html", "yacht45-sweep/sweep.png"]
         failed += [picture for picture in pictures if not Path(scratch, picture).exists()]
-        if fails("pytest", "-q", "-p", "no:cacheprovider", *options.tests, cwd=ROOT):
+        if fails("python", "-c", COMPILES):
+            failed.append("the tiled Cholesky solver")
+        if fails(
+            "pytest", "-q", "--disable-warnings", "-p", "no:cacheprovider", *options.tests, cwd=ROOT
+        ):
             failed.append("the tests")
     if failed:
         sys.exit(f"Failed at the lower bounds: {'; '.join(failed)}")

@@ -77,3 +77,12 @@ def test_rows_that_all_failed_are_kept_beside_the_next_study(toy, tmp_path):
     before = failed.path.read_bytes()
     assert fsi_sail.sweep(toy, "aero.a=1", tmp_path / "out").converged.all()
     assert (tmp_path / "out" / "sweep.failed.csv").read_bytes() == before
+
+
+def test_words_survive_a_spreadsheet_whatever_they_begin_with(sweep):
+    words = ["#1 genoa", "a # b", "Groß; alt", "=x", "1,5"]
+    path = sweep({"aero.says": words}).path
+    rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+    with path.open("w", newline="", encoding="cp1252") as file:
+        csv.writer(file, delimiter=";").writerows(rows)
+    assert fsi_sail.load_sweep(path)["aero.says"].tolist() == words

@@ -8,7 +8,6 @@ import csv
 import itertools
 import json
 import logging
-import math
 import os
 import shutil
 import tempfile
@@ -20,12 +19,11 @@ from typing import Any
 import numpy as np
 
 from fsi_sail.errors import InputError
-from fsi_sail.files import Table, file_warnings, read_table, read_text, table_text
-from fsi_sail.files.protection import recording_inputs
+from fsi_sail.files import table_text
 from fsi_sail.numerics.arrays import Bools
+from fsi_sail.studies.sweeps.edited import read_edited
 
 _BYTE_ORDER_MARK = "\ufeff".encode()
-_ESSENTIAL = ("status", "point")
 
 _log = logging.getLogger(__name__)
 
@@ -47,8 +45,8 @@ class Checkpoint:
 
     def missing_columns(self) -> list[str]:
         """List the columns that have been deleted from the file, other than the messages."""
-        table = self._edited_table() if self._is_edited() else None
-        return [name for name in self.units if table and name not in table and name != "message"]
+        found = read_edited(self.path, self.units) if self._is_edited() else {}
+        return [name for name in self.units if found and name not in (*found, "message")]
 
     def keep_copy(self, label: str) -> Path:
         """Copy the file to a new name beside it, such as sweep.`label`.csv, and return that."""
@@ -133,20 +131,6 @@ class Checkpoint:
                 self._inspected = version, not all(self._parsed(file))
         return self._inspected[1]
 
-    def _edited_table(self) -> Table | None:
-        """Read the file as any table, keeping the rows of points. None means that it has none."""
-        # The study is meant to replace the file, and a user's own columns are no mistake.
-        with recording_inputs(), file_warnings():
-            if "\n" not in read_text(self.path).strip():
-                return None
-            try:
-                others = [name for name in self.units if name not in _ESSENTIAL]
-                table = read_table(self.path, _ESSENTIAL, others)
-            except InputError as error:
-                error.problem = f"{error.problem.rstrip('.')}. The table has been left as it is."
-                raise
-        return table.where([all(cells) for cells in zip(*map(table.text, _ESSENTIAL), strict=True)])
-
     def _lines(self) -> Iterator[bytes]:
         if not self.path.is_file():
             return
@@ -154,14 +138,10 @@ class Checkpoint:
             with writing(self.path, "read"), self.path.open("rb") as file:
                 file.readline()
                 yield from file
-        elif table := self._edited_table():
-            columns = [
-                table.text(name)
-                if unit is None and name in table
-                else table.numbers(name, "", math.nan).tolist()
-                for name, unit in self.units.items()
-            ]
-            yield from map(_line, zip(*columns, strict=True))
+        elif columns := read_edited(self.path, self.units):
+            empty = [None] * len(columns["point"])
+            cells = [columns.get(name, empty) for name in self.units]
+            yield from map(_line, zip(*cells, strict=True))
 
 
 def _line(cells: Sequence[Any]) -> bytes:

@@ -8,6 +8,7 @@ import typer
 
 from fsi_sail.cli.common import console, print_table, print_warnings
 from fsi_sail.errors import InputError, suggest
+from fsi_sail.sections.defaults import NCRIT
 
 if TYPE_CHECKING:
     from fsi_sail.sections import Polar
@@ -44,7 +45,7 @@ def polar(
     reynolds: Annotated[str, _option("R[,R...]", "The Reynolds number on the chord.", "--re")],
     alpha: Annotated[str, _option("A[,A...]", "Angles of attack, deg; or FROM:TO:STEP.")],
     out: Annotated[Path | None, _option("FILE.csv", "Where the table goes.")] = None,
-    ncrit: Annotated[float, _option("N", "Free transition at e^N; about 4 in gusty air.")] = 9.0,
+    ncrit: Annotated[float, _option("N", "Free transition at e^N; about 4 in gusty air.")] = NCRIT,
     trip: Annotated[str, _option("X[,X]", "Transition at the latest here: upper, lower.")] = "1",
     method: Annotated[str, _option("NAME", "simultaneous or direct.")] = "simultaneous",
     nodes: Annotated[int, _option("N", "Nodes on a foil; 0 keeps the file's own.")] = 160,

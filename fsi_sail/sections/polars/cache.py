@@ -19,6 +19,7 @@ from fsi_sail.files import write_atomically
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.parallel import blas_threads, in_parallel
 from fsi_sail.sections import source_digest
+from fsi_sail.sections.defaults import NCRIT
 from fsi_sail.sections.polars.table import PolarCurve, PolarTable
 from fsi_sail.sections.shapes.foil import Foil
 from fsi_sail.sections.shapes.names import Section, load_section
@@ -41,7 +42,7 @@ def polar_table(
     reynolds: ArrayLike = (1e6,),
     flaps: ArrayLike = (0.0,),
     *,
-    ncrit: float = 9.0,
+    ncrit: float = NCRIT,
     trip: "Trip" = 1.0,
     mast: float = 0.0,
 ) -> PolarTable:

@@ -14,6 +14,7 @@ from fsi_sail.errors import InputError
 from fsi_sail.files import write_table
 from fsi_sail.numerics.arrays import Bools, Floats
 from fsi_sail.numerics.parallel import in_parallel
+from fsi_sail.sections.defaults import NCRIT
 from fsi_sail.sections.polars.table import PolarCurve, PolarTable
 from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import NODES, Foil
@@ -125,7 +126,7 @@ def polar(
     reynolds: ArrayLike,
     alpha_deg: ArrayLike,
     *,
-    ncrit: float = 9.0,
+    ncrit: float = NCRIT,
     trip: Trip = 1.0,
     method: Method = "simultaneous",
     mast: float = 0.0,

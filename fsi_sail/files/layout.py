@@ -19,6 +19,7 @@ _QUOTED = re.compile(
     r'(?:^|(?<=[,;\t|])) {0,9}"(?!\n)(?:[^"]|""){0,2000}+"(?= *(?:[,;\t|]|$))', re.MULTILINE
 )
 _REMARK = re.compile(r" # (?!\d+ *[,;\t|]).*")
+_FULL_WIDTH = str.maketrans({chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.+-%()[]"})
 _ROWS_TRIED = 6  # Guessed: enough lines under a header to get past its units, rules and blanks.
 _NO_UNIT = {"", "-", "1", "\N{EN DASH}"}
 
@@ -30,7 +31,10 @@ def logical_lines(text: str) -> list[str]:
     """Return the text's lines, with those joined that a quoted cell runs over.
 
     An empty line follows for each line break that is removed, so that lines keep their numbers.
+    Accents are composed, and the full-width digits and brackets of East Asian keyboards narrowed.
     """
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
     if '"' not in text:
         return text.split("\n")
     lines = []

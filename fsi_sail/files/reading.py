@@ -23,12 +23,14 @@ from fsi_sail.files.notes import file_warnings, listed, warn
 from fsi_sail.files.numbers import Notation, is_number, is_quantity
 from fsi_sail.files.table import Table
 from fsi_sail.files.text import PathLike, decoded, read_bytes
-from fsi_sail.files.workbook import SIGNATURES, read_worksheets
+from fsi_sail.files.workbook import SIGNATURES, Worksheet, read_worksheets
 
 Rows = list[tuple[int, list[str]]]
 """Each row's line in the file, from 1, and its cells."""
 
 _LABEL = re.compile(r"# ?(\d+|[A-Za-z]\d*)\b(?![.,]\d).*")
+_DECIMAL = re.compile(r"\s*[-+]?\d*[.,]\d")
+_SPOILT = re.compile(_DECIMAL.pattern + r"\S{0,40}(\s+\S{1,25}){0,2}\s*")
 _PRINTED = re.compile(r"\((-?[\d.]+)\)")
 _NO_ORDINATE = re.compile(r"\s*[\d.]+\s+(\.{3,}|-{2,})\s*")
 
@@ -88,30 +90,37 @@ def _from_file(path: PathLike, worksheet: str | None, parse: Callable[[list[str]
             if worksheet is not None:
                 raise InputError("is not a workbook, so it has no worksheets; remove worksheet")
             return parse(logical_lines(decoded(data, path)))
-        fitting, errors = [], []
-        for sheet in read_worksheets(data, worksheet):
-            try:
-                with file_warnings():
-                    parse(sheet.text.split("\n"))
-                fitting.append(sheet)
-            except InputError as error:
-                place = error.key.replace("line", "row")
-                error.key = ", ".join(filter(None, [f"worksheet {sheet.name}", place]))
-                errors.append((bool(place), "column" not in error.problem[:20], sheet.name, error))
-        if not fitting:
-            if not errors:
-                raise InputError("has no worksheet; add one with the table")
-            raise max(errors, key=lambda entry: entry[:2])[-1]
-        first = fitting[0]
-        others = [sheet.name for sheet in fitting[1:]] + [e[2] for e in errors if all(e[:2])]
-        if others:
-            warn(
-                path,
-                f"the worksheet {first.name} is read, and not {listed(others)}; "
-                'to choose, set worksheet = "..." or put that one first.',
-            )
-        table = replace(parse(first.text.split("\n")), worksheet=first.name)
-        return table if first.marks_per_cent else _with_shares_as_shown(table)
+        return _from_workbook(path, read_worksheets(data, worksheet), parse)
+
+
+def _from_workbook(
+    path: PathLike, sheets: list[Worksheet], parse: Callable[[list[str]], Table]
+) -> Table:
+    """Read the first worksheet that holds the table, and name any other that may."""
+    fitting, flawed, unrelated = [], {}, []
+    for sheet in sheets:
+        try:
+            with file_warnings():
+                parse(logical_lines(sheet.text))
+            fitting.append(sheet)
+        except InputError as error:
+            row = error.key.replace("line", "row")
+            error.key = ", ".join(filter(None, [f"worksheet {sheet.name}", row]))
+            if row and not error.problem.startswith("there is no column"):
+                flawed[sheet.name] = error
+            else:
+                unrelated.insert(0 if row else len(unrelated), error)
+    if not fitting:
+        raise [*flawed.values(), *unrelated, InputError("has no worksheet; add one")][0]
+    first = fitting[0]
+    if others := [*(sheet.name for sheet in fitting[1:]), *flawed]:
+        warn(
+            path,
+            f"the worksheet {first.name} is read, and not {listed(others)}; "
+            'to choose, set worksheet = "..." or put that one first.',
+        )
+    table = replace(parse(logical_lines(first.text)), worksheet=first.name)
+    return table if first.marks_per_cent else _with_shares_as_shown(table)
 
 
 def _with_shares_as_shown(table: Table) -> Table:
@@ -153,8 +162,10 @@ def _with_header(
                 " ".join(word for word, at in zip(header, places, strict=True) if at == k)
                 for k in range(len(rule.split()))
             ]
-    if rows and is_among(header[-1], by_products) and all("." in c for c in rows[0][1]):
-        header = header + header[-1:] * (len(rows[0][1]) - len(header))  # as XFLR5 writes it
+    last = next(cell for cell in reversed(header) if cell)
+    if rows and is_among(last, by_products) and (separator != "," or "." in "".join(rows[0][1])):
+        named = max(k for k, cell in enumerate(header) if cell) + 1
+        header = header[:named] + [last] * (len(rows[0][1]) - named)  # XFLR5 names too few.
     return table_of(path, lines[:index], header, rows, columns, separator, by_products)
 
 
@@ -199,8 +210,8 @@ def _filled(line: str, separator: str, least: int) -> bool:
 
 def _without_notes(path: PathLike, lines: list[str], least: int) -> list[str]:
     """Drop the lines below the last that holds `least` numbers, and the marks of printed tables."""
-    lines = ["" if _NO_ORDINATE.fullmatch(line) else line for line in lines]
-    lines = [_PRINTED.sub(r"\1", line) if "(" in line else line for line in lines]
+    if any(map(_NO_ORDINATE.fullmatch, lines)):  # Elsewhere, brackets may stand for a minus sign.
+        lines = ["" if _NO_ORDINATE.fullmatch(s) else _PRINTED.sub(r"\1", s) for s in lines]
     body = list(content(lines))
 
     def is_row(line: str) -> bool:
@@ -212,7 +223,11 @@ def _without_notes(path: PathLike, lines: list[str], least: int) -> list[str]:
         return False
 
     last = next((number for number, line in reversed(body) if is_row(line)), len(lines))
-    doubtful = [n for n, line in body if n > last and re.match(r"\s*[-+]?\d*[.,]\d", line)]
+    below = [(number, line) for number, line in body if number > last]
+    # A spoilt row straight after the others stays among them, and so is refused.
+    while below and _SPOILT.fullmatch(below[0][1]):
+        last = below.pop(0)[0]
+    doubtful = [number for number, line in below if _DECIMAL.match(line)]
     if doubtful:
         warn(path, f"text below the last point is read as a note: line {listed(doubtful)}.")
     return lines[:last]

@@ -7,6 +7,7 @@ import stat
 from pathlib import Path
 
 from fsi_sail.errors import InputError
+from fsi_sail.files.protection import protect
 from fsi_sail.files.workbook import SIGNATURES
 
 PathLike = str | os.PathLike[str]
@@ -25,6 +26,7 @@ _LINE_END = re.compile("\r*\n|\r")
 
 def read_bytes(path: PathLike, limit: int = _LARGEST) -> bytes:
     """The content of an ordinary file of at most `limit` bytes, or an `InputError`."""
+    protect(path)
     try:
         status = Path(path).stat()
         if stat.S_ISDIR(status.st_mode):

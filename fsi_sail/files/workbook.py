@@ -5,6 +5,7 @@ and a formula without a stored value from an empty cell. The other formats are r
 """
 
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -107,7 +108,10 @@ def _by_calamine(data: bytes) -> list[Worksheet]:
     sheets = []
     for entry in sorted(book.sheets_metadata, key=lambda s: s.visible != SheetVisibleEnum.Visible):
         if entry.typ == SheetTypeEnum.WorkSheet:
-            rows = book.get_sheet_by_name(entry.name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(entry.name)
+            if math.prod(k + 1 for k in sheet.end or ()) > _MOST_CELLS:
+                raise _too_large(f"{_MOST_CELLS:,} cells in a worksheet")
+            rows = sheet.to_python(skip_empty_area=False)
             sheets.append(Worksheet(entry.name, _text(list(map(_cell, r)) for r in rows), False))
     return sheets
 

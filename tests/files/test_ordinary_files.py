@@ -189,12 +189,21 @@ def test_an_outline_is_the_same_in_any_order(saved, form):
     assert load_section(file).points == pytest.approx(points)
 
 
+def test_brackets_round_an_ordinate_are_dropped_only_in_a_printed_table(saved):
+    with pytest.raises(InputError, match="line 2"):
+        read_numbers(saved("1 0\n0.5 (0.1)\n0 0\n"), "xy").numbers("y")
+    table = read_numbers(saved("1 .....\n1 (0.002)\n0 0\n"), "xy")
+    assert table.numbers("y").tolist() == [0.002, 0]
+
+
 def test_a_spoilt_point_is_never_dropped_in_silence(saved):
     with pytest.raises(InputError, match="line 2"):
         read_numbers(saved("1 0\n0.5 0.o1\n0 0\n"), "xy").numbers("y")
+    with pytest.raises(InputError, match="line 3"):
+        read_numbers(saved("1 0\n0 0\n0.5 (0.1)\n1.0 (0.01)\n"), "xy").numbers("y")
     with file_warnings() as warnings:
-        read_numbers(saved("1 0\n0 0\n0.5 0.o1\n"), "xy")
-    assert "line 3" in warnings[0]
+        read_numbers(saved("1 0\n0 0\nLower side\n0.5 0.o1\n"), "xy")
+    assert "line 4" in warnings[0]
 
 
 def test_a_square_top_has_the_area_of_its_widths_at_their_true_heights():

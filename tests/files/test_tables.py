@@ -26,6 +26,8 @@ SAVED = {
     "title": ("Chord and twist, June\n\n" + CLEAN).encode(),
     "spaces": CLEAN.replace(",", "   ").encode(),
     "units": "sail,Chord (mm),twist_deg\nGénois,3650,0\nGénois,1250,-7.5°\n".encode(),
+    "full width": CLEAN.replace("3.65", "\uff13\uff0e65").encode(),
+    "loose accents": CLEAN.replace("\xe9", "e\u0301", 1).encode(),
     "row of units": "sail,chord,twist\n,cm,deg\nGénois,365,0\nGénois,125,-7.5\n".encode(),
 }
 

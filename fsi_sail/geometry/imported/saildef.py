@@ -99,6 +99,8 @@ def _x_at(height: Floats, line: Floats) -> Floats:
 def read_definition(path: Path) -> Definition:
     """Read a .saildef file, or an .xml file in the older layout."""
     with located(file=path):
+        if path.suffix.lower() in (".dxf", ".obj", ".stl"):
+            raise InputError('is an export, not a definition; use kind = "mesh", or the .saildef')
         sail = _sail_element(read_text(path, limit=2_000_000))
         values = _Values(sail)
         kind = values.text("sailType").upper()

@@ -1,15 +1,20 @@
 """Building a surface so that it carries the warnings about every file that it names."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from fsi_sail.errors import InputError
 from fsi_sail.files import file_warnings
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.surface import Surface
 
 
 def build_with_warnings(kind: SurfaceKind, site: Site) -> Surface:
-    """Build the surface, and read its section and polars, which a solver would read too late."""
+    """Build the surface, and read its section and polars, which a solver would read too late.
+
+    Whether a fault in those two is an error is left to the solver, which may not need them.
+    """
     with file_warnings() as warnings:
         surface = kind.build(site)
         profile = surface.profile
@@ -17,9 +22,11 @@ def build_with_warnings(kind: SurfaceKind, site: Site) -> Surface:
             if isinstance(section, Path):
                 from fsi_sail.sections import load_section
 
-                load_section(section)
+                with suppress(InputError):
+                    load_section(section)
         if profile.polars is not None:
             from fsi_sail.sections.polars.files import read_curves
 
-            read_curves(profile.polars.file, profile.polars.worksheet)
+            with suppress(InputError):
+                read_curves(profile.polars.file, profile.polars.worksheet)
     return replace(surface, warnings=(*surface.warnings, *warnings)) if warnings else surface

@@ -4,6 +4,7 @@
 composed into nodes, which keeps their line numbers, and builds no object that the file names.
 """
 
+import functools
 import os
 import re
 from pathlib import Path
@@ -93,10 +94,15 @@ def named_files(path: Path) -> list[Path]:
 
 
 def _root(path: Path) -> dict[str, Any]:
+    return _composed(read_text(path, _LARGEST))
+
+
+@functools.lru_cache(maxsize=4)
+def _composed(text: str) -> dict[str, Any]:
     import yaml
 
     try:
-        root = _mapping(yaml.compose(read_text(path, _LARGEST), yaml.SafeLoader))
+        root = _mapping(yaml.compose(text, yaml.SafeLoader))
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         raise InputError(

@@ -97,7 +97,8 @@ def _from_workbook(
     path: PathLike, sheets: list[Worksheet], parse: Callable[[list[str]], Table]
 ) -> Table:
     """Read the first worksheet that holds the table, and name any other that may."""
-    fitting, flawed, unrelated = [], {}, []
+    fitting, flawed = [], {}
+    unrelated: list[InputError] = []
     for sheet in sheets:
         try:
             with file_warnings():

@@ -63,6 +63,12 @@ def test_stripes_without_chords_get_a_straight_leech(saved):
     )
 
 
+def test_round_heights_from_the_foot_up_are_lengths(saved):
+    file = saved("height,chord,depth\n0,20,8\n25,10.5,8\n50,1,8\n")
+    area = surface_of("stripes", file=file, unit="ft").planform_area
+    assert area == pytest.approx(525 * 0.3048**2)
+
+
 def test_stripes_that_are_numbered_or_disagree_with_the_case_are_questioned(saved):
     with pytest.raises(InputError, match="stripes' numbers"):
         surface_of("stripes", file=saved("Stripe,Chord,Camber\n1,2.5,9\n2,1.9,10\n3,1.1,11\n"))
@@ -146,6 +152,7 @@ def test_polars_are_read_as_written(name, reynolds, cl, cm):
     [
         *("Re = 1,500,000", "Re: 1 500 000", "Re=1.500.000", "Re = 1.500 e 6", "Re 1500k"),
         *("Re_c = 1.5 million", "Re = 1,5 x 10^6", "Reynolds number,1500000,", "RE = 1.5M"),
+        *("Re (chord) \u2248 1.5x10\u2076", "naca_Re1500000", "T1_Re1.500_N9\nRe = 1.500 e 6"),
     ],
 )
 def test_a_title_gives_the_reynolds_number(saved, title):
@@ -245,6 +252,8 @@ def test_certificate_letters_old_and_new():
     new = surface_of("mainsail", P=11, E=4.2, MQW=3.6, MHW=2.8, MTW=1.7, MUW=1, MHB=0.2, BAS=1)
     old = surface_of("mainsail", P=11, E=4.2, MGL=3.6, mgm=2.8, MGU=1.7, MGT=1, HB=0.2, BAS=1.5)
     assert old.points == pytest.approx(new.points + np.array([0, 0, 0.5]))
+    with pytest.raises(InputError, match="MHW and MGM are one measurement"):
+        surface_of("mainsail", P=11, E=4, MHW=2.5, mgm=2.6)
     deck = surface_of("jib", luff=11, foot=4).points[0, 2]
     assert new.points[0, 2] == pytest.approx(deck + 1)
 

@@ -202,7 +202,7 @@ class StripeSail(PlacedSail):
             in_eighths = bool(
                 (np.abs(given * 8 / whole - np.round(given * 8 / whole)) < 0.05).all()
             )
-            shared = in_eighths and (whole == 100 or squat or bool(self.luff))
+            shared = in_eighths and bool(self.luff or (given.min() > 0 and (whole == 100 or squat)))
             shared |= np.ptp(lengths) > _SLENDEREST * widest
             shared |= bool(self.luff and self.foot and (whole == 1 or given.max() >= 50))
         return given / whole if shared else None

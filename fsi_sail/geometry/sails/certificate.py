@@ -14,14 +14,14 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AliasChoices, Field
+from pydantic import AliasChoices, Field, model_validator
 
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.defaults import FREEBOARD, STAY_RAKE
 from fsi_sail.geometry.sails.kinds import Jib, Mainsail
 from fsi_sail.geometry.sails.mould import by_height
 from fsi_sail.numerics.arrays import Floats, unit
-from fsi_sail.settings.schema import Length, Point
+from fsi_sail.settings.schema import Length, Point, Settings
 
 _Width = Annotated[Length, Field(gt=0, le=1000)]
 _Size = Annotated[Length, Field(ge=0.01, le=1000)]
@@ -37,7 +37,22 @@ def _letters(meaning: str, *names: str) -> Any:
     return Field(None, validation_alias=AliasChoices(*names), description=description)
 
 
-class MeasuredMainsail(Mainsail):
+class _Letters(Settings):
+    """Refuses a measurement that is given under two of its names."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_name_each(cls, table: object) -> object:
+        given = {str(key).upper() for key in table} if isinstance(table, dict) else set()
+        for field in cls.model_fields.values():
+            if isinstance(alias := field.validation_alias, AliasChoices):
+                names = [name for name in alias.choices if isinstance(name, str) and name in given]
+                if len(names) > 1:
+                    raise ValueError(f"{' and '.join(names)} are one measurement; give it once")
+        return table
+
+
+class MeasuredMainsail(Mainsail, _Letters):
     """A mainsail, from its edges or from its rating certificate."""
 
     MQW: _Width | None = _letters("The width at a quarter of the leech.", "MQW", "MGL")
@@ -62,7 +77,7 @@ class MeasuredMainsail(Mainsail):
         return _faired_edges(sail, "M", v)
 
 
-class MeasuredJib(Jib):
+class MeasuredJib(Jib, _Letters):
     """A jib or genoa, from its edges, from I and J, or from its rating certificate."""
 
     HLU: _Size | None = _letters("The luff's length, in place of luff.", "HLU", "JL")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,8 @@ _BY_PRODUCTS = (
     ),
 )
 _REYNOLDS = re.compile(
-    r"""\b(?:re(?:_?c)?|rn|reynolds(?:\ number|\ no\.?)?)(?:\s*[=:,;\t]+\s*|\ )"?
+    r"""(?<![^\W_])(?:re(?:[_\ ]?c)?|rn|reynolds(?:\ number|\ no\.?)?)(?:\ ?\([a-z\ -]*\))?
+    [=:,;~\u2248\t\ "]{0,20}
     (?:(?P<grouped>[1-9]\d{0,2}(?:[,.'\ \xa0\u202f]\d{3})+)
        (?!\d|\ *(?:e\ *[-+]?\d|[x*\xd7]|m\b|mi|k\b))
       |(?P<plain>\d+(?:[.,]\d+)?))
@@ -148,8 +150,10 @@ def _reynolds_in_title(table: Table, cl: Floats) -> float:
 
     XFOIL's types 2 and 3 hold Re sqrt(cl) or Re cl fixed, and are filed at their median Re.
     """
-    title = "\n".join(table.title)
-    match = _REYNOLDS.search(title)
+    title = unicodedata.normalize("NFKC", "\n".join(table.title))
+    # A polar's name may hold a rounded one, as in T1_Re0.500, so one after = or : is preferred.
+    found = list(_REYNOLDS.finditer(title))
+    match = next((m for m in found if re.search("[=:]|number", m[0])), found[0] if found else None)
     number = 0.0
     if match:
         digits = re.sub(r"\D", "", match["grouped"] or "") or match["plain"].replace(",", ".")

@@ -10,8 +10,8 @@ from pydantic import Field
 from fsi_sail.errors import InputError, located, suggest
 from fsi_sail.files import Table, read_table
 from fsi_sail.geometry.defaults import FEWEST_RIGID_CELLS
-from fsi_sail.geometry.imported.as_drawn import DrawnSurface
 from fsi_sail.geometry.imported.resample import resampled
+from fsi_sail.geometry.imported.rigged import RiggableSurface
 from fsi_sail.interface.kinds import Site
 from fsi_sail.model.rig import Rig
 from fsi_sail.model.surface import Surface
@@ -19,10 +19,11 @@ from fsi_sail.numerics.arrays import Floats, Ints, cross, length
 from fsi_sail.settings.schema import Edge, InputFile, OneOrMore
 
 PART_COLUMN = {"surface": ["part", "sail"]}
+_LEAST_AFT = 0.1  # Guessed: the mean chord's part along x, even on a sail that is squared off.
 
 
-class GridFile(DrawnSurface):
-    """A table of points, resampled smoothly."""
+class GridFile(RiggableSurface):
+    """A table of points, resampled smoothly, and used as drawn or rigged as a sail."""
 
     kind = "grid"
 
@@ -35,15 +36,19 @@ class GridFile(DrawnSurface):
     )
     held: Annotated[tuple[Edge, ...], OneOrMore] = Field((), description="The pinned edges.")
 
-    def build(self, site: Site) -> Surface:
+    def _drawn_grid(self) -> tuple[Floats, list[str]]:
         sheet = self._file_worksheet()
         table = read_table(self.file, "ijxyz", PART_COLUMN, PART_COLUMN, worksheet=sheet)
         table = chosen_part(table, self.part)
+        with located(file=self.file):
+            return _points(table, self.unit) + self.offset, []
+
+    def _as_drawn(self, site: Site) -> Surface:
+        given, warnings = self._drawn_grid()
         chordwise, spanwise = self.size.cells
         if self.cells is None and not site.flexible:
             chordwise, spanwise = (max(n, FEWEST_RIGID_CELLS) for n in (chordwise, spanwise))
         with located(file=self.file):
-            given = _points(table, self.unit) + self.offset
             areas = cross(given[1:, 1:] - given[:-1, :-1], given[1:, :-1] - given[:-1, 1:])
             upright = self._is_upright(areas.reshape(-1, 3))
             points, grid = resampled(given, (chordwise, spanwise), upright)
@@ -53,12 +58,17 @@ class GridFile(DrawnSurface):
             sizes = length(bare.area_vectors())
             if sizes.min() <= 1e-9 * sizes.mean():
                 raise InputError("part of the grid has no area; check the order of i and j")
-        warnings = []
-        chord = (points[:, -1] - points[:, 0]).mean(axis=0)
-        if site.needs_coordinates and chord[0] < 0.1 * np.linalg.norm(chord):
-            warnings.append("i does not run aft (along x): are i and j, or the axes, mixed up?")
+        if site.needs_coordinates:
+            warnings += self._questions(bare, site)
         rig = Rig(supports=bare.pinned(self.held))
         return self._finished(replace(bare, upright=upright), rig, site, warnings)
+
+    def _questions(self, surface: Surface, site: Site) -> list[str]:
+        luff, leech = surface.chord_ends()
+        chord = (leech - luff).mean(axis=0)
+        if chord[0] < _LEAST_AFT * np.linalg.norm(chord):
+            return ["i does not run aft (along x): are i and j, or the axes, mixed up?"]
+        return []
 
 
 def chosen_part(table: Table, part: str | None) -> Table:

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from fsi_sail.errors import InputError, located, suggest
-from fsi_sail.geometry.imported.as_drawn import DrawnSurface
-from fsi_sail.geometry.imported.formats import read_drawing
+from fsi_sail.errors import InputError, suggest
+from fsi_sail.geometry.imported.as_drawn import LengthUnit
+from fsi_sail.geometry.imported.axes import Axis, back_to_front, lies_athwart, opposite
 from fsi_sail.geometry.imported.outline import Edges, found_edges, given_edges, runs_with
+from fsi_sail.geometry.imported.readers.formats import read_drawing
 from fsi_sail.geometry.imported.resample import resampled
+from fsi_sail.geometry.imported.rigged import MOULD_CELLS, RiggableSurface
 from fsi_sail.interface.kinds import Site
 from fsi_sail.interface.solvers import Size
 from fsi_sail.model.rig import Cable, Rig, Support
@@ -19,7 +21,6 @@ from fsi_sail.model.surface import EDGES, Diagonals, Surface
 from fsi_sail.model.transfer import Transfer, station_grid
 from fsi_sail.numerics.arrays import Floats, Ints, cross, length
 from fsi_sail.settings.schema import (
-    AnyCase,
     Count,
     Force,
     InputFile,
@@ -28,9 +29,9 @@ from fsi_sail.settings.schema import (
     OneOrMore,
     Settings,
 )
-from fsi_sail.settings.units import to_si
 
 if TYPE_CHECKING:
+    from fsi_sail.geometry.imported.selection import Selection
     from fsi_sail.geometry.imported.topology import MendedMesh
 
 _Place = tuple[Number, Number, Number]
@@ -41,6 +42,12 @@ _SLIVER = 0.05  # of an equilateral triangle's area for the same sides squared
 _MANY_SLIVERS = 0.25  # of the triangles
 _FEW_TRIANGLES = 100
 _FEWEST_TO_FIT = 16  # triangles, where the head or foot is a point
+_FEWEST_FOR_OUTLINE = 500  # triangles, for a fit to follow the edges of a mesh with no inner points
+_UPWIND = math.radians(60)  # the widest apparent wind in which no sail is squared off
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
 
 
 class Cables(Settings):
@@ -59,19 +66,30 @@ class Corners(Settings):
     peak: _Place | None = Field(None, description="The top of the leech, if that is not the head.")
 
 
-class MeshFile(DrawnSurface):
-    """A triangle or quad mesh, used node for node."""
+class MeshFile(RiggableSurface):
+    """A triangle or quad mesh, used node for node, or rigged and trimmed as a sail."""
 
     kind = "mesh"
 
     file: InputFile = Field(
-        description="The mesh: STL, OBJ, PLY, Gmsh, VTU, DXF with 3DFACEs, or another format that"
-        " meshio reads."
+        description="The mesh: STL, OBJ, DXF, 3MF, glTF, COLLADA, PLY, OFF, VTK, Gmsh, Abaqus, or "
+        "another format that meshio reads."
     )
-    up: Annotated[Literal["y", "z"], AnyCase] = Field(
-        "z", description='The file\'s vertical axis. With "y", its z points to port.'
+    part: Annotated[tuple[int | str, ...], BeforeValidator(_listed)] = Field(
+        (),
+        description="The object, group, layer or block to read, or the number of a separate piece "
+        "(1 is the largest), or a list of them. The whole file if not given.",
     )
-    held: Annotated[tuple[str, ...], OneOrMore] = Field(
+    unit: LengthUnit = Field(
+        "m",
+        description='The unit of the file\'s lengths, such as "mm". If not given, the one that the '
+        "file declares, or else metres.",
+    )
+    up: Axis = Field("z", description="The file's axis that points up.")
+    forward: Axis = Field(
+        "-x", description="The file's axis that points to the bow, from the leech to the luff."
+    )
+    held: Annotated[tuple[str, ...], OneOrMore] = Field(  # type: ignore[assignment]
         (),
         description='What is pinned: "luff", "leech", "foot", "head", the whole "boundary", or a '
         "point array (non-zero at pinned points) or named group in the file.",
@@ -100,67 +118,107 @@ class MeshFile(DrawnSurface):
     @property
     def size(self) -> Size:
         """Without `remesh`, the cells are those of a square with about as many triangles."""
-        if self.remesh:
+        if self.remesh or self._is_rigged:
             return super().size
         stored = self.file.stat().st_size if self.file.is_file() else math.inf
-        count = stored / _BYTES_A_TRIANGLE
-        if stored > _COUNTED_ABOVE:
+        count = min(stored, _COUNTED_ABOVE) / _BYTES_A_TRIANGLE
+        if self.part:  # How much of the file it is cannot be told before it is built.
+            count = 0
+        elif stored > _COUNTED_ABOVE:
             count = len(read_drawing(self.file).triangles)
         side = math.ceil(math.sqrt(count / 2)) or 1
         return Size(self.panels, (side, side))
 
-    def build(self, site: Site) -> Surface:
-        from fsi_sail.geometry.imported.topology import mended, subdivided
+    def _as_drawn(self, site: Site) -> Surface:
+        from fsi_sail.geometry.imported.selection import flaws, selected
 
-        drawing = read_drawing(self.file)
-        with located(file=self.file):
-            mesh = mended(replace(drawing, points=self._placed(drawing.points)), self.weld)
-        while self.remesh and len(mesh.drawing.triangles) < _FEWEST_TO_FIT:
-            mesh = subdivided(mesh)
+        sailing = bool(site.needs_coordinates and site.wind.angle and not site.wind.alpha)
+        found = selected(self, sailing, one_sheet=site.needs_coordinates or self.remesh)
+        remesh = self.remesh or (
+            found.solid and site.flexible and "remesh" not in self.model_fields_set
+        )
+        mesh = _fine_enough(found.mesh, found.solid) if remesh or found.solid else found.mesh
         points, triangles = mesh.drawing.points, mesh.drawing.triangles
         a, b, c = points[triangles.T]
         areas = cross(b - a, c - a) / 2
         upright = self._is_upright(areas)
         loops = mesh.loops()
-        warnings = [*mesh.notes, *_flaws(mesh, loops)]
-
-        sailing = site.needs_coordinates and site.wind.angle and not site.wind.alpha
+        warnings = [*found.notes, *flaws(mesh, loops)]
         if sailing and not upright and not self.model_fields_set & {"up", "upright"}:
             warnings.append('it lies flat, like a wing; if it is a sail with y up, set up = "y"')
 
         edges, backwards = None, False
         named = {name.lower() for name in self.held if name not in mesh.drawing.arrays}
-        if site.needs_coordinates or self.remesh or 0 < len(named & EDGES.keys()) < len(EDGES):
-            edges = self._edges(mesh, loops, upright)
+        if site.needs_coordinates or remesh or 0 < len(named & EDGES.keys()) < len(EDGES):
+            edges = self._outline(found, mesh, upright)
             backwards = not runs_with(edges, loops[0])
         bare = Surface.from_triangles(site.name, points, triangles, upright=upright)
-        if edges and (site.needs_coordinates or self.remesh):
+        if edges and (site.needs_coordinates or remesh):
             bare, mesh, edges = self._with_coordinates(bare, mesh, edges, backwards)
-        if self.remesh:
+        if site.needs_coordinates:
+            warnings += self._questions(bare, site, found.blunt_aft)
+        if remesh:
             bare = self._remeshed(bare, backwards and not site.needs_coordinates)
-            return self._finished(bare, self._rig_on_edges(bare), site, warnings)
-        if site.flexible:
-            sides = sum(np.sum(side**2, axis=1) for side in (b - a, c - b, a - c))
-            warnings += self._advice(4 * math.sqrt(3) * length(areas) / sides, site)
-        if len(mesh.drawing.lines) and self.cable is None and site.flexible:
-            warnings.append("its line cells are left out; give cable.stiffness to make them cables")
-        return self._finished(bare, self._rig(mesh, edges, site), site, warnings)
+            rig = self._rig_on_edges(bare)
+        else:
+            if site.flexible:
+                sides = sum(np.sum(side**2, axis=1) for side in (b - a, c - b, a - c))
+                warnings += self._advice(4 * math.sqrt(3) * length(areas) / sides, site)
+            if len(mesh.drawing.lines) and self.cable is None and site.flexible:
+                remedy = "give cable.stiffness to make them cables"
+                warnings.append(f"its line cells are left out; {remedy}")
+            rig = self._rig_on_nodes(mesh, edges, site)
+        surface = self._finished(bare, rig, site, warnings)
+        if found.section is None or self.section is not None:
+            return surface
+        return replace(surface, profile=replace(surface.profile, section=found.section))
 
-    def _placed(self, points: Floats) -> Floats:
-        if self.up == "y":
-            points = points[:, [0, 2, 1]] * (1, -1, 1)
-        return points * to_si(f"1 {self.unit}", "m") + self.offset
+    def _drawn_grid(self) -> tuple[Floats, list[str]]:
+        from fsi_sail.geometry.imported.selection import flaws, selected
 
-    def _edges(self, mesh: "MendedMesh", loops: list[Ints], upright: bool) -> Edges:
-        points = mesh.drawing.points
+        if self.cable is not None:
+            raise InputError("is not for a rigged sail; give tapes instead", key="cable")
+        found = selected(self, sailing=True, one_sheet=True)
+        mesh = _fine_enough(found.mesh, True)
+        bare = Surface.from_triangles("", mesh.drawing.points, mesh.drawing.triangles, upright=True)
+        edges = self._outline(found, mesh, self._is_upright(bare.area_vectors()))
+        loops = mesh.loops()
+        bare = self._with_coordinates(bare, mesh, edges, not runs_with(edges, loops[0]))[0]
+        holes = ["its holes are filled with cloth"] if flaws(mesh, loops) else []
+        return _smooth(bare, MOULD_CELLS), [*found.notes, *holes]
+
+    def _questions(self, surface: Surface, site: Site, blunt_aft: bool | None = None) -> list[str]:
+        told = "forward" in self.model_fields_set
+        if self.corners is not None:
+            return []
+        if lies_athwart(surface):
+            if told or abs(site.wind.angle) > _UPWIND:
+                return []
+            return ["its chords run across the boat; set forward to the file's axis to the bow"]
+        if blunt_aft is None:
+            names = [site.name, *map(str, self.part), self.file.stem]
+            reason = back_to_front(surface, names, told)
+        else:
+            reason = "its blunt edge is aft" if blunt_aft else None
+        if reason is None:
+            return []
+        remedy = f'If so, set forward = "{opposite(self.forward)}"; if not, give its corners'
+        return [f"{reason}: is it back to front? {remedy}"]
+
+    def _outline(self, found: "Selection", mesh: "MendedMesh", upright: bool) -> Edges:
+        from fsi_sail.geometry.imported.selection import flaws
+
+        points, loops = mesh.drawing.points, mesh.loops()
         remedy = 'mend it, or use aero.solver = "pressure" and hold it by a point array'
+        if found.names:
+            remedy = f"choose a part ({', '.join(found.names)}), {remedy}"
         if len(mesh.non_manifold) or mesh.pieces.any() or not loops:
-            flaw = next(iter(_flaws(mesh, loops)), "it is closed, or its boundary touches itself")
+            flaw = "its boundary touches itself" if len(mesh.boundary) else "it is a closed solid"
+            flaw = next(iter(flaws(mesh, loops)), flaw)
             problem = f"{self.file.name} is not one open surface with a luff and a leech: {flaw}"
             raise InputError(f"{problem}; {remedy}", key="file")
-        if (given := self.corners) is not None:
-            corners = np.array([given.tack, given.clew, given.peak or given.head, given.head])
-            return given_edges(points, loops[0], self._placed(corners))
+        if found.corners is not None:
+            return given_edges(points, loops[0], found.corners)
         edges = found_edges(points, mesh.drawing.triangles, loops[0], upright)
         if edges is None:
             raise InputError(
@@ -197,10 +255,8 @@ class MeshFile(DrawnSurface):
     def _remeshed(self, bare: Surface, turn_over: bool) -> Surface:
         if self.cable is not None:
             raise InputError("would lose the cables; remove cable or remesh", key="remesh")
-        cells = self.size.cells
-        stations = station_grid(*(np.linspace(0, 1, n + 1) for n in cells))
-        smooth = Transfer(replace(bare, panels=cells), stations).shape(bare.points).points
-        points, grid = resampled(smooth, cells, bare.upright)
+        cells = self.cells or self.panels
+        points, grid = resampled(_smooth(bare, cells), cells, bare.upright)
         diagonals: Diagonals = "alternating" if bare.upright else "mirrored"
         new = Surface.from_grid(bare.name, points, grid, diagonals, upright=bare.upright)
         if turn_over:  # A pressure acts along the file's normals.
@@ -215,9 +271,11 @@ class MeshFile(DrawnSurface):
             raise InputError("a new mesh has no point arrays; name its edges instead", key="held")
         return Rig(supports=surface.pinned(EDGES if "boundary" in names else names))
 
-    def _rig(self, mesh: "MendedMesh", edges: Edges | None, site: Site) -> Rig:
+    def _rig_on_nodes(self, mesh: "MendedMesh", edges: Edges | None, site: Site) -> Rig:
+        from fsi_sail.geometry.imported.parts import place
+
         drawing = mesh.drawing
-        sets = {name: self._held(name, mesh, edges) for name in self.held}
+        sets = {name: self._held_nodes(name, mesh, edges) for name in self.held}
         if edges is None:
             sets = {
                 "boundary" if n in EDGES and n not in drawing.arrays else n: k
@@ -235,7 +293,7 @@ class MeshFile(DrawnSurface):
             held = np.concatenate([support.nodes for support in supports])
             lines = drawing.lines if cables else drawing.lines[:0]
             if (adrift := mesh.unsupported_point(held, lines)) is not None:
-                problem = f"the piece at {_place(drawing.points[adrift])} is held nowhere"
+                problem = f"the piece at {place(drawing.points[adrift])} is held nowhere"
                 raise InputError(f"{problem}; hold it, join it by weld, or remove it", key="held")
             spare = np.ones(len(drawing.points), dtype=bool)
             spare[drawing.triangles] = spare[lines] = spare[held] = False
@@ -243,7 +301,7 @@ class MeshFile(DrawnSurface):
                 supports.append(Support("unused", np.flatnonzero(spare)))
         return Rig(supports=tuple(supports), cables=cables)
 
-    def _held(self, name: str, mesh: "MendedMesh", edges: Edges | None) -> Ints:
+    def _held_nodes(self, name: str, mesh: "MendedMesh", edges: Edges | None) -> Ints:
         arrays = mesh.drawing.arrays
         if name not in arrays and edges and name.lower() in edges:
             return edges[name.lower()]
@@ -270,29 +328,17 @@ class MeshFile(DrawnSurface):
         return [] if self.cells is None else [f"cells is not used on a mesh as it is; {remedy}"]
 
 
-def _flaws(mesh: "MendedMesh", loops: list[Ints]) -> list[str]:
-    """Describe each non-manifold edge, separate piece or hole, and say where it is."""
-    points, flaws = mesh.drawing.points, []
-    if len(mesh.non_manifold):
-        place = _place(points[mesh.non_manifold[0]].mean(axis=0))
-        count = len(mesh.non_manifold)
-        edges = "a non-manifold edge" if count == 1 else f"{count} non-manifold edges, one"
-        flaws.append(f"it has {edges} at {place}, where more than two faces meet")
-    if mesh.pieces.any():
-        smallest = mesh.pieces == np.bincount(mesh.pieces).argmin()
-        place = _place(points[mesh.drawing.triangles[smallest]].mean(axis=(0, 1)))
-        flaws.append(
-            f"it is in {mesh.pieces.max() + 1} separate pieces (the smallest at {place}), "
-            "which a larger weld may join"
-        )
-    elif len(loops) > 1:
-        holes = "a hole" if len(loops) == 2 else f"{len(loops) - 1} holes, the largest"
-        flaws.append(
-            f"it has {holes} at {_place(points[loops[1]].mean(axis=0))}, where there is no cloth; "
-            "a lattice or a section spans it as if there were"
-        )
-    return flaws
+def _fine_enough(mesh: "MendedMesh", keep_outline: bool) -> "MendedMesh":
+    """Split the faces of a mesh that has too few to fair a surface through."""
+    from fsi_sail.geometry.imported.topology import subdivided
+
+    bare_outline = keep_outline and np.isin(mesh.drawing.triangles, mesh.boundary).all()
+    while len(mesh.drawing.triangles) < (_FEWEST_FOR_OUTLINE if bare_outline else _FEWEST_TO_FIT):
+        mesh = subdivided(mesh)
+    return mesh
 
 
-def _place(point: Floats) -> str:
-    return "({:.3g}, {:.3g}, {:.3g}) m".format(*point.round(6) + 0.0)
+def _smooth(bare: Surface, cells: tuple[int, int]) -> Floats:
+    """Return points [j, i, xyz] on the smooth surface through a mesh, evenly spaced in u and v."""
+    stations = station_grid(*(np.linspace(0, 1, n + 1) for n in cells))
+    return Transfer(replace(bare, panels=cells), stations).shape(bare.points).points

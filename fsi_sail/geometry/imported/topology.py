@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.imported.formats import Drawing
+from fsi_sail.geometry.imported.readers.drawing import Drawing
 from fsi_sail.numerics.arrays import Bools, Floats, Ints, cross, length
 
 # Guessed: tolerances that mend the files of CAD programs and leave sound meshes alone.
@@ -69,7 +69,7 @@ class MendedMesh:
         if not self.pieces.any() and np.isin(held, triangles).any():
             return None
         links = np.concatenate([triangles[:, :2], triangles[:, 1:], lines])
-        labels = _components(len(self.drawing.points), links)
+        labels = components(len(self.drawing.points), links)
         free = triangles[~np.isin(labels[triangles[:, 0]], labels[held]), 0]
         return int(free[0]) if len(free) else None
 
@@ -79,24 +79,27 @@ def mended(drawing: Drawing, gap: float | None) -> MendedMesh:
 
     A sound mesh comes back with its points and triangles just as they were.
     """
-    notes = []
+    notes = list(drawing.notes)
+    drawing = replace(drawing, notes=(), parts={})
+    if not drawing.loose and gap != 0 and (single_sided := _without_copies(drawing)):
+        dropped = len(drawing.triangles) - len(single_sided.triangles)
+        notes.append(f"{dropped} faces that lay on others were dropped")
+        drawing = single_sided
     count = len(drawing.points)
     if drawing.loose:
         _, first, same = np.unique(drawing.points + 0.0, True, True, axis=0)
         drawing = _merged(drawing, first[same.ravel()])
-    drawn, adjacency = drawing.triangles, _adjacency(drawing.triangles)
+    drawn, joins = drawing.triangles, adjacency(drawing.triangles)
     if gap != 0:
-        drawing = _welded(drawing, _sides(drawn)[adjacency[0]], gap)
+        drawing = _welded(drawing, _sides(drawn)[joins[0]], gap)
     if len(drawing.points) < count and not drawing.loose:
         notes.append(
             f"{count - len(drawing.points)} points that lay on others were welded to them; "
             "weld = 0 keeps them apart"
         )
     triangles = _with_area(drawing)
-    single, pairs, branching = (
-        adjacency if np.array_equal(triangles, drawn) else _adjacency(triangles)
-    )
-    pieces = _components(len(triangles), pairs // 3)
+    single, pairs, branching = joins if np.array_equal(triangles, drawn) else adjacency(triangles)
+    pieces = components(len(triangles), pairs // 3)
     if pieces.any():
         triangles = triangles[~_slivers(drawing.points, triangles, pieces)[pieces]]
     if len(triangles) < len(drawing.triangles) and not drawing.loose:
@@ -107,8 +110,8 @@ def mended(drawing: Drawing, gap: float | None) -> MendedMesh:
             whole, triangles = len(triangles), _stitched(drawing.points, triangles, gap)
             if len(triangles) > whole:
                 notes.append("seams whose two sides had different points were sewn up")
-        single, pairs, branching = _adjacency(triangles)
-        pieces = _components(len(triangles), pairs // 3)
+        single, pairs, branching = adjacency(triangles)
+        pieces = components(len(triangles), pairs // 3)
     if drawing.loose:
         used, triangles = np.unique(triangles, return_inverse=True)
         triangles = triangles.reshape(-1, 3)
@@ -134,11 +137,36 @@ def subdivided(mesh: MendedMesh) -> MendedMesh:
     return mended(Drawing(points, np.arange(len(points)).reshape(-1, 3), loose=True), 0)
 
 
+def only(drawing: Drawing, faces: Ints) -> Drawing:
+    """Return the drawing of these `faces`, with their points in order and the lines they bear."""
+    triangles, lines = drawing.triangles[faces], drawing.lines
+    labels = components(len(drawing.points), lines)
+    lines = lines[np.isin(labels[lines[:, 0]], labels[triangles])]
+    kept = np.union1d(triangles, lines)
+    return replace(
+        drawing,
+        points=drawing.points[kept],
+        triangles=np.searchsorted(kept, triangles),
+        lines=np.searchsorted(kept, lines),
+        arrays={name: values[kept] for name, values in drawing.arrays.items()},
+        parts={},
+    )
+
+
+def _without_copies(drawing: Drawing) -> Drawing | None:
+    """Drop the faces that repeat others with points of their own; None if there are none."""
+    if len(np.unique(drawing.points @ np.sqrt([2, 3, 5]))) == len(drawing.points):
+        return None
+    same = np.unique(drawing.points + 0.0, return_inverse=True, axis=0)[1].ravel()
+    first = np.unique(np.sort(same[drawing.triangles], axis=1), return_index=True, axis=0)[1]
+    return only(drawing, np.sort(first)) if len(first) < len(drawing.triangles) else None
+
+
 def _sides(triangles: Ints) -> Ints:
     return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
 
 
-def _adjacency(triangles: Ints) -> tuple[Ints, Ints, Ints]:
+def adjacency(triangles: Ints) -> tuple[Ints, Ints, Ints]:
     """Return the boundary sides, the interior pairs (k, 2) and the non-manifold sides."""
     a, b = _sides(triangles).T
     keys = np.minimum(a, b) * (triangles.max(initial=0) + 1) + np.maximum(a, b)
@@ -149,7 +177,7 @@ def _adjacency(triangles: Ints) -> tuple[Ints, Ints, Ints]:
     return order[starts[counts == 1]], pairs, order[starts[counts > 2]]
 
 
-def _components(count: int, pairs: Ints) -> Ints:
+def components(count: int, pairs: Ints) -> Ints:
     """Label the connected components of a graph of `count` vertices with the edges `pairs`."""
     graph = sparse.coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), (count, count))
     return connected_components(graph, directed=False)[1]
@@ -172,7 +200,7 @@ def _welded(drawing: Drawing, boundary: Ints, gap: float | None) -> Drawing:
     rows, columns = np.nonzero(np.isfinite(distances))
     if len(rows) <= len(nodes):
         return drawing
-    labels = _components(len(points), nodes[np.column_stack([rows, nearest[rows, columns]])])
+    labels = components(len(points), nodes[np.column_stack([rows, nearest[rows, columns]])])
     return _merged(drawing, np.unique(labels, return_index=True)[1][labels])
 
 
@@ -220,11 +248,11 @@ def _stitched(points: Floats, triangles: Ints, gap: float | None) -> Ints:
     """Close T-junctions: split each free side at the points of other pieces that lie on it."""
     gap = gap or _NEAR * np.ptp(points, axis=0).max()
     for _ in range(3):  # One side of a triangle is split at a time.
-        single, pairs, _ = _adjacency(triangles)
+        single, pairs, _ = adjacency(triangles)
         boundary = _sides(triangles)[single]
         if not 0 < len(boundary) <= _LONGEST_SEAM:
             break
-        pieces = _components(len(triangles), pairs // 3)[single // 3]
+        pieces = components(len(triangles), pairs // 3)[single // 3]
         nodes, first = np.unique(boundary[:, 0], return_index=True)
         fans = {}
         for side, (a, b), piece in zip(single, boundary, pieces, strict=True):
@@ -253,7 +281,7 @@ def _flipped(points: Floats, triangles: Ints, pairs: Ints) -> Bools:
     # Join the front and the back of each triangle to those of its neighbours that they continue.
     a, b = (pairs // 3).T
     joined = np.concatenate([[a, b + count * clash], [a + count, b + count * ~clash]], axis=1)
-    front, back = _components(2 * count, joined.T).reshape(2, -1)
+    front, back = components(2 * count, joined.T).reshape(2, -1)
     if (front == back).any():
         raise InputError("is twisted like a Moebius band and has no two sides; mend it")
     p, q, r = points[triangles.T]

@@ -1,0 +1,1 @@
+"""The readers of mesh files. Each gives a `Drawing`, whatever the format."""

@@ -31,7 +31,23 @@ _BY_MESHIO = {
     "ansys.msh": {"file_format": "ansys", **_TEXT},
     **{
         f"sail.{suffix}": {}
-        for suffix in "obj off vtu inp mdpa wkt bdf mesh meshb vol vol.gz dato dat avs xml".split()
+        for suffix in [
+            "obj",
+            "off",
+            "vtu",
+            "inp",
+            "mdpa",
+            "wkt",
+            "bdf",
+            "mesh",
+            "meshb",
+            "vol",
+            "vol.gz",
+            "dato",
+            "dat",
+            "avs",
+            "xml",
+        ]
     },
 }
 _BY_PYVISTA = ("polydata.vtk", "polydata_text.vtk", "sail.vtp", "sail_text.vtp")

@@ -29,7 +29,7 @@ _TOUCHING = 1e-3  # of the size: the gap between bodies that are parts of one so
 _STRAIGHT = 3e-3  # of the size: a bend of the outline that is no corner
 _INSET = 2e-3  # in u and v, so that the rays at the edges meet the solid
 _COLUMNS, _ROWS = 25, 41  # of the rays
-_AFT = 0.55  # of the chord: no aerofoil is thickest so far aft
+_LOPSIDED = 0.03  # of the chord: how far from its middle a section's centroid tells the nose
 
 _EXPORT = "export the sail alone, as one open surface with no thickness"
 
@@ -130,6 +130,9 @@ def _by_rays(mesh: MendedMesh, corners: Floats | None) -> MidSurface:
             else:
                 skin[j] = skin[1 if j == 0 else -2]
     middle = (low + high) / 2
+    for lines in (middle, middle.T):  # The outermost rays were inset, so extrapolate to the edges.
+        beyond = _INSET / (1 / (len(lines) - 1) - _INSET)
+        lines[[0, -1]] += beyond * (lines[[0, -1]] - lines[[1, -2]])
     for end in (0, -1):
         if not np.ptp(plan[end], axis=0).any():
             middle[end] = middle[end].mean()
@@ -159,7 +162,7 @@ def _by_rays(mesh: MendedMesh, corners: Floats | None) -> MidSurface:
         f"with the section {section} unless section is given"
     )
     centre = np.average(u, weights=thickness)
-    blunt_aft = None if abs(centre - 0.5) < _AFT - 0.5 else bool(centre > 0.5)
+    blunt_aft = None if abs(centre - 0.5) < _LOPSIDED else bool(centre > 0.5)
     return MidSurface(_as_mesh(sheet, note), section, blunt_aft)
 
 

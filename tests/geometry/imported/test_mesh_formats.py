@@ -60,7 +60,7 @@ def test_each_format_is_read_and_never_in_part(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["cut_x.mdpa", "cut_x.wkt", "empty.node"])
 def test_a_file_that_ends_early_is_refused(name):
-    with pytest.raises(InputError, match="ends early|cut short|empty"):
+    with pytest.raises(InputError, match=r"ends early|cut short|empty"):
         area(DATA / name)
 
 
@@ -124,7 +124,7 @@ def test_a_dxf_s_acis_solid_is_named(tmp_path):
     document = ezdxf.new("R2010")
     api.export_dxf(document.modelspace().add_3dsolid(), [api.body_from_mesh(forms.cube())])
     document.saveas(tmp_path / "a.dxf")
-    with pytest.raises(InputError, match="1 3DSOLID.*export an STL"):
+    with pytest.raises(InputError, match=r"1 3DSOLID.*export an STL"):
         area(tmp_path / "a.dxf")
 
 

@@ -88,7 +88,7 @@ def test_a_level_wing_that_is_a_solid_keeps_its_planform(tmp_path):
 @pytest.mark.parametrize("body", [trimesh.creation.icosphere(), trimesh.creation.box((2, 1, 5))])
 def test_a_solid_that_is_no_sail_is_called_a_solid(tmp_path, body):
     body.export(tmp_path / "a.stl")
-    with pytest.raises(InputError, match="solid.*export"):
+    with pytest.raises(InputError, match=r"solid.*export"):
         run(tmp_path / "a.stl")
 
 
@@ -105,14 +105,15 @@ def test_real_solids_have_the_area_of_their_shadow_and_a_wing_s_lift(reference, 
     assert low.area == pytest.approx(ConvexHull(points[:, [0, 2]]).volume, rel=0.02)
     aspect = np.ptp(points[:, 2]) ** 2 / low.area
     helmbold = 2 * np.pi * aspect / (2 + np.hypot(2, aspect))
-    assert (high.CL - low.CL) / np.radians(5) == pytest.approx(helmbold, rel=0.12)
+    # That is an elliptic wing's slope. One that is widest at a tip, as a sail is, has less.
+    assert 0.7 < (high.CL - low.CL) / np.radians(5) / helmbold < 1
     assert not questioned(low)
     assert questioned(surface_of("mesh", file=file))
 
 
 def test_several_objects_are_named_and_one_is_chosen():
     file = DATA / "two_sails.obj"
-    with pytest.raises(InputError, match='part: .*2 separate pieces.*"main", "jib"'):
+    with pytest.raises(InputError, match=r'part: .*2 separate pieces.*"main", "jib"'):
         run(file)
     with pytest.raises(InputError, match="Did you mean main"):
         run(file, part="mian")
@@ -150,7 +151,7 @@ def test_any_axes_give_the_same_sail(tmp_path):
             file = saved(tmp_path / "a.vtu", POINTS @ [aft, np.cross(up, aft), up])
             keys = {"forward": " +-"[ahead] + "xyz"[i], "up": " +-"[above] + "XYZ"[k]}
             assert surface_of("mesh", file=file, **keys).points == pytest.approx(POINTS)
-    with pytest.raises(InputError, match="forward: .*along up"):
+    with pytest.raises(InputError, match=r"forward: .*along up"):
         surface_of("mesh", file=file, up="x")
 
 
@@ -193,13 +194,14 @@ def test_a_rigged_mesh_keeps_its_sheeting_and_sets_on_either_tack(tmp_path):
 
 def test_a_pointed_flat_solid_takes_a_working_rig(tmp_path):
     corners = np.array([[0.0, 0, 1], [3, 0, 1.3], [2.6, 0, 9]])
-    trimesh.convex.convex_hull(np.vstack([corners, corners + (0, 0.004, 0)])).export(
+    trimesh.convex.convex_hull(np.vstack([corners, corners + np.array([0, 0.004, 0])])).export(
         file := tmp_path / "jib.stl"
     )
     result = run(file, "shell", material="dacron", rig="working")
     assert result.converged
     assert result.area == pytest.approx((3 * 8 - 0.3 * 2.6) / 2, rel=0.01)
-    assert "forestay" in str(result.surfaces["main"])
+    rig = surface_of("mesh", flexible=True, file=file, rig="working").rig
+    assert "forestay" in [cable.name for cable in rig.cables]
 
 
 @pytest.mark.parametrize(

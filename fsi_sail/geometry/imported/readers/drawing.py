@@ -39,17 +39,24 @@ class Drawing:
 
 
 class Faces:
-    """A builder that splits polygons into triangles, and notes the parts that each belongs to."""
+    """A builder that splits polygons into triangles, and notes the parts that each belongs to.
 
-    def __init__(self) -> None:
+    With the list of the `points`, it knows a repeated polygon even if that has points of its own.
+    """
+
+    def __init__(self, points: Sequence[tuple[float, ...]] = ()) -> None:
+        self._points = points
         self._triangles: list[tuple[int, int, int]] = []
         self._parts: dict[str, list[int]] = {}
-        self._first: dict[tuple[object, ...], list[int]] = {}
+        self._first: dict[frozenset[object], object] = {}
 
     def add(self, corners: Sequence[int], names: Iterable[str] = ()) -> None:
         """Add a polygon. A repeated one is split as it was before, whatever its winding."""
         if len(corners) > 3:
-            corners = self._first.setdefault(tuple(sorted(corners)), list(corners))
+            known = min(corners) >= 0 and max(corners) < len(self._points)
+            places: list[object] = [self._points[n] if known else n for n in corners]
+            start = places.index(self._first.setdefault(frozenset(places), places[0]))
+            corners = [*corners[start:], *corners[:start]]
         first = len(self._triangles)
         self._triangles += [
             (corners[0], corners[k], corners[k + 1]) for k in range(1, len(corners) - 1)

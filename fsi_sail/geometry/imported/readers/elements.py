@@ -18,7 +18,7 @@ from fsi_sail.geometry.imported.readers.drawing import (
     refuse_entities,
 )
 from fsi_sail.geometry.imported.readers.plain import read_wkt
-from fsi_sail.numerics.arrays import Ints
+from fsi_sail.numerics.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     import meshio
@@ -152,7 +152,7 @@ def _from_meshio(mesh: "meshio.Mesh") -> Drawing:
         if shape == "line":
             lines.append(corners.reshape(len(corners), 2))
             continue
-        split = _split(corners)
+        split = _split(corners, points)
         numbers = sum(map(len, triangles)) + np.arange(len(split)).reshape(len(corners), -1)
         triangles.append(split)
         for name, chosen in members.items():
@@ -171,11 +171,11 @@ def _from_meshio(mesh: "meshio.Mesh") -> Drawing:
     return Drawing(points, np.concatenate(triangles), np.concatenate(lines), arrays, parts=parts)
 
 
-def _split(corners: Ints) -> Ints:
+def _split(corners: Ints, points: Floats) -> Ints:
     """Split polygons (k, corners) into triangles."""
     if corners.shape[1] == 3:
         return corners
-    faces = Faces()
+    faces = Faces(list(map(tuple, points.tolist())))
     for polygon in corners.tolist():
         faces.add(polygon)
     return faces.triangles

@@ -66,7 +66,7 @@ def _text_stl(text: str) -> Drawing:
 def read_obj(path: Path) -> Drawing:
     """Read an OBJ's points, faces and lines. Its objects and groups are the parts."""
     points: list[tuple[float, float, float]] = []
-    faces = Faces()
+    faces = Faces(points)
     lines: list[tuple[int, int]] = []
     names: dict[str, list[str]] = {"o": [], "g": []}
     text = read_text(path, LARGEST_FILE).replace("\\\n", " ")

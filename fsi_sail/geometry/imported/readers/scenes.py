@@ -125,7 +125,7 @@ def read_polydata(path: Path) -> Drawing:
             surface.SetInputData(mesh)
             surface.Update()
             mesh = pyvista.wrap(surface.GetOutput())
-        faces = Faces()
+        faces = Faces(list(map(tuple, mesh.points.tolist())))
         for polygon in _cells(mesh.faces):
             faces.add(polygon)
         for strip in _cells(mesh.strips):

@@ -2,39 +2,28 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
 from fsi_sail.errors import InputError, suggest
-from fsi_sail.geometry.imported.as_drawn import LengthUnit
-from fsi_sail.geometry.imported.axes import Axis, back_to_front, lies_athwart, opposite
+from fsi_sail.geometry.imported.axes import back_to_front, lies_athwart, opposite
+from fsi_sail.geometry.imported.mesh_keys import MeshKeys
 from fsi_sail.geometry.imported.outline import Edges, found_edges, given_edges, runs_with
 from fsi_sail.geometry.imported.readers.formats import read_drawing
 from fsi_sail.geometry.imported.resample import resampled
-from fsi_sail.geometry.imported.rigged import MOULD_CELLS, RiggableSurface
+from fsi_sail.geometry.imported.rigged import MOULD_CELLS
 from fsi_sail.interface.kinds import Site
 from fsi_sail.interface.solvers import Size
 from fsi_sail.model.rig import Cable, Rig, Support
 from fsi_sail.model.surface import EDGES, Diagonals, Surface
 from fsi_sail.model.transfer import Transfer, station_grid
 from fsi_sail.numerics.arrays import Floats, Ints, cross, length
-from fsi_sail.settings.schema import (
-    Count,
-    Force,
-    InputFile,
-    Length,
-    Number,
-    OneOrMore,
-    Settings,
-)
 
 if TYPE_CHECKING:
     from fsi_sail.geometry.imported.selection import Selection
     from fsi_sail.geometry.imported.topology import MendedMesh
 
-_Place = tuple[Number, Number, Number]
 # Guessed: for the estimate of memory, and for the advice to remesh.
 _COUNTED_ABOVE = 2_000_000  # bytes; a smaller file's size tells its triangles well enough
 _BYTES_A_TRIANGLE = 30
@@ -46,74 +35,10 @@ _FEWEST_FOR_OUTLINE = 500  # triangles, for a fit to follow the edges of a mesh 
 _UPWIND = math.radians(60)  # the widest apparent wind in which no sail is squared off
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-class Cables(Settings):
-    """The properties of the cables that a file's line cells stand for."""
-
-    stiffness: Force = Field(gt=0, description="The cables' axial stiffness EA.")
-    pretension: Force = Field(0, ge=0, description="The cables' tension at their drawn length.")
-
-
-class Corners(Settings):
-    """Points near the corners, in the file's own axes and unit."""
-
-    tack: _Place = Field(description="The corner where the luff and the foot meet.")
-    clew: _Place = Field(description="The corner where the foot and the leech meet.")
-    head: _Place = Field(description="The top of the luff.")
-    peak: _Place | None = Field(None, description="The top of the leech, if that is not the head.")
-
-
-class MeshFile(RiggableSurface):
+class MeshFile(MeshKeys):
     """A triangle or quad mesh, used node for node, or rigged and trimmed as a sail."""
 
     kind = "mesh"
-
-    file: InputFile = Field(
-        description="The mesh: STL, OBJ, DXF, 3MF, glTF, COLLADA, PLY, OFF, VTK, Gmsh, Abaqus, or "
-        "another format that meshio reads."
-    )
-    part: Annotated[tuple[int | str, ...], BeforeValidator(_listed)] = Field(
-        (),
-        description="The object, group, layer or block to read, or the number of a separate piece "
-        "(1 is the largest), or a list of them. The whole file if not given.",
-    )
-    unit: LengthUnit = Field(
-        "m",
-        description='The unit of the file\'s lengths, such as "mm". If not given, the one that the '
-        "file declares, or else metres.",
-    )
-    up: Axis = Field("z", description="The file's axis that points up.")
-    forward: Axis = Field(
-        "-x", description="The file's axis that points to the bow, from the leech to the luff."
-    )
-    held: Annotated[tuple[str, ...], OneOrMore] = Field(  # type: ignore[assignment]
-        (),
-        description='What is pinned: "luff", "leech", "foot", "head", the whole "boundary", or a '
-        "point array (non-zero at pinned points) or named group in the file.",
-    )
-    cable: Cables | None = Field(
-        None, description="Cable properties, which turn the file's line cells into cables."
-    )
-    corners: Corners | None = Field(
-        None, description="Points near the corners, for a mesh whose corners are not found rightly."
-    )
-    weld: Length | None = Field(
-        None,
-        ge=0,
-        description="Points on free edges that are nearer than this become one. By default, those "
-        "that differ only by rounding; 0 for none.",
-    )
-    remesh: bool = Field(
-        False, description="Replace a coarse or slivered mesh by a smooth one of the size cells."
-    )
-    cells: tuple[Count, Count] | None = Field(
-        None,
-        description="The cells of the new mesh that remesh makes: chordwise, spanwise. The same "
-        "as panels if not given.",
-    )
 
     @property
     def size(self) -> Size:

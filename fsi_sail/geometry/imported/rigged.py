@@ -73,6 +73,15 @@ class RiggableSurface(DrawnSurface, EitherSail):
     def _is_rigged(self) -> bool:
         return bool(self.model_fields_set & self._sail_settings())
 
+    def _takes_rig(self) -> bool:
+        """Say whether a case's [rig] carries it: a sail does, unless it is `held` as drawn."""
+        if self._is_rigged:
+            return True
+        if self.held or self.upright is False:
+            return False
+        given = self._drawn_grid()[0]
+        return self._is_upright(_cell_areas(given))
+
     def build(self, site: Site) -> Surface:
         if not self._is_rigged:
             return self._as_drawn(site)
@@ -132,12 +141,11 @@ class RiggableSurface(DrawnSurface, EitherSail):
             given, notes = self._drawn_grid()
             with located(file=self.file):
                 points, grid = resampled(given, MOULD_CELLS, True)
-            areas = cross(points[1:, 1:] - points[:-1, :-1], points[1:, :-1] - points[:-1, 1:])
             chords = length(points[:, -1] - points[:, 0])
             rises = (
                 points[-1, 0, 2] > points[0, 0, 2] and chords[0] > _NARROWEST_FOOT * chords.max()
             )
-            if not rises or not self._is_upright(areas.reshape(-1, 3)):
+            if not rises or not self._is_upright(_cell_areas(points)):
                 raise InputError(
                     f"{self.file.name} does not stand on its foot as a sail does, so it cannot be "
                     "rigged; check its axes, or remove rig, trim, battens and the like",
@@ -147,6 +155,12 @@ class RiggableSurface(DrawnSurface, EitherSail):
                 _MOULDS.clear()
             mould = _MOULDS[key] = _Mould(_with_head(_to_leeward(points), grid), grid, tuple(notes))
         return mould
+
+
+def _cell_areas(points: Floats) -> Floats:
+    """Return the area vectors (m, 3) of the cells of a grid [j, i, xyz]."""
+    twice = cross(points[1:, 1:] - points[:-1, :-1], points[1:, :-1] - points[:-1, 1:])
+    return twice.reshape(-1, 3) / 2
 
 
 def _to_leeward(points: Floats) -> Floats:

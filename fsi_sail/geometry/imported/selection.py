@@ -1,13 +1,13 @@
 """From a mesh file to the faces of one sail: in metres, on the boat, chosen and mended."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fsi_sail.errors import InputError, located
 from fsi_sail.geometry.imported.as_drawn import size_warnings
 from fsi_sail.geometry.imported.axes import rotation
+from fsi_sail.geometry.imported.mesh_keys import MeshKeys
 from fsi_sail.geometry.imported.parts import choices, chosen, pieces, place, several_objects
 from fsi_sail.geometry.imported.readers.drawing import Drawing
 from fsi_sail.geometry.imported.readers.formats import read_drawing
@@ -15,9 +15,6 @@ from fsi_sail.geometry.imported.solids import are_touching, is_solid, mid_surfac
 from fsi_sail.geometry.imported.topology import MendedMesh
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.settings.units import to_si
-
-if TYPE_CHECKING:
-    from fsi_sail.geometry.imported.mesh import MeshFile
 
 _Y_UP = (".glb", ".gltf", ".dae")  # by their standards, which not every writer heeds
 
@@ -40,7 +37,7 @@ class Selection:
     """Whether a thick solid's nose points aft."""
 
 
-def selected(table: "MeshFile", sailing: bool, one_sheet: bool) -> Selection:
+def selected(table: MeshKeys, sailing: bool, one_sheet: bool) -> Selection:
     """Read the file that `table` names.
 
     - `sailing`: whether the wind is that of a sail, as against a wing or a membrane.
@@ -83,7 +80,7 @@ def selected(table: "MeshFile", sailing: bool, one_sheet: bool) -> Selection:
     return Selection(mesh, (*notes, *mesh.notes), names, corners)
 
 
-def _scale(table: "MeshFile", drawing: Drawing) -> tuple[float, list[str]]:
+def _scale(table: MeshKeys, drawing: Drawing) -> tuple[float, list[str]]:
     """Return the metres in the file's unit, and a question if the case and the file disagree."""
     given = to_si(f"1 {table.unit}", "m")
     if drawing.unit is None:

@@ -107,7 +107,7 @@ def test_real_solids_have_the_area_of_their_shadow_and_a_wing_s_lift(reference, 
     helmbold = 2 * np.pi * aspect / (2 + np.hypot(2, aspect))
     # That is an elliptic wing's slope. One that is widest at a tip, as a sail is, has less.
     assert 0.7 < (high.CL - low.CL) / np.radians(5) / helmbold < 1
-    assert not questioned(low)
+    assert not questioned(surface_of("mesh", file=file, **keys))
     assert questioned(surface_of("mesh", file=file))
 
 

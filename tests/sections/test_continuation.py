@@ -48,6 +48,27 @@ def test_the_stall_angle_does_not_depend_on_the_angle_asked_for(target):
     assert point.slope == pytest.approx([3, 0, 0])
 
 
+def test_an_angle_behind_a_gap_is_reached_from_beyond():
+    def converges(degrees, previous):
+        return degrees in (0, 8) if previous is None else not 2 < degrees < 6
+
+    assert reach(7, converges).solution.alpha == math.radians(7)
+
+
+def test_the_attached_branch_is_followed_whatever_was_solved_before():
+    def attempt(alpha, branch):
+        """Beyond 3 deg a fresh march lands on a separated branch. A warm start stays on its own."""
+        branch = branch or ("attached" if alpha < math.radians(3.5) else "separated")
+        layer = SimpleNamespace(separation=1.0 if branch == "attached" else 0.6)
+        return SectionSolution(alpha, 1, 0.01, 0, 0, (layer, layer), "simultaneous"), branch
+
+    for angles in ([7], [7.3, 2, 9], range(10)):
+        continuation, point = AngleContinuation(attempt, 0.0, stalls=True), None
+        for degrees in angles:
+            point = continuation.reach(math.radians(degrees), point)
+            assert point.warm_start == "attached"
+
+
 def test_a_method_that_never_converges_gives_nothing():
     assert reach(4, lambda *_: False) is None
 

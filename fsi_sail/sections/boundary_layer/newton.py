@@ -53,10 +53,16 @@ _MAX_RISE, _MAX_FALL, _SPEED_WEIGHT, _MAX_SHEAR = 1.5, 0.5, 4.0, 0.25
 _SHEAR_WEIGHT, _MIN_SHEAR_RATIO = 0.3, 0.4
 # Guessed: just above the limits of the closures, where their derivatives by h would vanish.
 _MIN_WALL_H, _MIN_WAKE_H = 1.051, 1.00006
+# Guessed: one step leaves at least this share of h - 1. A layer that lands on the closures' lower
+# limit seldom finds its way back.
+_MIN_H_RATIO = 0.5
 # Guessed: a floor that keeps the flow on each side of a foil running aft.
 _MIN_FOIL_SPEED = 1e-3
 # Guessed: transition can cycle between two intervals, so each reversal adds this hysteresis.
 _HYSTERESIS_PER_REVERSAL = 0.25
+# Guessed: transition that ends further than one reversal's hysteresis from its interval is moved,
+# and given this many more steps to converge there.
+_SETTLED_MISS, _SETTLING_ITERATIONS = _HYSTERESIS_PER_REVERSAL, 8
 
 
 @inner_kernel
@@ -234,8 +240,9 @@ def update(
                             rise = max(size, -_MAX_RISE / _MAX_FALL * size, 1e-9)
                             share = min(share, _MAX_RISE / rise)
                         continue
-                    v[THETA] *= 1 + share * d[THETA]
                     min_h = _MIN_WAKE_H if part == 2 else _MIN_WALL_H
+                    min_h = max(min_h, 1 + _MIN_H_RATIO * (v[DSTAR] / v[THETA] - 1))
+                    v[THETA] *= 1 + share * d[THETA]
                     v[DSTAR] = max(v[DSTAR] * (1 + share * d[DSTAR]), min_h * v[THETA])
                     v[SPEED] += share * d[SPEED]
                     if problem.sharp or part == 2:
@@ -286,3 +293,17 @@ def newton(problem: LayerProblem, state: LayerState, iterations: int) -> tuple[i
         if converged:
             return iteration, size
     return -iterations, size
+
+
+def settle_transition(problem: LayerProblem, state: LayerState) -> tuple[LayerState, int]:
+    """Solve again if a converged state owes the place of its transition to hysteresis.
+
+    Reversals in the first, rough steps build up more of it than a cycle needs. Returns the better
+    state, and the number of further steps.
+    """
+    trial = LayerState._make(part.copy() for part in state)
+    sides = np.ndindex(len(state.split), 2)
+    if not any([move_transition(problem, trial, *side, _SETTLED_MISS) for side in sides]):
+        return state, 0
+    iterations, _ = newton(problem, trial, _SETTLING_ITERATIONS)
+    return trial if iterations > 0 else state, abs(iterations)

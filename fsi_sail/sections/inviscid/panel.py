@@ -21,6 +21,8 @@ from fsi_sail.sections.inviscid.outer_flow import OuterInteraction, add_excess_s
 
 # Sourced: a trailing edge thinner than this share of the chord is closed, as in XFOIL.
 _CLOSED_GAP = 1e-4
+# Sourced: the air is held at rest this share of a panel inside a closed trailing edge, as in XFOIL.
+_INSIDE_EDGE = 0.1
 # Sourced: dead air closes within this many thicknesses, with its slope limited (Drela 1989).
 _DEAD_AIR_LENGTH, _DEAD_AIR_SLOPE = 2.5, 1.2
 # Guessed: near XFOIL's number for a foil of 160 nodes, over its length of one chord.
@@ -79,9 +81,12 @@ class SectionPanelFlow:
             if len(edge.steps) == _SLOT_PANELS
         ]
 
-        vortex, source = self._stream_function(self._panels)
+        self._closed = np.flatnonzero([not edge.base for edge in self._edges])
+        """The elements whose trailing edge is closed."""
+
+        vortex, source, stream = self._equations()
         self._response = self._invert(vortex)
-        self._unit_speeds = self._response @ np.column_stack([nodes.imag, -nodes.real])
+        self._unit_speeds = self._response @ stream
         self._by_mass = self._response @ self._per_surface_mass(source)
 
     def speed(self, alpha: float) -> Floats:
@@ -137,7 +142,10 @@ class SectionPanelFlow:
         # Columns: the surface's mass defect, the wakes', and the free stream.
         body = np.empty((m, n + 1))
         body[:, :m], body[:, n] = self._by_mass, self.speed(alpha)
-        body[:, m:n] = self._response @ _per_wake_mass(self._stream_function(sources)[1])
+        from_wakes = self._stream_function(sources)[1]
+        # As in XFOIL, the wakes' sources are left out of a closed trailing edge's own equation.
+        from_wakes[self._last[self._closed]] = 0
+        body[:, m:n] = self._response @ _per_wake_mass(from_wakes)
         vortex, source = velocity(self._panels, trail, core)
         behind = np.ascontiguousarray((vortex * tangent).real) @ body
         behind[:, :m] += self._per_surface_mass((source * tangent).real)
@@ -174,36 +182,54 @@ class SectionPanelFlow:
         vortex, source = zip(*(stream_function(panels, z) for z in self._outlines), strict=True)
         return np.concatenate(vortex), np.concatenate(source)
 
+    def _equations(self) -> tuple[Floats, Floats, Floats]:
+        """Return each node's equation per unit vorticity (m, m), flux (m, m) and stream (m, 2).
+
+        It is psi, except at a closed trailing edge, whose two nodes coincide. There the second
+        equation holds the air just inside the edge at rest. Extrapolating the speed to the edge
+        would also close the system, but that speed would not answer to the displacement there,
+        which admits false solutions that separate over the last few panels.
+        """
+        nodes = self._panels.nodes
+        vortex, source = self._stream_function(self._panels)
+        stream = np.column_stack([nodes.imag, -nodes.real])
+        for e in self._closed:
+            outline, edge, last = self._outlines[e], self._edges[e], self._last[e]
+            panel = min(abs(outline[0] - outline[1]), abs(outline[-1] - outline[-2]))
+            inside = edge.middle - _INSIDE_EDGE * panel * edge.heading
+            induced = velocity(self._panels, np.array([inside]), np.zeros(1))
+            vortex[last], source[last] = ((part[0] * edge.heading).real for part in induced)
+            stream[last] = edge.heading.real, edge.heading.imag
+        return vortex, source, stream
+
     def _per_surface_mass(self, per_flux: Floats) -> Floats:
         """Turn an influence per unit flux from each panel into one per unit mass defect mu.
 
         Panel j emits mu[j] - mu[j + 1], and those across the trailing edges emit nothing.
         """
         per_flux[:, self._last] = 0
-        return np.diff(per_flux, axis=1, prepend=0)
+        return -_per_wake_mass(per_flux)
 
     def _invert(self, vortex: Floats) -> Floats:
         """Solve the panel equations with Kutta's condition.
 
-        Returns the vorticity (m, m) that cancels a unit of psi at each node.
+        Returns the vorticity (m, m) that cancels a unit in each node's equation.
         """
         m, count = len(vortex), len(self._first)
-        matrix, kept = np.zeros((m + count, m + count)), np.ones(m)
+        matrix = np.zeros((m + count, m + count))
         matrix[:m, :m] = vortex
         for e, (first, last) in enumerate(zip(self._first, self._last, strict=True)):
             matrix[first : last + 1, m + e] = -1
             matrix[m + e, [first, last]] = 1
-            if abs(self._outlines[e][0] - self._outlines[e][-1]) < _CLOSED_GAP:
-                # Two nodes coincide, so one equation is replaced by an extrapolation of the speed.
-                matrix[last], kept[last] = 0, 0
-                matrix[last, first : first + 3] = 1, -2, 1
-                matrix[last, last - 2 : last + 1] = -1, 2, -1
-        return np.linalg.inv(matrix)[:m, :m] * -kept
+        matrix[self._last[self._closed], m:] = 0
+        return -np.linalg.inv(matrix)[:m, :m]
 
 
 def _per_wake_mass(per_flux: Floats) -> Floats:
     """Turn an influence per flux into one per mass defect: wake panel j emits mu[j + 1] - mu[j]."""
-    return -np.diff(per_flux, axis=1, prepend=0)
+    per_mass = -per_flux
+    per_mass[:, 1:] += per_flux[:, :-1]
+    return per_mass
 
 
 def _trailing_edge(outline: Complexes, others: Complexes) -> _TrailingEdge:

@@ -1,12 +1,15 @@
 """Continuation in the angle of attack: reaching a hard angle in steps from an easy one.
 
-Where the steps cannot go on, the last solution marks either stall or a failure to converge.
+A foil's equations can have several solutions at one angle, and Newton's method finds the one near
+its start. So each angle has one fixed path, whatever was solved before: from a whole degree at
+which a fresh march gives attached flow, outwards by whole degrees. Where the steps cannot go on,
+the last solution marks either stall or a failure to converge.
 """
 
 import logging
 import math
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,23 +17,27 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections.viscous.methods import LayerStart
 from fsi_sail.sections.viscous.solution import SectionSolution
 
-Attempt = Callable[[float, LayerStart | None], tuple[SectionSolution, LayerStart | None] | None]
+Outcome = tuple[SectionSolution, LayerStart | None] | None
+Attempt = Callable[[float, LayerStart | None], Outcome]
 
 _log = logging.getLogger(__name__)
 
-# Guessed: steps end on multiples of this angle, so that the last one does not depend on the first.
-# It is also how closely a stall angle is found.
-_ANGLE_GRID = math.radians(1 / 8)
-# Guessed: in grid intervals, the first step (2 deg), the steps over an angle that fails by itself,
-# and the step over which the slopes at stall are differenced.
-_FIRST_STEP, _SKIPS, _SLOPE_STEP = 16, (4, 8), 4
-# Guessed: Newton's method is tried at once within this angle of an earlier solution, and from a
-# fresh march within this angle of the ideal one. Farther off it seldom converges.
-_WARM_REACH = math.radians(4.1)
-_COLD_REACH = math.radians(16)
-# Guessed: where a first solution is sought: at these shares of the way from the ideal angle to the
-# target, and then at these angles [deg] from the ideal one.
-_START_SHARES, _START_OFFSETS = (0.7, 0.35, 0.0), (2, -2, 5, -5)
+# Guessed: a step ends on the next multiple of the first of these angles [deg] that converges. The
+# last is how closely a stall angle is found.
+_STEPS = (1.0, 0.5, 0.25, 0.125)
+# Guessed: Newton's method may fail in a narrow range only, so a step may go this much further
+# [deg].
+_SKIPS = (0.5, 1.0)
+# Guessed: the angle over which the slopes at stall are differenced.
+_SLOPE_STEP = math.radians(0.5)
+# Guessed: a path starts within this many degrees of the ideal angle. Farther off, a fresh march
+# often fails.
+_START_REACH = 12
+# Guessed: Newton's method is tried at once within this angle of a like flow's solution, and then
+# from a fresh march within this angle of the ideal one.
+_WARM_REACH, _COLD_REACH = math.radians(4.1), math.radians(16)
+# Guessed: a solution that is attached this far along every side lies on the attached branch.
+_WELL_ATTACHED = 0.75
 # Guessed: nearer the ideal angle than this, separation is not taken for stall. The last converged
 # angle may fall short of it by a tenth.
 _EARLIEST_STALL, _STALL_MARGIN = math.radians(6), 0.9
@@ -41,8 +48,8 @@ _MIN_ATTACHED = 0.4
 _SAME_STALL_CL, _SAME_STALL_SHARE = 0.03, 0.05
 # Guessed: bounds [1/rad] on the slopes of cl, cd and cm at stall, where differences are noisy.
 _MAX_SLOPES = (5, 2, 1)
-# Guessed: enough to cross 32 deg and then bisect down to the grid.
-_MAX_ATTEMPTS = 40
+# Exact: angles that differ by less than this are the same but for round-off.
+_SAME_ANGLE = 1e-9
 
 
 class ContinuationPoint(NamedTuple):
@@ -59,49 +66,60 @@ class ContinuationPoint(NamedTuple):
 class AngleContinuation:
     """Follows one method's solutions outwards from the ideal angle, under fixed conditions.
 
-    It remembers each attempt, so that a sweep pays once for finding where the solutions end.
+    It remembers each attempt, so that a sweep pays once for the steps that its paths share.
     `attempt` solves at one angle [rad], from a warm start or None. `stalls` is true of a foil,
-    whose solutions end when its suction side separates.
+    whose solutions end when its suction side separates. Without `cold_starts`, all paths start
+    near the ideal angle, which is quicker where a fresh march often fails.
     """
 
-    def __init__(self, attempt: Attempt, ideal_angle: float, stalls: bool) -> None:
+    def __init__(
+        self, attempt: Attempt, ideal_angle: float, stalls: bool, cold_starts: bool = True
+    ) -> None:
         self._method, self._ideal, self._stalls = attempt, ideal_angle, stalls
-        self._solved: dict[float, tuple[SectionSolution, LayerStart | None]] = {}
-        self._failed: dict[tuple[float, int], LayerStart | None] = {}
-        self._unsolvable = False
+        self._attempts: dict[tuple[float, int], tuple[Outcome, LayerStart | None]] = {}
+        self._cold_starts, self._has_paths = cold_starts, False
+        centre = round(math.degrees(ideal_angle))
+        offsets = sorted(range(-_START_REACH, _START_REACH + 1), key=abs)
+        self._starts = [math.radians(centre + offset) for offset in offsets]
+        """The whole degrees [rad] at which a path may start, outwards from the ideal angle."""
 
     def reach(self, alpha: float, start: ContinuationPoint | None) -> ContinuationPoint | None:
         """Return the solution at `alpha`, or the last on the way there, or None if there is none.
 
-        It tries a warm start from `start`, then a cold start, and then steps from an easier angle.
+        `start` is an earlier answer. For a foil it is used only if it comes from another flow, so
+        that the answers for one flow do not depend on each other.
         """
-        if self._unsolvable:
-            return None
+        if not self._stalls or (start and not self._has_paths):
+            if found := self._shortcut(alpha, start):
+                return found
+        self._has_paths = True
+        base = self._starting_point(alpha)
+        if base is None or base.solution.alpha == alpha:
+            return base
+        last, separated = self._step_towards(base, alpha)
+        if last.solution.alpha == alpha:
+            return last
+        return (None if separated else self._from_beyond(alpha)) or self._end(
+            last, alpha, separated
+        )
+
+    def _shortcut(self, alpha: float, start: ContinuationPoint | None) -> ContinuationPoint | None:
+        """Solve at `alpha` at once: from `start`, or else from a fresh march."""
         if start and (kept := self._same_stall(alpha, start)):
             return kept
         near = start and abs(alpha - start.solution.alpha) < _WARM_REACH
         if start and near and (found := self._attached_solution(alpha, start.warm_start)):
             return found
-        if abs(alpha - self._ideal) < _COLD_REACH and (
-            found := self._attached_solution(alpha, None)
-        ):
-            return found
-        base = self._starting_point(alpha, start)
-        self._unsolvable = base is None and not self._solved
-        return base and self._step_towards(base, alpha)
+        if abs(alpha - self._ideal) < _COLD_REACH:
+            return self._attached_solution(alpha, None)
+        return None
 
-    def _attempt(
-        self, alpha: float, warm_start: LayerStart | None
-    ) -> tuple[SectionSolution, LayerStart | None] | None:
-        if alpha in self._solved or (alpha, id(warm_start)) in self._failed:
-            return self._solved.get(alpha)
-        found = self._method(alpha, warm_start)
-        if found is None:
+    def _attempt(self, alpha: float, warm_start: LayerStart | None) -> Outcome:
+        key = alpha, id(warm_start)
+        if key not in self._attempts:
             # Holding on to the warm start keeps its id unique.
-            self._failed[alpha, id(warm_start)] = warm_start
-        elif self._attached_share(found[0]) >= _MIN_ATTACHED:
-            self._solved[alpha] = found
-        return found
+            self._attempts.setdefault(key, (self._method(alpha, warm_start), warm_start))
+        return self._attempts[key][0]
 
     def _attached_solution(
         self, alpha: float, warm_start: LayerStart | None
@@ -134,56 +152,55 @@ class AngleContinuation:
             return None
         return start._replace(solution=found[0], warm_start=found[1])
 
-    def _starting_point(
-        self, alpha: float, start: ContinuationPoint | None
-    ) -> ContinuationPoint | None:
-        """Find a solution between the ideal angle and `alpha`, or else one near the ideal angle."""
-        if start:
-            earlier = start.solution.alpha
-            between = (alpha - earlier) * (earlier - self._ideal) > 0
-            if between and (found := self._attached_solution(earlier, start.warm_start)):
-                return found
-        span = min(max(alpha - self._ideal, -_COLD_REACH), _COLD_REACH)
-        for offset in (*(share * span for share in _START_SHARES), *np.radians(_START_OFFSETS)):
-            if found := self._attached_solution(
-                round((self._ideal + offset) / _ANGLE_GRID) * _ANGLE_GRID, None
-            ):
-                return found
-        return None
+    def _starting_point(self, alpha: float) -> ContinuationPoint | None:
+        """Find the solution from a fresh march at which the path to `alpha` starts.
 
-    def _step_towards(self, base: ContinuationPoint, alpha: float) -> ContinuationPoint:
-        """Step from `base` towards `alpha`, and bisect each step that fails."""
-        direction = 1 if alpha > base.solution.alpha else -1
+        It is at the last whole degree before `alpha` at which the flow is well attached. Failing
+        that, it is at the first that converges, and then at the nearest that does elsewhere.
+        """
+        low, high = sorted((self._starts[0], alpha))
+        on_the_way = [a for a in self._starts if low - _SAME_ANGLE < a < high + _SAME_ANGLE]
+        innermost = None
+        for angle in reversed(on_the_way if self._cold_starts else []):
+            if found := self._attached_solution(angle, None):
+                if not self._stalls or _well_attached(found):
+                    return found
+                innermost = found
+        others = (self._attached_solution(angle, None) for angle in self._starts)
+        return innermost or next(filter(None, others), None)
+
+    def _step_towards(
+        self, base: ContinuationPoint, alpha: float
+    ) -> tuple[ContinuationPoint, bool]:
+        """Step from `base` towards `alpha`. Return the last point, and if separation ended it."""
         _log.debug(
             "Continuing from %.3f to %.3f deg.",
             math.degrees(base.solution.alpha),
             math.degrees(alpha),
         )
-        step_size, skips = _FIRST_STEP, list(_SKIPS)
-        step_kind: Literal["plain", "bisection", "skip"] = "plain"
-        for _ in range(_MAX_ATTEMPTS):
-            ahead = (round(base.solution.alpha / _ANGLE_GRID) + direction * step_size) * _ANGLE_GRID
-            ahead = alpha if direction * (ahead - alpha) > -1e-9 else ahead
-            found = self._attempt(ahead, base.warm_start)
-            if found and self._attached_share(found[0]) >= _MIN_ATTACHED:
-                base = ContinuationPoint(*found)
-                if ahead == alpha:
-                    return base
-                if step_kind == "skip":
-                    step_size = _FIRST_STEP // 2
-                elif step_kind == "bisection":
-                    step_size = max(step_size // 2, 1)
-                step_kind = "plain"
-                continue
-            intervals = math.ceil(abs(ahead - base.solution.alpha) / _ANGLE_GRID - 1e-6)
-            if intervals > 1 and step_kind != "skip":
-                step_size, step_kind = intervals // 2, "bisection"
-            elif found is None and skips and ahead != alpha:
-                # Newton's method may fail at one angle only, so step over it.
-                step_size, step_kind = skips.pop(0), "skip"
+        separated_at = math.inf
+        origin = base.solution.alpha
+        while base.solution.alpha != alpha:
+            for ahead in _next_angles(base.solution.alpha, alpha):
+                if abs(ahead - origin) >= separated_at:
+                    continue
+                if found := self._attached_solution(ahead, base.warm_start):
+                    base = found
+                    break
+                if self._attempt(ahead, base.warm_start):
+                    separated_at = abs(ahead - origin)
             else:
-                return self._end(base, alpha, separated=found is not None)
-        return self._end(base, alpha, separated=False)
+                break
+        return base, separated_at < math.inf
+
+    def _from_beyond(self, alpha: float) -> ContinuationPoint | None:
+        """Step back to `alpha` from the next start beyond it, where the path out has failed."""
+        beyond = [angle for angle in self._starts if (angle - alpha) * (alpha - self._ideal) > 0]
+        for angle in beyond:
+            if (base := self._attached_solution(angle, None)) and _well_attached(base):
+                last, _ = self._step_towards(base, alpha)
+                return last if last.solution.alpha == alpha else None
+        return None
 
     def _end(self, last: ContinuationPoint, alpha: float, separated: bool) -> ContinuationPoint:
         """Return the last solution, marked as a stall unless it merely failed to converge."""
@@ -192,7 +209,7 @@ class AngleContinuation:
         outwards = (alpha - here.alpha) * incidence > 0 and abs(
             incidence
         ) > _STALL_MARGIN * _EARLIEST_STALL
-        step = math.copysign(_SLOPE_STEP * _ANGLE_GRID, incidence)
+        step = math.copysign(_SLOPE_STEP, incidence)
         if not (self._stalls and outwards and (separated or abs(alpha - here.alpha) > abs(step))):
             _log.debug("No solution converges beyond %.3f deg.", math.degrees(here.alpha))
             return last
@@ -203,3 +220,17 @@ class AngleContinuation:
             slope = np.array([here.cl - before.cl, here.cd - before.cd, here.cm - before.cm]) / step
         slope = np.clip(slope, np.negative(_MAX_SLOPES), _MAX_SLOPES)
         return last._replace(slope=slope, found_with=(here.cl, self._attached_share(here)))
+
+
+def _well_attached(point: ContinuationPoint) -> bool:
+    return all(layer.separation >= _WELL_ATTACHED for layer in point.solution.layers)
+
+
+def _next_angles(here: float, alpha: float) -> Iterator[float]:
+    """Yield the angles to try in turn for one step from `here` towards `alpha`, all in radians."""
+    direction = math.copysign(1, alpha - here)
+    done = direction * math.degrees(here) + _SAME_ANGLE
+    ends = [(done // step + 1) * step for step in _STEPS]
+    for end in (*ends, *(ends[0] + skip for skip in _SKIPS)):
+        ahead = math.radians(direction * end)
+        yield alpha if direction * (ahead - alpha) > -_SAME_ANGLE else ahead

@@ -10,7 +10,7 @@ from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.sections.boundary_layer.direct import march_directly
 from fsi_sail.sections.boundary_layer.equations import BLASIUS_THETA, DSTAR, SPEED, THETA
 from fsi_sail.sections.boundary_layer.march import march
-from fsi_sail.sections.boundary_layer.newton import newton
+from fsi_sail.sections.boundary_layer.newton import newton, settle_transition
 from fsi_sail.sections.boundary_layer.postprocess import friction_and_positions
 from fsi_sail.sections.boundary_layer.problem import LayerProblem, LayerState
 from fsi_sail.sections.inviscid.outer_flow import OuterFlow
@@ -20,6 +20,9 @@ _log = logging.getLogger(__name__)
 
 # Guessed: Newton's method usually takes 5 to 12 steps; past this, continuation is the better bet.
 _MAX_ITERATIONS = 30
+# Guessed: the same for a single foil, from a fresh march and from a warm start. An iteration that
+# wanders for longer magnifies round-off, which then decides whether it converges.
+_MAX_COLD_ITERATIONS, _MAX_WARM_ITERATIONS = 16, 20
 # Guessed: the most steps in which a cloth's load is applied, the first, and the largest after it.
 _LOAD_STEPS, _FIRST_LOAD_STEP, _LOAD_STEP = 10, 0.4, 0.2
 # Guessed: a start whose inviscid speeds differ by less than this needs no fresh march.
@@ -27,8 +30,13 @@ _REMARCH_SPEED = 0.01
 # Guessed: behind this share of the chord, the inviscid slow-down at the trailing edge would
 # separate a marched layer falsely.
 _LAST_MARCHED = 0.98
+# Fitted: to the fewest steps of Newton's method on NACA and other foils; they shape the first guess
+# only. A fresh march runs along a level speed behind the first share of the chord, and expects the
+# layers to cost the second share of the lift. A warm start takes the third share of the change in
+# the inviscid speed.
+_LEVEL_SPEED_FROM, _EXPECTED_LIFT_LOSS, _WARM_SHARE = 0.9, 0.1, 0.7
 # Guessed: behind this share of its chord, an element ahead of a flap starts from a level speed.
-_LEVEL_SPEED_FROM = 0.8
+_LEVEL_AHEAD_OF_FLAP = 0.8
 # Fitted: the typical k in cd = cd0 + k 2 pi (alpha - ideal)^2, on XFOIL's solutions for Jackson
 # sections 0.5% thick at 2 to 9 deg. There k runs from 0.34 to 0.75.
 _DIRECT_SUCTION_LOSS = 0.55
@@ -108,8 +116,11 @@ class Methods:
             1.0 if conditions.suction_loss is None else conditions.suction_loss,
             _MAST_MOMENTUM * conditions.mast,
         )
-        state = self._first_guess(problem, warm_start)
-        iterations, step = newton(problem, state, _MAX_ITERATIONS)
+        state = self._first_guess(problem, warm_start, alpha)
+        limit = _MAX_ITERATIONS
+        if not flow.sharp and len(flow.elements) == 1:
+            limit = _MAX_WARM_ITERATIONS if warm_start else _MAX_COLD_ITERATIONS
+        iterations, step = newton(problem, state, limit)
         _log.debug(
             "Newton's method at %.3f deg, from a %s start: %s after %d iterations, rms step %.1e.",
             math.degrees(alpha),
@@ -119,9 +130,12 @@ class Methods:
             step,
         )
         if iterations < 0 and warm_start is None and flow.sharp:
-            state, iterations = self._load_gradually(problem)
+            state, iterations = self._load_gradually(problem, alpha)
         if iterations < 0:
             return None
+        if not flow.sharp:
+            state, further = settle_transition(problem, state)
+            iterations += further
         theta, dstar, q = (state.values[:, column] for column in (THETA, DSTAR, SPEED))
         shape = dstar / theta
         cl, cm = flow.loads(alpha, outer, q, q * (dstar + outer.dead_air))
@@ -194,12 +208,14 @@ class Methods:
         friction = _friction_drag(layers, alpha)
         return SectionSolution(alpha, cl, cd, cm, friction, layers, "direct"), None
 
-    def _first_guess(self, problem: LayerProblem, warm_start: LayerStart | None) -> LayerState:
+    def _first_guess(
+        self, problem: LayerProblem, warm_start: LayerStart | None, alpha: float
+    ) -> LayerState:
         """Adjust a copy of the warm start to this flow, or else march along the inviscid speed."""
         flow = self._flow
         if warm_start is None or warm_start.elements != flow.elements.tolist():
             values = np.full((len(flow.arc), 4), 1e-4)
-            values[:, SPEED] = self._levelled_speed(problem.inviscid[:-1])
+            values[:, SPEED] = self._expected_speed(problem.inviscid[:-1], alpha)
             turbulent = flow.elements[:, :2] - np.arange(2)
             nose = np.full(len(flow.noses), problem.inviscid[-1])
             state = LayerState(values, flow.noses.copy(), turbulent, nose)
@@ -208,21 +224,31 @@ class Methods:
         state = LayerState._make(part.copy() for part in warm_start.state)
         change = problem.inviscid - warm_start.inviscid
         if not flow.sharp and np.abs(change).max() > _REMARCH_SPEED:
-            state.values[:, SPEED] += change[:-1]
+            state.values[:, SPEED] += _WARM_SHARE * change[:-1]
             march(problem, state, True)
         return state
 
-    def _levelled_speed(self, inviscid: Floats) -> Floats:
-        """Remove the slow-down ahead of a flap's nose, which real layers smooth out."""
-        q = inviscid.copy()
-        for side, share in self._sides[:-2]:
-            tail = q[side][np.searchsorted(share, _LEVEL_SPEED_FROM) :]
+    def _expected_speed(self, inviscid: Floats, alpha: float) -> Floats:
+        """Bring the inviscid speed (n,) nearer the viscous one, for a first march.
+
+        Real layers smooth out the slow-down at a foil's trailing edge and ahead of a flap's nose,
+        and they cost some lift.
+        """
+        flow, q = self._flow, inviscid.copy()
+        if flow.sharp:
+            return q
+        lost = _EXPECTED_LIFT_LOSS * flow.forces(alpha)[0] / (2 * math.pi)
+        q[flow.surface] += flow.speed(alpha - lost) - flow.speed(alpha)
+        for number, (side, share) in enumerate(self._sides):
+            ahead_of_flap = number < len(self._sides) - 2
+            level = _LEVEL_AHEAD_OF_FLAP if ahead_of_flap else _LEVEL_SPEED_FROM
+            tail = q[side][np.searchsorted(share, level) - (not ahead_of_flap) :]
             tail[:] = np.copysign(np.maximum(np.abs(tail), abs(tail[0])), tail[0])
-        for first, wake, end in self._flow.elements[:-1]:
+        for first, wake, end in flow.elements:
             q[wake:end] = np.maximum(q[wake:end], (q[first] - q[wake - 1]) / 2)
         return q
 
-    def _load_gradually(self, problem: LayerProblem) -> tuple[LayerState, int]:
+    def _load_gradually(self, problem: LayerProblem, alpha: float) -> tuple[LayerState, int]:
         """Solve a deeply separated cloth by way of flows that are nearer a flat plate's."""
         even = np.sign(problem.inviscid)
         even[-1] = 0
@@ -230,7 +256,7 @@ class Methods:
         for _ in range(_LOAD_STEPS):
             load = min(done + step, 1.0)
             eased = problem._replace(inviscid=even + load * (problem.inviscid - even))
-            state = self._first_guess(eased, warm_start)
+            state = self._first_guess(eased, warm_start, alpha)
             iterations, _ = newton(eased, state, _MAX_ITERATIONS // 2)
             _log.debug(
                 "At %.2f of the load it %s.", load, "fails" if iterations < 0 else "converges"

@@ -10,6 +10,11 @@ from fsi_sail.sections import CamberLine, Foil, MastAndSail, SectionSolver, TwoE
 
 AEROSANDBOX = {(5, 0): 0.5838, (0, 15): 1.4102, (8, 25): 3.0915}
 """cl by angle of attack and flap angle, from version 4.2.10; see benchmarks/two_element.py."""
+CLUB_FOIL_CL = {
+    0: [0.3452, 0.4449, 0.5390, 0.6234, 0.6902],
+    0.0003: [0.3621, 0.4699, 0.5749, 0.6760, 0.7692],
+}
+"""XFOIL 6.99 at Re 1e6 and 0 to 4 deg, by the gap at the trailing edge (TGAP, blended over 0.5)."""
 
 
 def table(folder, name):
@@ -25,6 +30,13 @@ def groups(rows, *names):
     """The rows that share each combination of these columns."""
     keys = rows[list(names)].tolist()
     return {key: rows[[key == other for other in keys]] for key in dict.fromkeys(keys)}
+
+
+def club_foil(folder, gap=0):
+    """A foil whose closed trailing edge invites a false solution, or the same opened by `gap`."""
+    x, y = np.loadtxt(folder / "sections/coordinates/two_answers.dat", skiprows=1).T
+    side = np.sign(x.argmin() - np.arange(len(x)))
+    return Foil.from_points(np.column_stack([x, y + side * gap / 2 * x * np.exp(x - 1)]))
 
 
 def coordinates(folder, name):

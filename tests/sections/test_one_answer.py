@@ -3,12 +3,10 @@
 import numpy as np
 import pytest
 from peer_tables import DATA
+from section_cases import CLUB_FOIL_CL, club_foil
 
 import fsi_sail
 from fsi_sail.sections import Foil, SectionSolver
-
-CLUB_FOIL = DATA / "sections/coordinates/two_answers.dat"
-XFOIL_CL = [0.345, 0.445, 0.539, 0.623, 0.690]  # XFOIL 6.99 at Re 1e6, from 0 to 4 deg
 
 
 def random_foil(rng):
@@ -20,18 +18,12 @@ def random_foil(rng):
     return Foil.from_points(np.concatenate([upper[::-1], lower[1:]]))
 
 
-@pytest.mark.parametrize("angles", [[0, 1, 2, 3, 4], [4, 0], [4], [0]])
-def test_a_closed_trailing_edge_gives_xfoils_lift(angles):
-    polar = fsi_sail.polar(CLUB_FOIL, 1e6, angles)
+@pytest.mark.parametrize("gap", CLUB_FOIL_CL)
+@pytest.mark.parametrize("angles", [[0, 1, 2, 3, 4], [4, 0], [4]])
+def test_a_closed_or_nearly_closed_trailing_edge_gives_xfoils_lift(angles, gap):
+    polar = fsi_sail.polar(club_foil(DATA, gap), 1e6, angles)
     assert polar.converged.all()
-    assert polar.cl == pytest.approx(np.take(XFOIL_CL, angles), abs=0.005)
-
-
-def test_a_slightly_open_trailing_edge_gives_xfoils_lift():
-    # XFOIL 6.99 gives 0.769 once the edge is opened to 0.0003 chords, and 0.690 while it is closed.
-    points = np.loadtxt(CLUB_FOIL, skiprows=1)
-    points[:, 1] += np.sign(20 - np.arange(41)) * 0.00015 * points[:, 0] ** 2
-    assert fsi_sail.polar(Foil.from_points(points), 1e6, 4).cl == pytest.approx([0.769], abs=0.005)
+    assert polar.cl == pytest.approx(np.take(CLUB_FOIL_CL[gap], angles), abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -50,7 +42,7 @@ def test_a_point_does_not_depend_on_the_other_angles(seed):
 
 
 def test_a_start_from_the_same_flow_does_not_change_the_answer():
-    solver, alpha = SectionSolver(CLUB_FOIL), np.radians(6.3)
+    solver, alpha = SectionSolver(club_foil(DATA)), np.radians(6.3)
     start = solver.solve(np.radians(9), 1e6)
     assert solver.solve(alpha, 1e6, start=start).cl == solver.solve(alpha, 1e6).cl
 

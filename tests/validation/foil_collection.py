@@ -96,6 +96,18 @@ def compare(folder, table, count=FOILS):
     return list(lifts), np.array(list(lifts.values())), np.array(ours), np.array(moves)
 
 
+def summary(theirs, ours, moves):
+    errors = np.abs(ours - theirs)
+    both = errors[np.isfinite(errors)]
+    return (
+        f"Of {ours.size} points on {len(ours)} foils, {np.isfinite(ours).mean():.1%} converge here "
+        f"and {np.isfinite(theirs).mean():.1%} in XFOIL 6.99. Of the {len(both)} that converge in "
+        f"both, {np.mean(both <= NEAR):.1%} are within {NEAR} in cl, and the median difference is "
+        f"{np.median(both):.4f}. The list of angles changes a converged cl by at most "
+        f"{np.nanmax(moves):.5f}."
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder")
@@ -112,13 +124,8 @@ def main():
     for name, error, move in zip(names, errors, moves, strict=True):
         if (error > NEAR).any() or (move > SAME).any():
             print(f"{name}: {np.nanmax(error):.3f} from XFOIL, and moves by {np.nanmax(move):.3f}")
-    both = errors[np.isfinite(errors)]
-    near = np.mean(both <= NEAR)
-    print(f"Of {ours.size} points on {len(names)} foils, {np.isfinite(ours).mean():.1%} converge")
-    print(f"here, {np.isfinite(theirs).mean():.1%} in XFOIL, and {len(both)} in both.")
-    print(f"Of those, {near:.1%} are within {NEAR} in cl; the median is {np.median(both):.4f}.")
-    print(f"The list of angles changes a converged cl by at most {np.nanmax(moves):.1e}.")
-    return int(near < LEAST_NEAR or np.nanmax(moves) > SAME)
+    print(summary(theirs, ours, moves))
+    return int(np.mean(errors[np.isfinite(errors)] <= NEAR) < LEAST_NEAR or np.nanmax(moves) > SAME)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Section polars beside closed forms, XFOIL, AeroSandbox and wind tunnels."""
 
+import foil_collection
 import mast_fit
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,12 +12,16 @@ import fsi_sail
 LADSON = "experiment/ladson1988_naca0012_re6e6_tripped.csv"
 ABBOTT = [f"experiment/abbott1959_naca0012_re6e6_{name}.csv" for name in ("lift", "drag")]
 SHELDAHL = "experiment/sheldahl_klimas1981_naca0012_360.csv"
+COLLECTION = "sections/airfoil_database"
 
 
 def write(page):
     page.heading("Sections")
     inviscid(page)
     foils(page)
+    closed_edge(page)
+    page.heading("Foils from a collection", 3)
+    page.outside(collection, COLLECTION)
     page.heading("A foil in wind tunnels", 3)
     page.outside(tunnel, *(f"sections/{file}" for file in (LADSON, *ABBOTT, SHELDAHL)))
     cloth(page)
@@ -51,6 +56,30 @@ def foils(page):
         errors = f"{cl.max():.4f}", f"{cd.max():.1%}", f"{transition.max():.3f}"
         rows.append([name, f"{reynolds:,}", ncrit, trip, angles, *errors])
     page.table(["Foil", "Re", "Ncrit", "Trip", "Angles", "cl", "cd", "Transition"], rows)
+
+
+def closed_edge(page):
+    page.heading("Foils with a closed trailing edge", 3)
+    page.text("""The cl of `tests/data/sections/coordinates/two_answers.dat`, a foil 15% thick, at a
+        Reynolds number of 1e6. Both programs lose lift at a closed edge, and regain it once the
+        edge is opened by 0.0003 chords; [the theory](boundary_layer.md#a-closed-trailing-edge)
+        says why.""")
+    rows = []
+    for gap, theirs in cases.CLUB_FOIL_CL.items():
+        ours = fsi_sail.polar(cases.club_foil(page.data, gap), 1e6, range(5)).cl
+        rows += [
+            [gap, name, *(f"{x:.3f}" for x in cl)]
+            for name, cl in (("Ours", ours), ("XFOIL", theirs))
+        ]
+    page.table(["Gap", "Program", *(f"{alpha} deg" for alpha in range(5))], rows)
+
+
+def collection(page):
+    _, *results = foil_collection.compare(page.reference / COLLECTION, foil_collection.TABLE)
+    page.text(f"""A seeded draw from the foils in AeroSandbox 4.2.10, at a Reynolds number
+        of 1e6, from 0 to 8 deg. Each foil is solved for four different lists of angles.
+        {foil_collection.summary(*results)} `tests/validation/foil_collection.py` repeats this with
+        any seed.""")
 
 
 def tunnel(page):

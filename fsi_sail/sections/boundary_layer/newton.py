@@ -303,7 +303,7 @@ def settle_transition(problem: LayerProblem, state: LayerState) -> tuple[LayerSt
     """
     trial = LayerState._make(part.copy() for part in state)
     sides = np.ndindex(len(state.split), 2)
-    if not any([move_transition(problem, trial, *side, _SETTLED_MISS) for side in sides]):
+    if not any(move_transition(problem, trial, e, part, _SETTLED_MISS) for e, part in sides):
         return state, 0
     iterations, _ = newton(problem, trial, _SETTLING_ITERATIONS)
     return trial if iterations > 0 else state, abs(iterations)

@@ -234,7 +234,7 @@ def _mast_columns(
 
 def _warnings(columns: dict[str, np.ndarray], method: Method) -> list[str]:
     level, warnings = columns["level"], []
-    reasons = {"stalled": "past stall, and estimated from the flow round a plate"}
+    reasons = {"stalled": "past stall, where the figures are estimates"}
     if method != "direct":
         reasons["direct"] = "not converged, and estimated by the direct method"
     for name, reason in reasons.items():

@@ -89,9 +89,9 @@ class AngleContinuation:
         `start` is an earlier answer. For a foil it is used only if it comes from another flow, so
         that the answers for one flow do not depend on each other.
         """
-        if not self._stalls or (start and not self._has_paths):
-            if found := self._shortcut(alpha, start):
-                return found
+        at_once = not self._stalls or (start and not self._has_paths)
+        if at_once and (found := self._shortcut(alpha, start)):
+            return found
         self._has_paths = True
         base = self._starting_point(alpha)
         if base is None or base.solution.alpha == alpha:

@@ -23,8 +23,9 @@ def sweep(
 ) -> list[SectionSolution]:
     """Return the solution at each of the `angles` [rad], in their order.
 
-    They are solved outwards from the ideal angle, and each hands its work on to the next. A foil's
-    answer at one angle does not depend on the others. The options are those of `SectionSolver.solve`.
+    They are solved outwards from the ideal angle, and each hands its work on to the next. A
+    foil's answer at one angle does not depend on the others. The options are those of
+    `SectionSolver.solve`.
     """
     incidence = (angles + np.pi) % (2 * np.pi) - np.pi - solver.ideal_angle
     solutions: dict[int, SectionSolution] = {}

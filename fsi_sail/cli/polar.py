@@ -74,6 +74,9 @@ def polar(
     beside: Annotated[
         list[Path] | None, _option("FILE", "A polar of your own, to draw in --plot.")
     ] = None,
+    worksheet: Annotated[
+        str | None, _option("NAME", "The worksheet to read, if SECTION is a workbook.")
+    ] = None,
 ) -> None:
     """Lift, drag, moment, transition and separation of a section."""
     angles, numbers = _numbers(alpha, "--alpha"), _numbers(reynolds, "--re")
@@ -88,14 +91,16 @@ def polar(
     _check_targets([section, flap_section, *(beside or [])], out, plot, plot_layers)
 
     from fsi_sail import sections
+    from fsi_sail.files import file_warnings
 
-    shape: Any = sections.load_section(section)
     layout: dict[str, Any] = {"flap_chord": flap_chord, "hinge": hinge, "slot": slot}
-    layout["flap"] = flap_section and sections.load_section(flap_section)
+    with file_warnings() as unused:
+        shape: Any = sections.load_section(section, worksheet=worksheet)
+        layout["flap"] = flap_section and sections.load_section(flap_section)
+        for file in beside or []:
+            sections.read_polars(file)
     if layout := {key: value for key, value in layout.items() if value is not None}:
         shape = sections.TwoElement(shape, **layout)
-    for file in beside or []:
-        sections.read_polars(file)
     choice: dict[str, Any] = {"method": method.lower(), "reattachment": reattachment.lower()}
     result = sections.polar(
         shape,
@@ -115,7 +120,7 @@ def polar(
     written += [result.plot_layers(plot_layers)] if plot_layers else []
     if written:
         console().print(f"Written: {', '.join(map(str, written))}")
-    print_warnings(result.warnings)
+    print_warnings([*unused, *result.warnings])
 
 
 def _numbers(text: str, option: str) -> list[float]:

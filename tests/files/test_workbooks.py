@@ -8,9 +8,11 @@ import numpy as np
 import openpyxl
 import pytest
 from drawings import case_of, sail_points, surface_of
+from typer.testing import CliRunner
 
 import fsi_sail
 from fsi_sail import InputError
+from fsi_sail.cli.app import build_app
 from fsi_sail.files import file_warnings, read_table
 from fsi_sail.sections import Foil, load_section, read_polar
 
@@ -143,3 +145,12 @@ def test_a_workbook_cut_short_is_refused(book, tmp_path):
             file.write_bytes(data[:size])
             with pytest.raises(InputError):
                 read_table(file, ["height"])
+
+
+def test_the_polar_command_takes_a_worksheet_and_names_unused_columns(book):
+    rows = [["x", "y", "cp"], *([x, y, 1] for x, y in Foil.naca("0012").points.tolist())]
+    file = book({"Root": Foil.naca("4412").points.tolist(), "Tip": rows})
+    arguments = ["polar", str(file), "--worksheet", "Tip", "--re", "1e6", "--alpha", "0"]
+    shown = " ".join(CliRunner().invoke(build_app(), arguments).output.split())
+    assert "converged 0 0.000" in shown
+    assert 'the column "cp" is not used' in shown

@@ -4,6 +4,7 @@ A part is a module here with a function `write(page)`. README.md says how to run
 """
 
 import re
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,11 +23,12 @@ class Page:
     blocks: list = field(default_factory=list)
     skipped: list = field(default_factory=list)
 
-    def outside(self, write, *files):
-        """Call `write(page)` if these outside files are there, or else keep what it last wrote."""
+    def outside(self, write, *files, programs=()):
+        """Call `write(page)` if these files and programs are there, or keep what it last wrote."""
         name = f"{write.__module__}.{write.__name__}"
         begin, end = f"<!-- needs outside files: {name} -->", f"<!-- end: {name} -->"
         missing = [f for f in files if not (self.reference and (self.reference / f).exists())]
+        missing += [program for program in programs if not shutil.which(program)]
         self.blocks.append(begin)
         if missing:
             self.skipped.append(f"{name}, which needs {', '.join(missing)}")

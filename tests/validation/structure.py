@@ -1,6 +1,7 @@
 """The shell and the membrane beside closed forms, published benchmarks and Kratos."""
 
 import numpy as np
+import spar_cases
 import structure_cases as cases
 from matplotlib.figure import Figure
 from page import off
@@ -58,6 +59,7 @@ def write(page):
         rows.append([f"Square, {name}", f"{difference:.0e}"])
     page.table(["Membrane under pressure", "Difference from Kratos, over the deflection"], rows)
     cantilevers(page)
+    bare_rigs(page)
 
 
 def bows(load):
@@ -79,3 +81,43 @@ def cantilevers(page):
         into a circle, each solved from flat in one call. Its tip is within {worst:.2%} of its
         length of the elastica's.""")
     page.figure(figure, "cantilever", "A cantilever at 10% to 100% of its load")
+
+
+def bare_rigs(page):
+    page.heading("Masts and wires", 3)
+    pole, bending = spar_cases.pole(8), spar_cases.POLE_BENDING[1]
+    span = spar_cases.POLE_LENGTH
+
+    def mast(force):
+        return spar_cases.solve(pole, spar_cases.at_head(pole, force))[0].members["mast"]
+
+    rows = [
+        ("Cantilever's tip, m", mast([0, 1, 0])["tip_sideways"], span**3 / 3 / bending),
+        (
+            "Euler's load, N",
+            100 * mast([0, 0, -100])["buckling_factor"],
+            bending * (np.pi / 2 / span) ** 2,
+        ),
+    ]
+    for load in 1.1, 2.0:
+        ours, known = spar_cases.elastica(load)
+        rows.append((f"Elastica's tip at {load} Euler loads, m", ours["tip_sideways"], known))
+    page.table(
+        ["A spar of 8 elements, or 16 for the elastica", "Ours", "Closed form", "Difference"],
+        [[*row, off(*row[1:])] for row in rows],
+    )
+    page.text("""Two bare rigs with a tapered 10 m mast are tuned, and then loaded from the side and
+        from ahead. One is fractional on a pinned step, with swept spreaders. The other is masthead
+        and clamped, with its backstay hauled. OpenSees 3.7.1 tunes and solves each by itself, on
+        a mesh six times as fine (`tests/validation/opensees_rigs.py`). Deflections are in m and
+        tensions in N. This checks the mechanics; no rig has been compared with a measured one.""")
+    found = [(spar_cases.ours(name), spar_cases.peers(name)) for name in spar_cases.PEER_RIGS]
+    rows = [[key.replace("_", " ").capitalize()] for key in found[0][0]]
+    for ours, theirs in found:
+        for row, key in zip(rows, ours, strict=True):
+            difference = off(ours[key], theirs[key]) if theirs[key] else "both slack"
+            row += [float(ours[key]), theirs[key], difference]
+    header = [
+        word for name in spar_cases.PEER_RIGS for word in (name.title(), "OpenSees", "Difference")
+    ]
+    page.table(["", *header], rows)

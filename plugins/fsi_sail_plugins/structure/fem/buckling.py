@@ -102,7 +102,8 @@ def _factorised(
     for number, (each, state) in enumerate(zip(body.elements, found.state.elements, strict=True)):
         scatter, straight = solver.scatter[number], isinstance(each, SparElements)
         shape = body.design if straight else found.state.configuration
-        each.add_tangent(shape, state, options, scatter, matrix)
+        own = options._replace(shift=0.0) if straight else options
+        each.add_tangent(shape, state, own, scatter, matrix)
         if number in geometric:
             rows, blocks = geometric[number]
             scatter_add(matrix, scatter[rows], (factor if straight else factor - 1) * blocks)

@@ -28,7 +28,8 @@ _EQUILIBRIUM_TOLERANCE = 1e-5  # Guessed: of the rig's weight, which is far less
 
 # Guessed: taking up a set of wires that keeps less than this share of the pull only leans the mast,
 # as when one shroud is tightened and its partner eased. The tune leaves such a lean alone.
-_MECHANISM = 1e-3
+# Up to the second share, it leaves it alone if the mast would have to lean far.
+_MECHANISM, _STIFF = 1e-4, 1e-2
 
 # Guessed: shares of the rig's size. One round moves it no further than a tangent can foresee, and
 # the tune stops at a bend or lean that no rigger would accept.
@@ -137,7 +138,9 @@ class _Rigger:
             ends = np.array(moves)[:, nodes[gauged]]
             stretches = np.einsum("jki,ki->kj", ends[:, :, 1] - ends[:, :, 0], directions[gauged])
             left, gains, right = np.linalg.svd(np.eye(len(wires)) + rates[gauged, None] * stretches)
-            kept = gains > _MECHANISM
+            leans = np.abs(misses @ left) * length(np.tensordot(right, moves, 1)).max(axis=1)
+            kept = (gains > _STIFF) | (leans < gains * _LARGEST_MOVE * self._size)
+            kept &= gains > _MECHANISM
             reachable = (misses @ left)[kept]
             if not np.abs(reachable).max(initial=0) > allowed:
                 break

@@ -143,7 +143,9 @@ class SparElements(ElementSet):
             np.einsum("kp,kpi->ki", moments[:, :, k], self.table.axes[:, :2] @ turns[nodes])
             for k, nodes in enumerate((start, end))
         )
-        forces = (state.values[:, AXIAL, None] * spans - shear) / length(spans)[:, None]
+        chords = unit(spans)
+        across = cross(chords, cross(np.asarray(shear), chords)) / length(spans)[:, None]
+        forces = state.values[:, AXIAL, None] * chords - across
         return np.asarray(np.einsum("ki,ki->k", forces, along))
 
     def _run(

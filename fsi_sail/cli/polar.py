@@ -1,6 +1,7 @@
 """fsi-sail polar"""
 
 import math
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -145,12 +146,14 @@ def _numbers(text: str, option: str) -> list[float]:
 
 def _check_targets(sources: list[str | Path | None], out: Path | None, *plots: Path | None) -> None:
     """Refuse, before any work, a file that would be lost or could not be drawn."""
-    taken = {Path(source).resolve() for source in sources if source}
+    from fsi_sail.files.protection import check_targets
+
+    check_targets([out, *plots], sources)
+    taken = set()
     for target in filter(None, (out, *plots)):
-        if target.resolve() in taken:
-            problem = "is also read or written by this command; choose another name"
-            raise InputError(problem, file=target)
-        taken.add(target.resolve())
+        if (place := os.path.realpath(target).casefold()) in taken:
+            raise InputError("is written twice by this command; choose another name", file=target)
+        taken.add(place)
     for target in filter(None, plots):
         from fsi_sail.view.plots.polars import picture_format
 

@@ -53,7 +53,7 @@ def check_targets(targets: Iterable[_Path | None], inputs: Iterable[_Path | None
     for target in targets:
         if target and is_input(target, inputs):
             raise InputError(
-                "is an input, and would be written over; choose another --out, or rename the file",
+                "is an input, and would be written over; give the output another name or folder",
                 file=target,
             )
 

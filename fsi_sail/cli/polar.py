@@ -149,10 +149,11 @@ def _check_targets(sources: list[str | Path | None], out: Path | None, *plots: P
     from fsi_sail.files.protection import check_targets
 
     check_targets([out, *plots], sources)
-    taken = set()
+    taken = {os.path.realpath(source).casefold() for source in sources if source}
     for target in filter(None, (out, *plots)):
         if (place := os.path.realpath(target).casefold()) in taken:
-            raise InputError("is written twice by this command; choose another name", file=target)
+            problem = "is also read or written by this command; choose another name"
+            raise InputError(problem, file=target)
         taken.add(place)
     for target in filter(None, plots):
         from fsi_sail.view.plots.polars import picture_format

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from certificates import measured_area
 from drawings import (
     HEADSAILS,
     MAINSAILS,
@@ -28,14 +29,16 @@ def write(page):
     samples = [*SAILCUT_SAMPLES, "Star45-JIB.dxf"]
     page.outside(sailcut, *(f"users/sailcut/{name}" for name in samples))
     page.text(
-        """Areas from certificate widths, against the ORC's formulas (rules 109 and 111, as third
-        parties quote them). The formulas join the widths by straight lines, and we by a fair
-        curve. The measurements are made up, in typical proportions."""
+        """Areas from certificate widths, against the ORC's formulas as third parties quote them:
+        a mainsail's measured area, and a headsail's rated area (rule 111). The formulas join the
+        widths by straight lines, and we by a fair curve. The measurements are made up, in typical
+        proportions."""
     )
     rows = []
-    for kind, sails in (("mainsail", MAINSAILS), ("jib", HEADSAILS)):
+    kinds = ("mainsail", MAINSAILS, measured_area), ("jib", HEADSAILS, rated_area)
+    for kind, sails, formula in kinds:
         for name, sail in sails.items():
-            ours, rule = surface_of(kind, **sail).planform_area, float(rated_area(sail))
+            ours, rule = surface_of(kind, **sail).planform_area, float(formula(sail))
             rows.append([name, ours, rule, off(ours, rule)])
     page.table(["sail", "area, m2", "formula", "difference"], rows)
 

@@ -21,7 +21,7 @@ _CLOSED = 0.15  # the faces' resultant area vector over their area; an arched ki
 _TWO_SKINS = 1.3  # the least area seen face on, counting every layer, over the outline's
 _RIM = np.radians(45)  # the least angle between a plate's skin and its rim
 _THICKEST_PLATE = 0.05  # of the square root of its area
-_UNEVEN = 0.3  # the most that a plate's skins, or its rim and its mean thickness, may differ
+_UNEVEN = 0.3  # the most that a plate's skins, or its thickness from place to place, may differ
 _THIN, _THICKEST = 0.03, 0.4  # a section's thickness over its chord
 _MOST_MISSED = 0.1  # the share of the rays that may meet nothing
 _STEEPEST = 2.0  # the mid-surface's slope, beyond which the view face on is too oblique
@@ -78,7 +78,8 @@ def _of_plate(mesh: MendedMesh) -> MidSurface | None:
         return None
     points, triangles = mesh.drawing.points, mesh.drawing.triangles
     vectors = _area_vectors(points, triangles)
-    normals, pairs = unit(vectors), adjacency(triangles)[1] // 3
+    normals, sides = unit(vectors), adjacency(triangles)[1]
+    pairs = sides // 3
     smooth = np.sum(normals[pairs[:, 0]] * normals[pairs[:, 1]], axis=1) > np.cos(_RIM)
     patches = components(len(triangles), pairs[smooth])
     areas = np.bincount(patches, length(vectors))
@@ -89,12 +90,15 @@ def _of_plate(mesh: MendedMesh) -> MidSurface | None:
     # By the divergence theorem; it is negative if the normals point inwards.
     thickness = np.vdot(vectors, points[triangles[:, 0]] - points.mean(axis=0)) / 3 / (skins / 2)
     skin = triangles[patches == front]
-    free = adjacency(skin)[0]
-    perimeter = length(points[skin.ravel()[free]] - points[skin[free // 3, (free + 1) % 3]]).sum()
-    rim = abs(thickness) * perimeter
+    on_front = patches[sides // 3] == front
+    brim = sides[~on_front & on_front[:, ::-1]]  # The rim's sides along that skin.
+    widths = length(points[triangles.ravel()[brim]] - points[triangles[brim // 3, (brim + 1) % 3]])
+    lowest, highest = np.percentile(length(vectors[brim // 3]) / widths, [10, 90])
+    rim = abs(thickness) * widths.sum()
     if (
         abs(thickness) > _THICKEST_PLATE * np.sqrt(skins / 2)
         or areas[back] < (1 - _UNEVEN) * areas[front]
+        or lowest < (1 - _UNEVEN) * highest
         or abs(areas.sum() - skins - rim) > _UNEVEN * rim
     ):
         return None

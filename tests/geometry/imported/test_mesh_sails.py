@@ -65,6 +65,15 @@ def test_a_plate_gives_the_surface_midway_between_its_skins(tmp_path):
     assert "solid 20 mm thick" in surface.warnings[-1]
 
 
+@pytest.mark.parametrize("shape", [lambda u: 1.1 - u, lambda u: u * (1 - u)], ids=["wedge", "lens"])
+def test_a_solid_of_uneven_thickness_lifts_as_its_mid_surface_does(tmp_path, shape):
+    middle = sail_points(21, 31)
+    half = shape(np.linspace(0, 1, 21))[:, None] * (0, 0.02, 0)
+    thick = run(solid(tmp_path / "a.stl", middle + half, middle - half))
+    thin = run(saved(tmp_path / "a.vtu", middle.reshape(-1, 3), triangles(21, 31)))
+    assert [thick.area, thick.lift] == pytest.approx([thin.area, thin.lift], rel=0.01)
+
+
 @pytest.mark.parametrize(("camber", "section"), [(0, "naca0012"), (0.04, "naca4512")])
 def test_a_thick_solid_gives_its_mean_surface_and_section(tmp_path, camber, section):
     front, back, mean = wing_skins(camber)

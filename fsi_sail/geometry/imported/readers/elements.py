@@ -60,7 +60,7 @@ def read_meshio(path: Path) -> "meshio.Mesh":
     formats = known.get("".join(suffixes[-2:])) or known.get("".join(suffixes[-1:]))
     if not formats:
         raise InputError(
-            "its suffix is not a mesh format's; use .stl, .obj, .ply, .msh, .vtu or .dxf"
+            "its suffix is not a mesh format's; export it as .stl, .obj, .ply, .msh, .vtu or .dxf"
         )
     data = read_bytes(path, _LARGEST)
     if not data.strip():

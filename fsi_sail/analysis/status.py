@@ -46,6 +46,7 @@ def judge(
     backed = _reversals(assembly, flying, outcome.load.forces) if has_cloth else {}
     if outcome.converged:
         warnings = _backwinded(backed, "The shape is steady here, but a real sail may luff.")
+        warnings = _noise(outcome, settings) + warnings
         return Verdict("converged", warnings + _crossings(assembly, flying))
 
     best = outcome.nearest
@@ -69,8 +70,25 @@ def judge(
         f"a tolerance of {settings.tolerance:g}. {advice}"
     )
     remedy = "Slack cloth may be what keeps moving: sheet it in, ease a sail ahead, or bear away."
-    flapping = _flapping(outcome, assembly) if has_cloth else []
+    flapping = _flapping(outcome, assembly) if has_cloth and not outcome.failure else []
     return Verdict("not_converged", [warning, *flapping, *_backwinded(backed, remedy)])
+
+
+def _noise(outcome: Outcome, settings: Coupling) -> list[str]:
+    """Say how uncertain the solvers' noise leaves the answer."""
+    if (doubt := outcome.uncertainty) is None:
+        return []
+    residual = max(outcome.nearest.shape_residual, outcome.nearest.force_residual)
+    stopped = (
+        f"The run stopped at the noise floor, with a residual of {residual:.1e} against a "
+        f"tolerance of {settings.tolerance:g}."
+    )
+    return [
+        (stopped if residual >= settings.tolerance else "A solver's answers hold noise.")
+        + f" The uncertainty is roughly {doubt.force:.2g} N ({doubt.relative_force:.2%}) in the "
+        f"force, and {doubt.shape:.1e} chords in the shape. Solving more finely within the solver "
+        "would reduce it."
+    ]
 
 
 def _flapping(outcome: Outcome, assembly: Assembly) -> list[str]:

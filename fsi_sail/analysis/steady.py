@@ -10,10 +10,14 @@ from pathlib import Path
 
 from fsi_sail.analysis.capabilities import check_aero, check_structure
 from fsi_sail.analysis.design import Design, build
+from fsi_sail.analysis.interruption import result_so_far
 from fsi_sail.analysis.postprocess import gather
+from fsi_sail.analysis.resuming import checkpoint_for, earlier_result, resumed_attempt
 from fsi_sail.analysis.warm_start import warm_start
 from fsi_sail.case import Case
-from fsi_sail.coupling.loop import CouplingLoop, Iteration, Start, WarmState
+from fsi_sail.coupling.checkpoint import Checkpoint
+from fsi_sail.coupling.loop import CouplingLoop
+from fsi_sail.coupling.state import Iteration, Outcome, Progress, Start, WarmState
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
 from fsi_sail.errors import InputError, located
 from fsi_sail.numerics.parallel import blas_threads
@@ -63,20 +67,24 @@ def run(
     start: Result | None = None,
     progress: Callable[[Iteration], object] | None = None,
     folder: str | os.PathLike[str] | None = None,
+    resume: bool = False,
 ) -> Result:
-    """Find the flying shape. Nothing is written, and no answer depends on an earlier call.
+    """Find the flying shape. Nothing is written unless `folder` is given.
 
     - `case`: what `load_case` returned.
-    - `start`: an earlier result to begin from. It is ignored if it did not converge, or is on other
-      meshes or the other tack. If the run fails from there, it starts again from the design shape,
-      and the result's `iterations` counts both attempts.
+    - `start`: an earlier result to begin from. It may be unconverged, or on other meshes, but is
+      ignored if it luffs or is on the other tack. If the run fails from there, it starts again from
+      the design shape, and the result's `iterations` counts both attempts.
     - `progress`: a function that is called with an `Iteration` after each one.
-    - `folder`: where solvers that write files keep them. Otherwise they use temporary folders.
+    - `folder`: where to keep a checkpoint, the solvers' own files and the result, without pictures.
+    - `resume`: whether to go on from the checkpoint in `folder`, or failing that from its result.
 
     Returns the result. If no steady shape was found, its `status` and `warnings` say so.
 
     Raises `InputError` if the case cannot be built or solved as it is given. Raises `PluginError`
-    if a solver raised an error, or returned something that its contract forbids.
+    if a solver raised an error, or returned something that its contract forbids. An exception that
+    ends the iteration, `KeyboardInterrupt` included, has the result so far as its `result`. That is
+    None before the first iteration is complete.
     """
     if not isinstance(case, Case):
         raise InputError(f"run takes a case, not {case!r}; make one with fsi_sail.load_case")
@@ -84,22 +92,94 @@ def run(
         raise InputError(
             f"found a {type(start).__name__}; give what run or load_result returned", key="start"
         )
+    if folder is None:
+        if resume:
+            raise InputError("needs the folder of the run that stopped; give folder", key="resume")
+        return _solve(case, start, progress)
+    out = Path(folder)
+    return run_in(out, case, start, progress, resume, lambda it: it.save(out, pictures=False))
+
+
+def run_in(
+    folder: Path,
+    case: Case,
+    start: Result | None,
+    progress: Progress | None,
+    resume: bool,
+    save: Callable[[Result], object],
+) -> Result:
+    """Run `case` with a checkpoint in `folder`, and `save` the result, or the result so far."""
+    from fsi_sail.results.storage import check_writable
+
+    check_writable(folder, case.surfaces)
+    checkpoint = checkpoint_for(case, folder)
+    if resume and not checkpoint.path.exists():
+        resume, start = False, earlier_result(folder) or start
+    result = None
+    try:
+        result = _solve(case, start, progress, checkpoint, resume)
+        save(result)
+    except BaseException as error:
+        checkpoint.flush()
+        if result is not None:
+            vars(error)["result"] = result
+        elif (so_far := getattr(error, "result", None)) is not None:
+            try:
+                so_far.save(folder, pictures=False)
+            except InputError as failure:
+                _log.warning("The result so far is not saved: %s", failure)
+        if checkpoint.is_current:
+            _log.warning("The work so far is kept in %s; --resume goes on from there.", folder)
+        raise
+    if result.converged or not checkpoint.is_current:
+        checkpoint.remove()
+    else:
+        checkpoint.flush()
+    return result
+
+
+def _solve(
+    case: Case,
+    start: Result | None,
+    progress: Progress | None,
+    checkpoint: Checkpoint | None = None,
+    resume: bool = False,
+) -> Result:
     began = time.perf_counter()
-    work = None if folder is None else Path(folder) / "work"
+    work = checkpoint.path.with_name("work") if checkpoint else None
     with blas_threads(1), opened(case, work, announce=True) as (design, aero, structure):
         _log.info("%r", case.coupling)
-        warm = None if start is None else warm_start(start, case.wind, aero, structure)
-        outcome = CouplingLoop(aero, structure, case.coupling, progress).solve(warm)
-        result = gather(case, design, aero, structure, outcome)
-    if outcome.converged:
-        end = Start(outcome.shape.displacement, outcome.load.solution, outcome.shape)
+        loop = CouplingLoop(aero, structure, case.coupling, progress, checkpoint)
+        warm = resumed = None
+        if checkpoint and resume:
+            resumed = resumed_attempt(checkpoint, loop.stepper.new_memory())
+        elif start is not None:
+            warm = warm_start(start, case.wind, aero, structure)
+
+        def gathered(outcome: Outcome) -> Result:
+            result = gather(case, design, aero, structure, outcome)
+            if outcome.uncertainty:
+                result._summary["uncertainty"] = dict(vars(outcome.uncertainty))
+            result._summary["seconds"] = time.perf_counter() - began
+            return result
+
+        try:
+            outcome = loop.solve(warm, resumed)
+            result = gathered(outcome)
+        except BaseException as error:
+            if checkpoint:
+                checkpoint.flush()
+            vars(error)["result"] = result_so_far(error, loop.outcome, gathered, (aero, structure))
+            raise
+    if not outcome.failure:
+        last_aero = outcome.load.solution if outcome.load.is_whole else None
+        end = Start(outcome.shape.displacement, last_aero, outcome.shape, outcome.converged)
         result._warm = WarmState(aero, structure, end)
-    result._summary["seconds"] = seconds = time.perf_counter() - began
     _log.info(
         "The status is %s after %d iterations and %.3g s, with the figures of iteration %d",
         result.status,
         len(outcome.history),
-        seconds,
+        result.seconds,
         outcome.nearest.iteration,
     )
     return result

@@ -1,6 +1,9 @@
 """fsi-sail run"""
 
-from collections.abc import Mapping
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -28,27 +31,47 @@ def run(
     ] = None,
     overrides: Overrides = None,
     no_pictures: Annotated[bool, typer.Option("--no-pictures", help="Draw no picture.")] = False,
+    start: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Begin from the result that is saved there.")
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with the run that was stopped in --out.")
+    ] = False,
 ) -> None:
     """Find the flying shape and the forces of a case."""
     case = read_case(case_file, overrides)
-    from fsi_sail.results.storage import check_writable
+    from fsi_sail.analysis.steady import run_in
+    from fsi_sail.results.result import load_result
 
-    out = out or Path(f"{case_file.stem}-results")
-    check_writable(out)
-    result = run_with_progress(case, out)
-    files = result.save(out, pictures=not no_pictures)
+    folder, files = out or Path(f"{case_file.stem}-results"), list[Path]()
+    earlier = None if start is None else load_result(start)
+    with _stopping_on_sigterm(), _showing_progress() as progress:
+        result = run_in(
+            folder,
+            case,
+            earlier,
+            progress,
+            resume,
+            lambda result: files.extend(result.save(folder, pictures=not no_pictures)),
+        )
     _print_summary(result.to_dict())
-    console().print(f"Written to {out}: {', '.join(file.name for file in files)}")
+    console().print(f"Written to {folder}: {', '.join(file.name for file in files)}")
     print_warnings(result.warnings)
     if not result.converged:
         raise typer.Exit(3)
 
 
-def run_with_progress(case: "Case", folder: Path | None = None) -> "Result":
+def run_with_progress(case: "Case") -> "Result":
     """Run the case, with each iteration shown on standard error."""
-    from rich.text import Text
-
     from fsi_sail.analysis.steady import run
+
+    with _showing_progress() as progress:
+        return run(case, progress=progress)
+
+
+@contextmanager
+def _showing_progress() -> Iterator[Callable[["Iteration"], object]]:
+    from rich.text import Text
 
     def words(line: "Iteration") -> str:
         return (
@@ -58,9 +81,23 @@ def run_with_progress(case: "Case", folder: Path | None = None) -> "Result":
 
     errors = console(stderr=True)
     if not errors.is_terminal:
-        return run(case, folder=folder, progress=lambda line: errors.print(words(line)))
+        yield lambda line: errors.print(words(line))
+        return
     with errors.status("solving") as status:
-        return run(case, folder=folder, progress=lambda line: status.update(Text(words(line))))
+        yield lambda line: status.update(Text(words(line)))
+
+
+@contextmanager
+def _stopping_on_sigterm() -> Iterator[None]:
+    """Take SIGTERM for Ctrl-C, since that is how a job queue says that the time is up."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _print_summary(summary: Mapping[str, Any]) -> None:
@@ -75,7 +112,7 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
         columns |= {"drive": "drive\nN", "side": "side\nN", "heeling_moment": "heeling\nN m"}
     columns["max_deflection"] = "deflection\nm"
     parts = list(summary["surfaces"].items())
-    parts = [*parts, ("total", summary)] if len(parts) > 1 else [(parts[0][0], summary)]
+    parts = [*parts, ("total", summary)] if len(parts) != 1 else [(parts[0][0], summary)]
     rows = [[name, *(shown(part[key]) for key in columns)] for name, part in parts]
     print_table(["", *columns.values()], rows)
 

@@ -2,82 +2,28 @@
 
 import logging
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+import time
+from dataclasses import replace
 
 import numpy as np
 
+from fsi_sail.coupling.checkpoint import Checkpoint
 from fsi_sail.coupling.checks import NotFiniteError
 from fsi_sail.coupling.failures import FailureCount
+from fsi_sail.coupling.noise import Uncertainty
 from fsi_sail.coupling.norms import relative_force_change
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
-from fsi_sail.coupling.step import Stepper
+from fsi_sail.coupling.state import Attempt, Iteration, Outcome, Progress, Start, WarmState
+from fsi_sail.coupling.step import Residuals, Stepper
 from fsi_sail.errors import InputError
-from fsi_sail.interface.solvers import AeroSolution, StructureSolution
-from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.interface.solvers import StructureSolution
+from fsi_sail.interface.workspace import ProgramError
+from fsi_sail.numerics.arrays import length
+
+__all__ = ["CouplingLoop", "Iteration", "Outcome", "Start", "WarmState"]
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Iteration:
-    """One line of a run's history. `run` passes each to its `progress` function."""
-
-    iteration: int
-    """Its number, from 1. The count goes on if a warm start fails and the run starts again."""
-    shape_residual: float
-    """The area-weighted RMS change of shape still to come, unrelaxed, over the mean chord."""
-    force_residual: float
-    """The relative change of force still to come."""
-    force: tuple[float, float, float]
-    """The total aerodynamic force, N."""
-    max_deflection: float
-    """The largest distance of a node from the design shape, m."""
-
-
-Progress = Callable[[Iteration], object]
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """Where an attempt begins: a displacement (n, 3), and any solutions to pass as `previous`."""
-
-    displacement: Floats
-    aero: AeroSolution | None = None
-    structure: StructureSolution | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class WarmState:
-    """What a converged run leaves for the next: its participants, and where they ended."""
-
-    aero: AeroParticipant
-    structure: StructureParticipant
-    start: Start
-
-
-@dataclass(eq=False)
-class Outcome:
-    """The iteration of the last attempt that came nearest to the answer, and the way there."""
-
-    load: AeroLoad
-    shape: StructureSolution
-    nearest: Iteration
-    history: list[Iteration]
-    """Every iteration, including those of a warm attempt that failed."""
-    frames: list[Floats]
-    """The structure's displacement (n, 3) in each of them."""
-    abandoned: int
-    """How many of them belong to a warm attempt that failed."""
-    converged: bool = False
-    failure: str = ""
-    """A sentence on what went wrong, if it was more than running out of iterations."""
-
-    @property
-    def last_attempt(self) -> list[Iteration]:
-        """The iterations since the run last started."""
-        return self.history[self.abandoned :]
 
 
 class CouplingLoop:
@@ -87,6 +33,7 @@ class CouplingLoop:
     - `structure`: the participant that gives the shape.
     - `settings`: the case's [coupling] table.
     - `progress`: it is called after each iteration.
+    - `checkpoint`: it is given the attempt whenever a solver's work could be lost.
     """
 
     def __init__(
@@ -95,92 +42,146 @@ class CouplingLoop:
         structure: StructureParticipant,
         settings: Coupling,
         progress: Progress | None = None,
+        checkpoint: Checkpoint | None = None,
     ) -> None:
-        self._aero, self._structure = aero, structure
-        self._settings, self._progress = settings, progress
-        self._history: list[Iteration] = []
-        self._frames: list[Floats] = []
+        self._aero, self._structure, self._settings = aero, structure, settings
+        self._progress, self._checkpoint = progress, checkpoint
+        self._assembly = structure.solver.assembly
+        self.stepper = Stepper(aero, structure, settings)
+        self.outcome: Outcome | None = None
+        """The result so far, once an iteration is complete."""
 
-    def solve(self, warm: Start | None = None) -> Outcome:
-        """Iterate from `warm`, and from the design shape if there is none or it fails in any way.
+    def solve(self, warm: Start | None = None, resumed: Attempt | None = None) -> Outcome:
+        """Go on with `resumed`, or iterate from `warm`, or else from the design shape.
 
-        Raises `PluginError` if a solver broke its contract, or gave NaN on the design shape.
+        If a warm attempt fails, the run starts again from the design shape. Raises `PluginError` if
+        a solver broke its contract, or gave NaN on the design shape.
         """
-        if warm is not None:
-            outcome = self._attempt(warm, is_warm=True)
-            if outcome and outcome.converged:
-                return outcome
-            _log.info("The warm start failed, so the run starts again from the design shape")
-        cold = Start(np.zeros_like(self._structure.solver.assembly.points))
-        outcome = self._attempt(cold, is_warm=False)
-        assert outcome is not None
-        return outcome
+        attempt = resumed or self._begin(warm)
+        try:
+            if not self._attempt(attempt) and attempt.is_warm:
+                _log.info("The warm start failed, so the run starts again from the design shape")
+                self._attempt(self._begin(None, attempt))
+        finally:
+            self.stepper.lenders.close()
+        assert self.outcome is not None
+        return self.outcome
 
-    def _attempt(self, start: Start, is_warm: bool) -> Outcome | None:
-        """Iterate from `start`. Only a warm attempt returns None, when a solver fails in it."""
-        stepper = Stepper(self._aero, self._structure, self._settings)
-        x, last_aero, last_shape = start.displacement, start.aero, start.structure
-        outcome, least, abandoned = None, math.inf, len(self._history)
-        tolerance, assembly = self._settings.tolerance, self._structure.solver.assembly
-        failures, last_forces = FailureCount(tolerance), np.zeros_like(x)
-        for number in range(abandoned + 1, abandoned + self._settings.max_iterations + 1):
+    def _begin(self, warm: Start | None, failed: Attempt | None = None) -> Attempt:
+        start = warm or Start(np.zeros_like(self._assembly.points))
+        history, frames = (failed.history, failed.frames) if failed else ([], [])
+        return Attempt(
+            start.displacement,
+            self.stepper.new_memory(),
+            is_warm=warm is not None,
+            is_continuation=not start.converged,
+            history=history,
+            frames=frames,
+            abandoned=len(history),
+            last_aero=start.aero,
+            last_shape=start.structure,
+        )
+
+    def _attempt(self, attempt: Attempt) -> bool:
+        """Iterate, keeping the nearest iteration in `outcome`. Say whether that is worth keeping."""
+        self.stepper.memory, tolerance = attempt.memory, self._settings.tolerance
+        outcome, least = None, math.inf
+        failures, last_forces = FailureCount(tolerance), attempt.memory.last_forces
+        first, last = len(attempt.history) + 1, attempt.abandoned + self._settings.max_iterations
+        for number in range(first, max(first, last) + 1):
             self._aero.workspace.iteration = self._structure.workspace.iteration = number
             try:
-                load = self._aero.load(x, last_aero)
-                shape = stepper.deflect(x, load, last_shape)
-                residuals, x = stepper.step(x, load, shape)
+                load, shape, residuals, converged = self._iterate(attempt)
             except InputError as error:
                 _log.info("Stopped in iteration %d: %s", number, error)
-                if is_warm:
-                    return None
+                # A program that dies on the way is not worth a second run from the beginning.
+                if attempt.is_warm and not (isinstance(error, ProgramError) and number > 1):
+                    return False
                 if outcome is None or not isinstance(error, NotFiniteError):
                     raise
                 outcome.failure = f"In iteration {number} {error}."
-                return outcome
-            last_aero, last_shape = load.solution, shape
-            force = tuple(load.forces.sum(axis=0).tolist())
-            line = Iteration(number, *residuals, force, float(length(shape.displacement).max()))
-            self._record(line, shape)
-
-            outcome = outcome or Outcome(load, shape, line, self._history, self._frames, abandoned)
-            outcome.failure = self._solver_failure(load, shape)
-            outcome.converged = residuals.worst < self._settings.tolerance and not outcome.failure
-            if outcome.converged or residuals.worst < least:
+                return False
+            line = self._record(attempt, residuals, load, shape)
+            record = attempt.history, attempt.frames, attempt.abandoned
+            self.outcome = outcome = outcome or Outcome(load, shape, line, *record)
+            outcome.failure, outcome.converged = self._solver_failure(load, shape), converged
+            if converged or residuals.worst < least:
                 outcome.load, outcome.shape, outcome.nearest = load, shape, line
                 least = residuals.worst
-            if outcome.converged:
+            outcome.uncertainty = _uncertainty(attempt, outcome)
+            is_finite = math.isfinite(residuals.shape) and np.isfinite(attempt.x).all()
+            if self._checkpoint and is_finite and not converged:
+                self._checkpoint.update(attempt)
+            if self._progress:
+                self._progress(line)
+
+            if converged:
                 _log.info("Converged in iteration %d", number)
-                return outcome
-            if not (math.isfinite(residuals.shape) and np.isfinite(x).all()):
+                return True
+            if not is_finite:
                 outcome.failure = f"In iteration {number} the shape diverged; check the supports."
                 _log.info("Stopped: the shape is no longer finite")
-                return outcome
-            changed = relative_force_change(assembly, load.forces - last_forces, load.forces)
+                return False
+            changed = relative_force_change(self._assembly, load.forces - last_forces, load.forces)
             last_forces, at_rest = load.forces, residuals.shape < tolerance
             if failures.is_hopeless(bool(outcome.failure), max(residuals.shape, changed), at_rest):
                 _log.info("Stopped: a solver failed %d times in a row", failures.in_a_row)
-                return outcome
+                return False
         _log.info("Stopped at the limit of %d iterations", self._settings.max_iterations)
-        return outcome
+        assert outcome is not None
+        return attempt.is_continuation and outcome.nearest is line and not outcome.failure
 
-    def _record(self, line: Iteration, shape: StructureSolution) -> None:
-        self._history.append(line)
-        self._frames.append(shape.displacement)
+    def _iterate(self, attempt: Attempt) -> tuple[AeroLoad, StructureSolution, Residuals, bool]:
+        """Call both solvers and move `attempt` on. The last value says whether it has converged."""
+        x, stepper, noise, tolerance = attempt.x, self.stepper, attempt.noise, self._settings.tolerance
+        load, guess = self._load(attempt), attempt.last_aero
+        shape = stepper.deflect(x, load, attempt.last_shape)
+        residuals, attempt.x = stepper.step(x, load, shape)
+        attempt.last_aero = None if attempt.pending_state == "none" else load.solution
+        attempt.last_shape, attempt.pending, attempt.pending_state = shape, None, "whole"
+        if _has_failed(load) or not shape.converged:
+            return load, shape, residuals, False
+        if noise.wants_probe(residuals.worst, attempt.memory.unexplained, tolerance):
+            try:
+                noise.add(stepper.probe(x, load, shape, guess), tolerance)
+            except NotFiniteError as error:
+                _log.info("The probe for noise failed: %s", error)
+        converged = residuals.worst < tolerance or noise.is_reached(*residuals, tolerance)
+        if converged and not load.is_whole:  # The solver's report needs the state that was lost.
+            load = self._aero.load(x, attempt.last_aero)
+        return load, shape, residuals, converged
+
+    def _load(self, attempt: Attempt) -> AeroLoad:
+        """Return the load on `attempt.x`, which a checkpoint may hold already."""
+        if attempt.pending is not None:
+            return self._aero.recall(attempt.x, attempt.pending, attempt.pending_state == "whole")
+        began = time.perf_counter()
+        load = self._aero.load(attempt.x, attempt.last_aero)
+        if self._checkpoint and not _has_failed(load):
+            seconds = time.perf_counter() - began
+            self._checkpoint.after_aero(replace(attempt, pending=load.solution), seconds)
+        return load
+
+    def _record(
+        self, attempt: Attempt, residuals: Residuals, load: AeroLoad, shape: StructureSolution
+    ) -> Iteration:
+        force, deflection = tuple(load.forces.sum(axis=0).tolist()), length(shape.displacement).max()
+        line = Iteration(len(attempt.history) + 1, *residuals, force, float(deflection))
+        attempt.history.append(line)
+        attempt.frames.append(shape.displacement)
         _log.info(
             "Iteration %d: shape residual %.2e, force residual %.2e, "
             "force (%.6g, %.6g, %.6g) N, deflection %.4g m",
             line.iteration,
-            line.shape_residual,
-            line.force_residual,
-            *line.force,
-            line.max_deflection,
+            *residuals,
+            *force,
+            deflection,
         )
-        if self._progress:
-            self._progress(line)
+        return line
 
     def _solver_failure(self, load: AeroLoad, shape: StructureSolution) -> str:
         """Return a sentence that names a solver whose own iteration failed, or else nothing."""
-        if not load.solution.converged or math.isinf(load.solution.change):
+        if _has_failed(load):
             label = self._aero.label
         elif not shape.converged:
             label = self._structure.label
@@ -191,3 +192,19 @@ class CouplingLoop:
             f"In the last iteration {label} found no answer of its own; "
             "check the load and the supports."
         )
+
+
+def _has_failed(load: AeroLoad) -> bool:
+    return not load.solution.converged or math.isinf(load.solution.change)
+
+
+def _uncertainty(attempt: Attempt, outcome: Outcome) -> Uncertainty | None:
+    """Return the scatter that probes have shown, plus the residuals that are left."""
+    if not (attempt.noise.is_heard and outcome.converged):
+        return None
+    force = attempt.noise.force + outcome.nearest.force_residual
+    scale = float(length(outcome.load.forces).sum())
+    # The last change of force is a second sample, without which one lucky probe would mislead.
+    change = max((math.dist(line.force, outcome.nearest.force) for line in attempt.history[-2:]))
+    force = max(force, change / scale if scale else 0.0)
+    return Uncertainty(force * scale, force, attempt.noise.shape + outcome.nearest.shape_residual)

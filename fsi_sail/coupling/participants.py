@@ -58,6 +58,8 @@ class Participant(Generic[_Solver]):
     def __init__(self, label: str, construct: Callable[[], _Solver], folder: Path | None) -> None:
         self.label, self.workspace = label, Workspace(folder)
         self._is_closed = False
+        self.is_muted = False
+        """While this is set, the solver is not asked for its report."""
         with self._calling():
             self.solver = construct()
         vars(self.solver).setdefault("workspace", self.workspace)
@@ -95,6 +97,8 @@ class AeroLoad:
     solution: AeroSolution
     forces: Floats
     """(n, 3) N, on the assembly's nodes."""
+    is_whole: bool = True
+    """False if the solution comes from a checkpoint that could not hold all of its `state`."""
 
 
 class AeroParticipant(Participant[AeroSolver]):
@@ -136,6 +140,11 @@ class AeroParticipant(Participant[AeroSolver]):
         check_response(solution.response, self.label)
         return AeroLoad(shapes, solution, self._nodal(solution.forces))
 
+    def recall(self, displacement: Floats, solution: AeroSolution, is_whole: bool) -> AeroLoad:
+        """Return the load of a `solution` that a checkpoint kept, without calling the solver."""
+        shapes = self._shapes(self._assembly.points + displacement)
+        return AeroLoad(shapes, solution, self._nodal(solution.forces), is_whole)
+
     def response(self, load: AeroLoad, change: Floats) -> Floats:
         """Return the change of `load.forces` for a small `change` (n, 3) of displacement."""
         assert load.solution.response is not None
@@ -153,6 +162,8 @@ class AeroParticipant(Participant[AeroSolver]):
 
     def report(self, load: AeroLoad) -> Report:
         """Return the solver's report on the final `load`."""
+        if self.is_muted or not load.is_whole:
+            return Report()
         with self._calling():
             return check_type(self.solver.report(load.shapes, load.solution), Report, self.label)
 
@@ -232,7 +243,8 @@ class StructureParticipant(Participant[StructureSolver]):
     def report(self, solution: StructureSolution) -> Report:
         """Return the solver's report on the final `solution`, with the load on each support."""
         with self._calling():
-            report = check_type(self.solver.report(solution), Report, self.label)
+            report = Report() if self.is_muted else self.solver.report(solution)
+            check_type(report, Report, self.label)
             if not self.solver.flexible:
                 return report
             members = with_support_loads(report.members, self.solver.assembly, solution.reactions)

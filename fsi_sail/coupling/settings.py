@@ -27,3 +27,6 @@ class Coupling(Settings):
     linearise: bool = Field(
         True, description="Take Newton steps with the solvers' linear responses, if they have any."
     )
+    borrow: bool = Field(
+        True, description="Let a solver with no linear response borrow that of a built-in one."
+    )

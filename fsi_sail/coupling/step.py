@@ -5,17 +5,21 @@ x is the displacement (n, 3) that the aero solver saw. Distances are over the me
 
 import logging
 import math
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fsi_sail.coupling.accelerators import ACCELERATORS
-from fsi_sail.coupling.norms import relative_force_change, shape_weights, weighted_norm
+from fsi_sail.coupling.accelerators import ACCELERATORS, Accelerator
+from fsi_sail.coupling.lending import Lenders, Response, TrackRecord, doubt
+from fsi_sail.coupling.noise import NUDGE, Scatter
+from fsi_sail.coupling.norms import TINY, relative_force_change, shape_weights, weighted_norm
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.coupling.stabilisation import Stabiliser
 from fsi_sail.coupling.trust_region import TrustRegion
-from fsi_sail.interface.solvers import Loads, StructureSolution
+from fsi_sail.interface.solvers import AeroSolution, Loads, StructureSolution
 from fsi_sail.numerics.arrays import Floats
 
 _log = logging.getLogger(__name__)
@@ -48,13 +52,36 @@ def structure_tolerance(distance: float, finest: float) -> float:
     return min(_LOOSEST_TOLERANCE, _FORCING * distance) if distance > _MARGIN * finest else finest
 
 
+@dataclass(eq=False)
+class StepMemory:
+    """What the steps of one attempt have learnt so far."""
+
+    fixed_point: Accelerator
+    newton: TrustRegion
+    last_forces: Floats
+    expected_distance: float = 0.0
+    is_black_box: bool = False
+    """Whether the structure solver gives no response, and so is taken to be slow."""
+    aero_lender: TrackRecord = field(default_factory=TrackRecord)
+    structure_lender: TrackRecord = field(default_factory=TrackRecord)
+
+    @property
+    def unexplained(self) -> float:
+        """The last relative change of either black box, if its lender did not follow it."""
+        return max(self.aero_lender.unexplained, self.structure_lender.unexplained)
+
+
 class Stepper:
-    """The state of one attempt at the flying shape. Call `deflect`, then `step`, in each iteration.
+    """The steps of a run. Call `deflect`, then `step`, in each iteration.
 
     - `aero`: the participant that gives the load.
     - `structure`: the participant that gives the shape.
     - `settings`: the case's [coupling] table.
     """
+
+    _aero_response: Response | None
+    _question: tuple[Loads, StructureSolution | None]
+    """The arguments with which the structure was last solved."""
 
     def __init__(
         self, aero: AeroParticipant, structure: StructureParticipant, settings: Coupling
@@ -62,37 +89,46 @@ class Stepper:
         self._aero, self._structure, self._settings = aero, structure, settings
         self._assembly = assembly = structure.solver.assembly
         flexible = structure.solver.flexible
-        self._weights = weights = (
-            shape_weights(assembly) if flexible else np.ones(assembly.points.size)
-        )
+        self._weights = shape_weights(assembly) if flexible else np.ones(assembly.points.size)
         self._stabiliser = Stabiliser(assembly, aero.solver.wind) if structure.stabilises else None
-        accelerator, relaxation = ACCELERATORS[settings.accelerator], settings.relaxation
-        self._fixed_point = accelerator(relaxation or _FIXED_POINT_RELAXATION, weights)
-        self._newton = TrustRegion(accelerator(relaxation or 1, weights), weights, relaxation or 1)
-        self._last_forces = np.zeros_like(assembly.points)
-        self._expected_distance = 0.0
+        self.lenders = Lenders(aero, structure)
+        self.memory = self.new_memory()
+
+    def new_memory(self) -> StepMemory:
+        """Return the memory with which an attempt begins."""
+        accelerator = ACCELERATORS[self._settings.accelerator]
+        relaxation, weights = self._settings.relaxation, self._weights
+        return StepMemory(
+            accelerator(relaxation or _FIXED_POINT_RELAXATION, weights),
+            TrustRegion(accelerator(relaxation or 1, weights), weights, relaxation or 1),
+            np.zeros_like(self._assembly.points),
+        )
 
     def deflect(
         self, x: Floats, load: AeroLoad, previous: StructureSolution | None
     ) -> StructureSolution:
         """Solve the structure under `load`, no more finely than its distance from `x` is worth.
 
-        If it turns out nearer to `x` than was expected, it is solved again more finely.
+        If it turns out nearer to `x` than was expected, it is solved again more finely. A black box
+        is solved finely at once, since each of its calls may be dear.
         """
+        memory, self._aero_response = self.memory, self._linearised_aero(x, load)
         forces, finest = load.forces + self._structure.weight, self._settings.tolerance / _MARGIN
         if not self._stabiliser:
-            return self._structure.deflect(Loads(forces, guess=x, tolerance=finest), previous)
-        stabilisation = self._stabiliser.about(x) if self._is_linearised(load) else None
-        distance = self._expected_distance or (_WARM_DISTANCE if previous else _COLD_DISTANCE)
+            return self._solve(Loads(forces, guess=x, tolerance=finest), previous)
+        stabilisation = self._stabiliser.about(x) if self._aero_response else None
+        distance = memory.expected_distance or (_WARM_DISTANCE if previous else _COLD_DISTANCE)
         guess = x
         while True:
-            tolerance = structure_tolerance(distance, finest)
+            tolerance = finest if memory.is_black_box else structure_tolerance(distance, finest)
             loads = Loads(forces, stabilisation=stabilisation, guess=guess, tolerance=tolerance)
-            previous = self._structure.deflect(loads, previous)
+            previous = self._solve(loads, previous)
             guess, distance = previous.displacement, self._norm(previous.displacement - x)
             _log.debug("Solved to %.1e, the structure is %.2e chords from x", tolerance, distance)
-            if not previous.converged or not tolerance > max(finest, distance):
-                self._expected_distance = distance / _EXPECTED_FALL
+            memory.is_black_box = previous.converged and previous.response is None
+            can_wait = memory.is_black_box and distance > self._settings.tolerance
+            if can_wait or not previous.converged or not tolerance > max(finest, distance):
+                memory.expected_distance = distance / _EXPECTED_FALL
                 return previous
 
     def step(self, x: Floats, load: AeroLoad, shape: StructureSolution) -> tuple[Residuals, Floats]:
@@ -103,16 +139,19 @@ class Stepper:
         if not math.isfinite(residual_norm := self._norm(residual)):
             return Residuals(math.inf, math.inf), x
 
-        if self._is_linearised(load) and shape.response is not None:
-            next_x, remaining = self._newton.step(
-                x.ravel(), residual, lambda move: self._jacobian_product(load, shape, move)
-            )
-            force_change = self._aero.response(load, remaining.reshape(-1, 3))
+        memory, aero = self.memory, self._aero_response
+        if aero and (structure := self._linearised_structure(shape)):
+            jacobian = partial(self._jacobian_product, aero, structure)
+            next_x, remaining = memory.newton.step(x.ravel(), residual, jacobian)
+            force_change = aero(remaining.reshape(-1, 3))
+            if memory.newton.pseudo_transient:
+                doubt(memory.aero_lender)
+                doubt(memory.structure_lender)
         else:
             _log.debug("Taking a fixed-point step, with no linear response")
-            next_x, remaining = x.ravel() + self._fixed_point.step(x.ravel(), residual), residual
-            force_change = load.forces - self._last_forces
-        self._last_forces = load.forces
+            next_x, remaining = x.ravel() + memory.fixed_point.step(x.ravel(), residual), residual
+            force_change = load.forces - memory.last_forces
+        memory.last_forces = load.forces
         force = relative_force_change(self._assembly, force_change, load.forces)
         _log.debug(
             "The force has %.2e to come from the shape, and %.2e from the aero solver's iteration",
@@ -122,19 +161,51 @@ class Stepper:
         distance = float(np.maximum(residual_norm, self._norm(remaining)))  # This keeps a NaN.
         return Residuals(distance, force + aero_change), next_x.reshape(-1, 3)
 
-    def _jacobian_product(self, load: AeroLoad, shape: StructureSolution, move: Floats) -> Floats:
+    def probe(
+        self, x: Floats, load: AeroLoad, shape: StructureSolution, previous: AeroSolution | None
+    ) -> Scatter:
+        """Repeat the iteration that gave `load` and `shape`, on an `x` that is barely moved.
+
+        Both solvers get the guesses that they had then, so what they relax does not count as noise.
+        """
+        size = max(self._norm(shape.displacement), TINY)
+        nudge = shape.displacement / size * NUDGE * self._settings.tolerance
+        change = self._aero.load(x + nudge, previous).forces - load.forces
+        loads, earlier = self._question
+        again = self._structure.deflect(replace(loads, forces=loads.forces + change), earlier)
+        moved = self._norm(again.displacement - shape.displacement)
+        force = relative_force_change(self._assembly, change, load.forces)
+        return Scatter(moved, force, moved / size)
+
+    def _solve(self, loads: Loads, previous: StructureSolution | None) -> StructureSolution:
+        self._question = loads, previous
+        return self._structure.deflect(loads, previous)
+
+    def _linearised_aero(self, x: Floats, load: AeroLoad) -> Response | None:
+        if self._settings.linearise and load.solution.response is not None:
+            return partial(self._aero.response, load)
+        if self._settings.linearise and self._settings.borrow:
+            return self.lenders.aero_response(x, load, self.memory.aero_lender)
+        return None
+
+    def _linearised_structure(self, shape: StructureSolution) -> Response | None:
+        if shape.response is not None:
+            return partial(self._structure.response, shape)
+        if self._settings.borrow:
+            loads, _ = self._question
+            return self.lenders.structure_response(loads, shape, self.memory.structure_lender)
+        return None
+
+    def _jacobian_product(self, aero: Response, structure: Response, move: Floats) -> Floats:
         """Return G times `move` (3 n,): how the structure's answer changes when x does.
 
         The stabilisation is anchored at x and moves with it. Leaving that term out makes it a drag
         on the step, which is pseudo-transient continuation.
         """
-        forces = self._aero.response(load, move.reshape(-1, 3))
-        if self._stabiliser and not self._newton.pseudo_transient:
+        forces = aero(move.reshape(-1, 3))
+        if self._stabiliser and not self.memory.newton.pseudo_transient:
             forces += self._stabiliser.forces(move.reshape(-1, 3))
-        return self._structure.response(shape, forces).ravel()
-
-    def _is_linearised(self, load: AeroLoad) -> bool:
-        return self._settings.linearise and load.solution.response is not None
+        return structure(forces).ravel()
 
     def _norm(self, move: Floats) -> float:
         return weighted_norm(self._weights, move)

@@ -69,7 +69,7 @@ class StagnationWatchdog:
 
 
 @dataclass(frozen=True, eq=False)
-class _Accepted:
+class AcceptedPoint:
     """The last accepted point, and what is needed to judge or repeat the step from it."""
 
     point: Floats
@@ -97,7 +97,7 @@ class TrustRegion:
     def __init__(self, accelerator: Accelerator, weights: Floats, relaxation: float) -> None:
         self._accelerator, self._weights, self._relaxation = accelerator, weights, relaxation
         self._watchdog = StagnationWatchdog()
-        self._accepted: _Accepted | None = None
+        self._accepted: AcceptedPoint | None = None
         self._is_first_step = True
         self.damping = INITIAL_DAMPING
         self.pseudo_transient = False
@@ -126,7 +126,7 @@ class TrustRegion:
         elif not self.pseudo_transient:
             step_norm = max(self._norm(step), TINY)
             shortened = step_norm < _SHORTENED * self._norm(remaining)
-            self._accepted = _Accepted(point, norm, model, shortened, norm / step_norm)
+            self._accepted = AcceptedPoint(point, norm, model, shortened, norm / step_norm)
 
         if self._watchdog.stagnated(max(norm, self._norm(remaining))):
             self._switch_mode()

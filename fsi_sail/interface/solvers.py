@@ -165,6 +165,9 @@ class Solver(Generic[OptionsT]):
     capabilities: Collection[str] | None = None
     """The words for what it models, such as `{"cables", "weight"}`, or None if it does not say.
     The constructor may set them by the options. A case that needs more is told before solving."""
+    lender: str | None = None
+    """The solver whose linear response steers the iteration if this one gives no `response`, or
+    None to borrow none. It is "vlm" for an aero solver, and "membrane" for a structure solver."""
 
     @cached_property
     def workspace(self) -> Workspace:
@@ -217,6 +220,7 @@ class AeroSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
 
     needs_wind: ClassVar[bool] = True
     """False for a load that is not a flow, such as a given pressure."""
+    lender: str | None = "vlm"
 
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: OptionsT | None = None
@@ -273,6 +277,7 @@ class StructureSolver(Solver[OptionsT], ABC, Generic[OptionsT, StateT]):
     """Whether it applies `Loads.stabilisation`, without which a free leech is slow to converge."""
     steadies: ClassVar[bool] = False
     """Another name for `stabilises`. A subclass that sets either sets both."""
+    lender: str | None = "membrane"
 
     def __init_subclass__(cls, **keywords: object) -> None:
         super().__init_subclass__(**keywords)

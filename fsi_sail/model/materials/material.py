@@ -121,6 +121,7 @@ class Material(Settings):
             warp=warp,
             pretension=np.tile([pretension, pretension, 0.0], (count, 1)),
             mass=np.full(count, mass),
+            thickness=np.full(count, self.thickness or sum(x.ply()[1] for x in self.layers)),
         )
 
     def warnings(self, name: str | None) -> tuple[str, ...]:

@@ -34,7 +34,20 @@ def check_structure(solver: StructureSolver) -> list[str]:
     needs = structure_needs(solver.assembly)
     if declared_capabilities(solver) is not None:
         return _shortfall(solver, needs, "structure")
-    return []
+    members = [f"{kind} ({_some(needs[kind].users)})" for kind in _MEMBERS if needs[kind].users]
+    if not members:
+        return []
+    if standing := [needs[word] for word in ("spars", "ties", "tuning") if needs[word].users]:
+        raise InputError(
+            f"{solver.name} does not declare that it models {_listed(standing)}; choose another "
+            "solver, or remove the [rig] table",
+            key="structure.solver",
+        )
+    return [
+        f"The structure solver {solver.name!r} does not say what it models, and the rig has "
+        f"{' and '.join(members)}. If it ignores them, the shape is wrong; ask its author to "
+        "declare its capabilities."
+    ]
 
 
 def check_aero(solver: AeroSolver) -> list[str]:

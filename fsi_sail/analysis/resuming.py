@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fsi_sail.case import Case
 from fsi_sail.coupling.checkpoint import FILE_NAME, Checkpoint
+from fsi_sail.coupling.noise import NoiseFloor
 from fsi_sail.coupling.state import Attempt
 from fsi_sail.coupling.step import StepMemory
 from fsi_sail.errors import InputError
@@ -58,6 +59,8 @@ def resumed_attempt(checkpoint: Checkpoint, fresh: StepMemory) -> Attempt:
         )
     if "aero" in changed:
         attempt.pending, attempt.pending_state = None, "whole"
+    if changed & {"aero", "structure"}:
+        attempt.noise = NoiseFloor()
     if "coupling" in changed:
         attempt.memory = fresh
     _log.info("Resuming after iteration %d, from %s", len(attempt.history), checkpoint.path)

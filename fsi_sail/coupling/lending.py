@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from fsi_sail.interface.solvers import (
     Choice,
     Loads,
     Solver,
+    Stabilisation,
     StructureSolution,
     declared_capabilities,
 )
@@ -35,8 +36,18 @@ Response = Callable[[Floats], Floats]
 _UNLIKE = 0.7  # Guessed: answers that differ by this share of the larger have other physics.
 _ALIKE = 0.05  # Guessed: answers that are this close come from much the same equations.
 _ABOVE_NOISE = 0.05  # Guessed: a relative change that no usable solver's noise would make.
-_MOSTLY = 0.5  # Guessed: a sound lender explains much more than half of a smooth change.
-_MOST_PANELS = 2000  # Guessed: a lattice of this size solves in a second, and steers as well as any.
+_STRAY = 0.1  # Guessed: a close lender misses less than this share of a smooth change.
+_MOST_PANELS = (
+    2000  # Guessed: a lattice of this size solves in a second, and steers as well as any.
+)
+
+
+class Linearisation(NamedTuple):
+    """The structure's answer from which a Newton step is taken, and its response there."""
+
+    displacement: Floats
+    response: Response
+    is_stabilised: bool
 
 
 @dataclass(eq=False)
@@ -60,7 +71,7 @@ class TrackRecord:
             change, predicted = own - self.last[0], lent - self.last[1]
             error = _norm(change - predicted)
             self.trusted = error <= max(_norm(change), _ABOVE_NOISE * size)
-            self.unexplained = error / size if error > _MOSTLY * _norm(change) else 0.0
+            self.unexplained = error / size if error > _STRAY * _norm(change) else 0.0
         self.last = own.copy(), lent
 
 
@@ -89,17 +100,28 @@ class Lenders:
             self._air = self._air or AeroParticipant(choice, _coarsened(assembly), solver.wind)
             self._last_load = lent = self._air.load(x, last.solution if last else None)
         except InputError as error:
-            return _withdraw(record, self._aero.label, str(error))
+            _withdraw(record, self._aero.label, str(error))
+            return None
         record.add(load.forces, lent.forces)
         if not record.trusted or lent.solution.response is None:
-            return _withdraw(record, self._aero.label, "the lender does not follow its answers")
+            _withdraw(record, self._aero.label, "the lender does not follow its answers")
+            return None
         _log.info("A response is lent by %s, with a misfit of %.2g", self._air.label, record.misfit)
         return partial(self._air.response, lent)
 
     def structure_response(
-        self, loads: Loads, shape: StructureSolution, record: TrackRecord
-    ) -> Response | None:
-        """Return a response for the `shape` under `loads`, or None if there is none to trust."""
+        self,
+        loads: Loads,
+        shape: StructureSolution,
+        record: TrackRecord,
+        stabilisation: Stabilisation | None,
+    ) -> Linearisation | None:
+        """Linearise the `shape` under `loads`, or return None if there is no lender to trust.
+
+        A `stabilisation` that the black box could not apply is applied by the lender. It is
+        shifted by the difference between their answers, so that it vanishes when the black box's
+        answer is the shape that it is about.
+        """
         solver = self._structure.solver
         if not (record.trusted and shape.converged and solver.flexible):
             return None
@@ -107,16 +129,25 @@ class Lenders:
             return None
         try:
             self._cloth = lender = self._cloth or StructureParticipant(choice, solver.assembly)
-            self._last_shape = lent = lender.deflect(loads, self._last_shape)
+            self._last_shape = lent = steady = lender.deflect(loads, self._last_shape)
+            offset = shape.displacement - lent.displacement
+            if stabilisation and lender.stabilises and lent.converged:
+                shifted = replace(stabilisation, displacement=stabilisation.displacement - offset)
+                steady = lender.deflect(replace(loads, stabilisation=shifted), lent)
         except InputError as error:
-            return _withdraw(record, self._structure.label, str(error))
-        if not lent.converged or lent.response is None:
-            return _withdraw(record, self._structure.label, "the lender found no equilibrium")
+            _withdraw(record, self._structure.label, str(error))
+            return None
+        if not steady.converged or steady.response is None:
+            _withdraw(record, self._structure.label, "the lender found no equilibrium")
+            return None
         record.add(shape.displacement, lent.displacement)
         if not record.trusted:
-            return _withdraw(record, self._structure.label, "the lender does not follow its answers")
+            _withdraw(record, self._structure.label, "the lender does not follow its answers")
+            return None
         _log.info("A response is lent by %s, with a misfit of %.2g", lender.label, record.misfit)
-        return partial(lender.response, lent)
+        is_stabilised = steady is not lent or loads.stabilisation is not None
+        response = partial(lender.response, steady)
+        return Linearisation(steady.displacement + offset, response, is_stabilised)
 
     def close(self) -> None:
         """Close the lenders that were set up."""
@@ -131,10 +162,9 @@ def doubt(record: TrackRecord) -> None:
         _withdraw(record, "a solver", "the iteration has stagnated")
 
 
-def _withdraw(record: TrackRecord, label: str, reason: str) -> Response | None:
+def _withdraw(record: TrackRecord, label: str, reason: str) -> None:
     _log.info("No response is lent to %s from here on: %s", label, reason)
     record.trusted, record.unexplained = False, 0.0
-    return None
 
 
 def _lender(solver: Solver, catalogue: Catalogue[Any]) -> Choice[Any] | None:

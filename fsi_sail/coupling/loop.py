@@ -17,9 +17,9 @@ from fsi_sail.coupling.settings import Coupling
 from fsi_sail.coupling.state import Attempt, Iteration, Outcome, Progress, Start, WarmState
 from fsi_sail.coupling.step import Residuals, Stepper
 from fsi_sail.errors import InputError
-from fsi_sail.interface.solvers import StructureSolution
+from fsi_sail.interface.solvers import AeroSolution, StructureSolution
 from fsi_sail.interface.workspace import ProgramError
-from fsi_sail.numerics.arrays import length
+from fsi_sail.numerics.arrays import Floats, length
 
 __all__ = ["CouplingLoop", "Iteration", "Outcome", "Start", "WarmState"]
 
@@ -122,6 +122,12 @@ class CouplingLoop:
                 outcome.failure = f"In iteration {number} the shape diverged; check the supports."
                 _log.info("Stopped: the shape is no longer finite")
                 return False
+            if attempt.noise.excess:
+                outcome.failure = (
+                    f"The forces scatter by {attempt.noise.excess:.0%} on one shape, which is too "
+                    "much noise for any answer; solve more finely within the solver."
+                )
+                return False
             changed = relative_force_change(self._assembly, load.forces - last_forces, load.forces)
             last_forces, at_rest = load.forces, residuals.shape < tolerance
             if failures.is_hopeless(bool(outcome.failure), max(residuals.shape, changed), at_rest):
@@ -133,7 +139,7 @@ class CouplingLoop:
 
     def _iterate(self, attempt: Attempt) -> tuple[AeroLoad, StructureSolution, Residuals, bool]:
         """Call both solvers and move `attempt` on. The last value says whether it has converged."""
-        x, stepper, noise, tolerance = attempt.x, self.stepper, attempt.noise, self._settings.tolerance
+        x, stepper = attempt.x, self.stepper
         load, guess = self._load(attempt), attempt.last_aero
         shape = stepper.deflect(x, load, attempt.last_shape)
         residuals, attempt.x = stepper.step(x, load, shape)
@@ -141,15 +147,35 @@ class CouplingLoop:
         attempt.last_shape, attempt.pending, attempt.pending_state = shape, None, "whole"
         if _has_failed(load) or not shape.converged:
             return load, shape, residuals, False
-        if noise.wants_probe(residuals.worst, attempt.memory.unexplained, tolerance):
-            try:
-                noise.add(stepper.probe(x, load, shape, guess), tolerance)
-            except NotFiniteError as error:
-                _log.info("The probe for noise failed: %s", error)
-        converged = residuals.worst < tolerance or noise.is_reached(*residuals, tolerance)
+        converged = self._has_converged(attempt, x, residuals, load, shape, guess)
         if converged and not load.is_whole:  # The solver's report needs the state that was lost.
             load = self._aero.load(x, attempt.last_aero)
         return load, shape, residuals, converged
+
+    def _has_converged(
+        self,
+        attempt: Attempt,
+        x: Floats,
+        residuals: Residuals,
+        load: AeroLoad,
+        shape: StructureSolution,
+        guess: AeroSolution | None,
+    ) -> bool:
+        """Say whether the residuals are under the tolerance, or as low as noise lets them get."""
+        noise, tolerance = attempt.noise, self._settings.tolerance
+        is_small = residuals.worst < tolerance
+        stray, is_suspect = self.stepper.stray(x, load) if is_small else (0.0, False)
+        unexplained = max(attempt.memory.unexplained, stray * is_suspect)
+        if noise.wants_probe(residuals.worst, unexplained, tolerance):
+            try:
+                noise.add(self.stepper.probe(x, load, shape, guess), tolerance)
+            except NotFiniteError as error:
+                _log.info("The probe for noise failed: %s", error)
+        if not (is_small or noise.is_reached(*residuals, tolerance)):
+            return False
+        if noise.is_heard:  # The last step is one more sample, in case a probe was lucky.
+            noise.force = max(noise.force, self.stepper.stray(x, load)[0])
+        return True
 
     def _load(self, attempt: Attempt) -> AeroLoad:
         """Return the load on `attempt.x`, which a checkpoint may hold already."""
@@ -165,7 +191,10 @@ class CouplingLoop:
     def _record(
         self, attempt: Attempt, residuals: Residuals, load: AeroLoad, shape: StructureSolution
     ) -> Iteration:
-        force, deflection = tuple(load.forces.sum(axis=0).tolist()), length(shape.displacement).max()
+        force, deflection = (
+            tuple(load.forces.sum(axis=0).tolist()),
+            length(shape.displacement).max(),
+        )
         line = Iteration(len(attempt.history) + 1, *residuals, force, float(deflection))
         attempt.history.append(line)
         attempt.frames.append(shape.displacement)
@@ -204,7 +233,4 @@ def _uncertainty(attempt: Attempt, outcome: Outcome) -> Uncertainty | None:
         return None
     force = attempt.noise.force + outcome.nearest.force_residual
     scale = float(length(outcome.load.forces).sum())
-    # The last change of force is a second sample, without which one lucky probe would mislead.
-    change = max((math.dist(line.force, outcome.nearest.force) for line in attempt.history[-2:]))
-    force = max(force, change / scale if scale else 0.0)
     return Uncertainty(force * scale, force, attempt.noise.shape + outcome.nearest.shape_residual)

@@ -18,7 +18,7 @@ _CEILING = 2e-2  # Guessed: an answer with a larger residual or scatter is too r
 _PROGRESS = 0.5  # Guessed: a healthy iteration at least halves the error.
 _MARGIN = 3.0  # Guessed: the residual may be this many times a scatter that few samples have shown.
 _MOST_MARGINS = 3  # Guessed: the margin grows with each stalled iteration, up to this many times.
-_QUIET_PROBES = 2  # Guessed: one quiet probe may be luck, but two are not.
+_ENOUGH_PROBES = 2  # Guessed: one quiet or loud probe may be luck, but two are not.
 
 
 class Scatter(NamedTuple):
@@ -49,6 +49,7 @@ class NoiseFloor:
 
     def __init__(self) -> None:
         self._least, self._stalls, self._quiet_probes = math.inf, 0, 0
+        self._loud: list[float] = []
         self.shape = self.force = self.deflection = 0.0
         """The greatest scatter that any probe has shown."""
 
@@ -57,10 +58,15 @@ class NoiseFloor:
         """Whether a probe has shown noise."""
         return bool(self.shape or self.force)
 
+    @property
+    def excess(self) -> float:
+        """The scatter in the force if probes agree that it is too much to accept, or else zero."""
+        return min(self._loud) if len(self._loud) >= _ENOUGH_PROBES else 0.0
+
     def wants_probe(self, error: float, unexplained: float, tolerance: float) -> bool:
         """Record an iteration's larger residual, `error`, and say whether to probe there.
 
-        `unexplained` is a black box's relative change that its lender did not follow. It raises a
+        `unexplained` is a relative change of an answer that no smooth model expects. It raises a
         suspicion even at convergence, since noise in the size of a load hardly moves stiff cloth.
         """
         is_stalled = _PROGRESS * self._least < error
@@ -68,14 +74,18 @@ class NoiseFloor:
         self._least = min(self._least, error)
         if error < tolerance:
             return unexplained > tolerance and not self.is_heard
-        return is_stalled and error < _CEILING and self._quiet_probes < _QUIET_PROBES
+        return is_stalled and error < _CEILING and self._quiet_probes < _ENOUGH_PROBES
 
     def add(self, scatter: Scatter, tolerance: float) -> None:
         """Record what a probe showed."""
-        _log.info("A probe shows a scatter of %.1e in the shape and %.1e in the force", *scatter[:2])
+        _log.info(
+            "A probe shows a scatter of %.1e in the shape and %.1e in the force", *scatter[:2]
+        )
         if max(_AUDIBLE * tolerance, _ROUND_OFF) < max(scatter.shape, scatter.force) < _CEILING:
             self.shape, self.force = max(self.shape, scatter.shape), max(self.force, scatter.force)
             self.deflection = max(self.deflection, scatter.deflection)
+        elif scatter.force >= _CEILING:
+            self._loud.append(scatter.force)
         else:
             self._quiet_probes += 1
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fsi_sail.coupling.accelerators import ACCELERATORS, Accelerator
-from fsi_sail.coupling.lending import Lenders, Response, TrackRecord, doubt
+from fsi_sail.coupling.lending import Lenders, Linearisation, Response, TrackRecord, doubt
 from fsi_sail.coupling.noise import NUDGE, Scatter
 from fsi_sail.coupling.norms import TINY, relative_force_change, shape_weights, weighted_norm
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
@@ -59,6 +59,8 @@ class StepMemory:
     fixed_point: Accelerator
     newton: TrustRegion
     last_forces: Floats
+    last_x: Floats | None = None
+    last_change: float = 0.0
     expected_distance: float = 0.0
     is_black_box: bool = False
     """Whether the structure solver gives no response, and so is taken to be slow."""
@@ -80,6 +82,8 @@ class Stepper:
     """
 
     _aero_response: Response | None
+    _before: tuple[Floats, Floats, float] | None
+    """The x, forces and `change` of the iteration before this one."""
     _question: tuple[Loads, StructureSolution | None]
     """The arguments with which the structure was last solved."""
 
@@ -90,7 +94,7 @@ class Stepper:
         self._assembly = assembly = structure.solver.assembly
         flexible = structure.solver.flexible
         self._weights = shape_weights(assembly) if flexible else np.ones(assembly.points.size)
-        self._stabiliser = Stabiliser(assembly, aero.solver.wind) if structure.stabilises else None
+        self._stabiliser = Stabiliser(assembly, aero.solver.wind)
         self.lenders = Lenders(aero, structure)
         self.memory = self.new_memory()
 
@@ -114,7 +118,7 @@ class Stepper:
         """
         memory, self._aero_response = self.memory, self._linearised_aero(x, load)
         forces, finest = load.forces + self._structure.weight, self._settings.tolerance / _MARGIN
-        if not self._stabiliser:
+        if not self._structure.stabilises:
             return self._solve(Loads(forces, guess=x, tolerance=finest), previous)
         stabilisation = self._stabiliser.about(x) if self._aero_response else None
         distance = memory.expected_distance or (_WARM_DISTANCE if previous else _COLD_DISTANCE)
@@ -134,13 +138,15 @@ class Stepper:
     def step(self, x: Floats, load: AeroLoad, shape: StructureSolution) -> tuple[Residuals, Floats]:
         """Return the residuals at `x`, and the next x, from the `load` on it and the `shape`."""
         residual, aero_change = (shape.displacement - x).ravel(), float(load.solution.change)
+        self._before = None
         if not residual.any():
             return Residuals(0.0, aero_change), x
         if not math.isfinite(residual_norm := self._norm(residual)):
             return Residuals(math.inf, math.inf), x
 
         memory, aero = self.memory, self._aero_response
-        if aero and (structure := self._linearised_structure(shape)):
+        if aero and (structure := self._linearised_structure(x, shape)):
+            residual = (structure.displacement - x).ravel()
             jacobian = partial(self._jacobian_product, aero, structure)
             next_x, remaining = memory.newton.step(x.ravel(), residual, jacobian)
             force_change = aero(remaining.reshape(-1, 3))
@@ -151,7 +157,9 @@ class Stepper:
             _log.debug("Taking a fixed-point step, with no linear response")
             next_x, remaining = x.ravel() + memory.fixed_point.step(x.ravel(), residual), residual
             force_change = load.forces - memory.last_forces
-        memory.last_forces = load.forces
+        if memory.last_x is not None:
+            self._before = memory.last_x, memory.last_forces, memory.last_change
+        memory.last_x, memory.last_forces, memory.last_change = x, load.forces, aero_change
         force = relative_force_change(self._assembly, force_change, load.forces)
         _log.debug(
             "The force has %.2e to come from the shape, and %.2e from the aero solver's iteration",
@@ -175,7 +183,25 @@ class Stepper:
         again = self._structure.deflect(replace(loads, forces=loads.forces + change), earlier)
         moved = self._norm(again.displacement - shape.displacement)
         force = relative_force_change(self._assembly, change, load.forces)
+        if self._aero_response:
+            caused = self._aero_response(again.displacement - shape.displacement)
+            force += relative_force_change(self._assembly, caused, load.forces)
         return Scatter(moved, force, moved / size)
+
+    def stray(self, x: Floats, load: AeroLoad) -> tuple[float, bool]:
+        """Compare the last step's change of force with what the aero response expects of it.
+
+        Returns the relative change that is left open, and whether that is more than an inexact
+        response and the solver's own `change` would leave.
+        """
+        if self._before is None or self._aero_response is None:
+            return 0.0, False
+        last_x, last_forces, last_change = self._before
+        expected = self._aero_response(x - last_x)
+        missed = load.forces - last_forces - expected
+        share = relative_force_change(self._assembly, missed, load.forces)
+        is_large = np.linalg.norm(missed) > np.linalg.norm(expected)
+        return share, bool(is_large and share > _MARGIN * last_change)
 
     def _solve(self, loads: Loads, previous: StructureSolution | None) -> StructureSolution:
         self._question = loads, previous
@@ -188,24 +214,27 @@ class Stepper:
             return self.lenders.aero_response(x, load, self.memory.aero_lender)
         return None
 
-    def _linearised_structure(self, shape: StructureSolution) -> Response | None:
+    def _linearised_structure(self, x: Floats, shape: StructureSolution) -> Linearisation | None:
+        stabilises = self._structure.stabilises
         if shape.response is not None:
-            return partial(self._structure.response, shape)
-        if self._settings.borrow:
-            loads, _ = self._question
-            return self.lenders.structure_response(loads, shape, self.memory.structure_lender)
-        return None
+            response = partial(self._structure.response, shape)
+            return Linearisation(shape.displacement, response, stabilises)
+        if not self._settings.borrow:
+            return None
+        loads, record = self._question[0], self.memory.structure_lender
+        stabilisation = None if stabilises else self._stabiliser.about(x)
+        return self.lenders.structure_response(loads, shape, record, stabilisation)
 
-    def _jacobian_product(self, aero: Response, structure: Response, move: Floats) -> Floats:
+    def _jacobian_product(self, aero: Response, structure: Linearisation, move: Floats) -> Floats:
         """Return G times `move` (3 n,): how the structure's answer changes when x does.
 
         The stabilisation is anchored at x and moves with it. Leaving that term out makes it a drag
         on the step, which is pseudo-transient continuation.
         """
         forces = aero(move.reshape(-1, 3))
-        if self._stabiliser and not self.memory.newton.pseudo_transient:
+        if structure.is_stabilised and not self.memory.newton.pseudo_transient:
             forces += self._stabiliser.forces(move.reshape(-1, 3))
-        return structure(forces).ravel()
+        return structure.response(forces).ravel()
 
     def _norm(self, move: Floats) -> float:
         return weighted_norm(self._weights, move)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -140,6 +141,13 @@ def yacht(name, table, solver, **members):
     return fsi_sail.load_case(fsi_sail.bundled_case(name), coarse | {f"{table}.solver": "mine"})
 
 
+def test_a_solver_that_declares_nothing_runs_with_a_warning(fresh_registry, caplog):
+    result = fsi_sail.run(yacht("yacht45_laminate", "structure", Stub))
+    assert result.converged
+    assert "does not say what it models, and the rig has cables" in caplog.messages[0]
+    assert caplog.messages[0] in result.warnings
+
+
 def test_a_rig_that_the_solver_cannot_hold_is_refused_before_solving(fresh_registry):
     case = yacht("yacht45_laminate", "structure", Stub, capabilities={"beams", "slides"})
     with pytest.raises(fsi_sail.InputError, match=r"structure.solver: mine does not model cables"):
@@ -169,3 +177,16 @@ def test_support_loads_come_from_the_reactions_of_any_solver(fresh_registry):
     assert -np.sum(supports, axis=0) == pytest.approx(result.force + weight, abs=1e-3 * result.side)
     built_in = fsi_sail.run(case.with_overrides({"structure.solver": "membrane"})).rig
     assert result.rig == {name: m for name, m in built_in.items() if m["role"] == "support"}
+
+
+def test_cloth_gives_its_thickness_and_moduli():
+    from fsi_sail.plugin import Cloth, Material
+
+    woven = Material(young=["2 GPa", "3 GPa"], shear="0.1 GPa", poisson=0.2, thickness="0.3 mm")
+    cloth = woven.cloth(np.eye(3))
+    by_hand = Cloth(cloth.membrane, cloth.bending, cloth.warp, cloth.pretension, cloth.mass)
+    for each in (cloth, by_hand, replace(cloth, mass=2 * cloth.mass)):
+        assert each.thickness == pytest.approx([3e-4] * 3)
+        assert each.moduli[0] == pytest.approx([2e9, 3e9, 1e8, 0.2])
+    film, yarn = {"film": "mylar", "thickness": 2e-5}, {"yarn": "kevlar", "thickness": 5e-5}
+    assert Material(layers=[film, yarn, film]).cloth(np.eye(3)).thickness[0] == pytest.approx(9e-5)

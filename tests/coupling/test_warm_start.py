@@ -38,11 +38,11 @@ def test_a_start_at_the_answer_ends_at_once(toy, kept, caplog):
 
 
 @pytest.mark.parametrize("panels", [[4, 2], [3, 3]])
-def test_a_start_on_another_mesh_is_ignored_even_with_as_many_points(toy, kept, caplog, panels):
+def test_a_start_on_another_mesh_is_interpolated_even_with_as_many_points(toy, kept, panels):
     earlier = fsi_sail.run(toy({"aero.slope": 1, "surfaces.square.panels": [2, 4]}))
     case = toy({"aero.slope": 1, "surfaces.square.panels": panels})
-    assert fsi_sail.run(case, start=kept(earlier)).history == fsi_sail.run(case).history
-    assert "not used: square has another mesh" in caplog.text
+    # The deflection is linear in x, so it carries over exactly.
+    assert fsi_sail.run(case, start=kept(earlier))["history.0.shape_residual"] < 1e-6
 
 
 def test_a_start_whose_displacement_is_nan_is_ignored(toy, kept, caplog):
@@ -52,10 +52,12 @@ def test_a_start_whose_displacement_is_nan_is_ignored(toy, kept, caplog):
     assert "not used: the displacement of square" in caplog.text
 
 
-def test_a_start_that_did_not_converge_is_ignored(toy, caplog):
-    earlier = fsi_sail.run(toy({"coupling.max_iterations": 2}))
-    assert fsi_sail.run(toy(), start=earlier).history == fsi_sail.run(toy()).history
-    assert "not used: it did not converge" in caplog.text
+def test_a_start_that_did_not_converge_is_built_on(toy, kept):
+    short = toy({"coupling.max_iterations": 3, "coupling.accelerator": "relaxation"})
+    earlier = fsi_sail.run(short)
+    later = fsi_sail.run(short, start=kept(earlier))
+    assert (earlier.status, later.iterations) == ("not_converged", 3)
+    assert later["history.2.shape_residual"] < earlier["history.2.shape_residual"] / 10
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The public plugin interface: all that a solver or a kind of surface needs to import."""
 
 from fsi_sail.errors import InputError
-from fsi_sail.geometry.imported.formats import read_meshio
+from fsi_sail.geometry.imported.readers.elements import read_meshio
 from fsi_sail.interface.hookspecs import hookimpl
 from fsi_sail.interface.inviscid import VELOCITIES_FORMAT, InviscidSolver, SurfaceFlow
 from fsi_sail.interface.kinds import Site, SurfaceKind

@@ -17,8 +17,8 @@ from fsi_sail.analysis.warm_start import warm_start
 from fsi_sail.case import Case
 from fsi_sail.coupling.checkpoint import Checkpoint
 from fsi_sail.coupling.loop import CouplingLoop
-from fsi_sail.coupling.state import Iteration, Outcome, Progress, Start, WarmState
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
+from fsi_sail.coupling.state import Iteration, Outcome, Progress, Start, WarmState
 from fsi_sail.errors import InputError, located
 from fsi_sail.numerics.parallel import blas_threads
 from fsi_sail.results.result import Result
@@ -171,7 +171,7 @@ def _solve(
                 checkpoint.flush()
             vars(error)["result"] = result_so_far(error, loop.outcome, gathered, (aero, structure))
             raise
-    if not outcome.failure:
+    if result.status in ("converged", "not_converged") and not outcome.failure:
         last_aero = outcome.load.solution if outcome.load.is_whole else None
         end = Start(outcome.shape.displacement, last_aero, outcome.shape, outcome.converged)
         result._warm = WarmState(aero, structure, end)

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi_sail.coupling.state import Start
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
+from fsi_sail.coupling.state import Start
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import Surface
 from fsi_sail.model.wind import Wind

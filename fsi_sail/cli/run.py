@@ -114,7 +114,13 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
     parts = list(summary["surfaces"].items())
     parts = [*parts, ("total", summary)] if len(parts) != 1 else [(parts[0][0], summary)]
     rows = [[name, *(shown(part[key]) for key in columns)] for name, part in parts]
-    print_table(["", *columns.values()], rows)
+    if summary["surfaces"]:
+        print_table(["", *columns.values()], rows)
+    if windage := (summary.get("windage") or {}).get("total"):
+        console().print(
+            f"The rig's windage, not in the total: drag {shown(windage['drag'])} N, drive "
+            f"{shown(windage['drive'])} N, heeling {shown(windage['heeling_moment'])} N m\n"
+        )
 
     stripes = [
         [name, f"{stripe['height']:.0%}", *_against_design(stripe)]
@@ -126,13 +132,32 @@ def _print_summary(summary: Mapping[str, Any]) -> None:
     ]
     if stripes:
         print_table(["flying (design)", "height", "depth %", "draft %", "twist deg"], stripes)
-    ropes = [
-        [name, shown(member["tension"])]
-        for name, member in summary["rig"].items()
-        if member.get("role") in ("sheet", "stay") and "tension" in member
+    _print_rig(summary["rig"])
+
+
+def _print_rig(members: Mapping[str, Mapping[str, Any]]) -> None:
+    columns = {"bend": "bend\nm", "tip_deflection": "tip\nm", "compression": "compression\nN"}
+    columns["buckling_factor"] = "buckling\nfactor"
+    masts = [
+        [name, *(shown(member.get(key), 3) for key in columns)]
+        for name, member in members.items()
+        if member.get("role") == "mast" and "buckling_factor" in member
     ]
-    if ropes:
-        print_table(["rig", "tension N"], ropes)
+    if masts:
+        print_table(["", *columns.values()], masts)
+    ropes = {
+        name: member
+        for name, member in members.items()
+        if member.get("role") in ("sheet", "stay", "shroud") and "tension" in member
+    }
+    header = ["rig", "tension N"]
+    rows = [[name, shown(member["tension"])] for name, member in ropes.items()]
+    if any("safety_factor" in member for member in ropes.values()):
+        header.append("safety factor")
+        for row, member in zip(rows, ropes.values(), strict=True):
+            row.append("slack" if member.get("slack") else shown(member.get("safety_factor"), 2))
+    if rows:
+        print_table(header, rows)
 
 
 def _against_design(stripe: dict[str, Any]) -> list[str]:

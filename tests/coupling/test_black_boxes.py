@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fsi_sail
-from fsi_sail.plugin import AeroSolution
+from fsi_sail.plugin import AeroSolution, AeroSolver
 
 BOXES = {"aero": black_boxes.Air, "structure": black_boxes.Cloth}
 
@@ -53,6 +53,8 @@ def test_the_lender_stabilises_a_slack_leech_for_a_black_box(fresh_registry):
 
 def test_a_lender_that_is_unlike_its_black_box_is_dropped(fresh_registry, caplog):
     class Breeze(black_boxes.Air):
+        report = AeroSolver.report
+
         def solve(self, shapes, previous=None):
             return AeroSolution([np.full(shape.points.shape, [0, -0.01, 0]) for shape in shapes])
 

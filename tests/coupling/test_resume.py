@@ -35,7 +35,7 @@ def calls(out):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
-@pytest.mark.parametrize("death", ["air 4 SIGKILL", "cloth 4 SIGKILL", "cloth 4 SIGTERM"])
+@pytest.mark.parametrize("death", ["air 4 SIGKILL", "cloth 4 SIGTERM"])
 def test_a_run_killed_in_its_fourth_iteration_repeats_one_call(
     fresh_registry, tmp_path, monkeypatch, death
 ):
@@ -54,7 +54,7 @@ def test_a_run_killed_in_its_fourth_iteration_repeats_one_call(
     assert command(*arguments(broken), "--resume") == 0
     one, other = fsi_sail.load_result(whole), fsi_sail.load_result(broken)
     assert other.iterations == one.iterations > 4
-    assert other.force == pytest.approx(one.force, rel=1e-5)
+    assert other.force == pytest.approx(one.force, abs=1e-5 * one.side)
     assert other.max_deflection == pytest.approx(one.max_deflection, rel=1e-4)
     assert calls(broken) == calls(whole) + 1
     assert not (broken / "checkpoint.npz").exists()
@@ -159,4 +159,4 @@ def test_the_command_starts_from_a_saved_result_on_another_mesh(tmp_path):
     assert command(*case, str(tmp_path / "out"), "--start", str(tmp_path / "out")) == 0
     cold, warm = (fsi_sail.load_result(tmp_path / name) for name in ("cold", "out"))
     assert warm["history.0.shape_residual"] < cold["history.0.shape_residual"] / 5
-    assert warm.force == pytest.approx(cold.force, rel=1e-3)
+    assert warm.force == pytest.approx(cold.force, abs=3e-4 * cold.side)

@@ -71,6 +71,10 @@ class LatticeState:
         rings = -self.preconditioner(np.concatenate(normalwashes, axis=None))
         return list(map(LatticeResponse.forces, parts, self.lattices.split(rings), moved))
 
+    def for_checkpoint(self) -> dict[str, Floats | None]:
+        """Return what a resumed run needs of this state, which is the shape of the wake."""
+        return {"deflections": self.deflections}
+
     def incidence_response(self) -> Floats:
         """Return the Jacobian (strips, strips) of circulation by incidence, in m2/s per radian.
 
@@ -105,6 +109,7 @@ def solve(
     reuse_freed_matrices()
     lattices = LatticeSet(layouts, shapes, options.sea)
     last = previous.state if previous is not None else None
+    saved_wake = last.get("deflections") if isinstance(last, dict) else None
     if not isinstance(last, LatticeState) or last.lattices.grid_shapes != lattices.grid_shapes:
         last = None
     moved = _shape_change(lattices, last.lattices) if last else 0.0
@@ -125,7 +130,7 @@ def solve(
             for lattice in lattices.members
         ]
     else:
-        rollup.resume(last.deflections if last else None)
+        rollup.resume(last.deflections if last else saved_wake)
         wakes = rollup.wakes()
     if last and last.equations and moved == 0 and lattices.cache_is_valid(last.equations.lattices):
         logger.debug("The shape has not moved; reusing its influence matrix")

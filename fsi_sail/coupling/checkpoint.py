@@ -40,7 +40,7 @@ class Checkpoint:
         """Whether the file belongs to this run."""
 
     def after_aero(self, attempt: Attempt, seconds: float) -> None:
-        """Keep an aero answer that took `seconds`, unless repeating it would restore its response."""
+        """Keep an aero answer that took `seconds`, unless it is quick and has a response."""
         assert attempt.pending is not None
         if attempt.pending.response is None or seconds > _WORTH_SAVING:
             self.update(attempt)

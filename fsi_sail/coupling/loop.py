@@ -83,7 +83,7 @@ class CouplingLoop:
         )
 
     def _attempt(self, attempt: Attempt) -> bool:
-        """Iterate, keeping the nearest iteration in `outcome`. Say whether that is worth keeping."""
+        """Iterate, keeping the nearest iteration in `outcome`. Say whether that will do."""
         self.stepper.memory, tolerance = attempt.memory, self._settings.tolerance
         outcome, least = None, math.inf
         failures, last_forces = FailureCount(tolerance), attempt.memory.last_forces

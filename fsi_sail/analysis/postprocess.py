@@ -11,8 +11,15 @@ import numpy as np
 from fsi_sail.analysis.design import Design
 from fsi_sail.analysis.forces import centre_of_effort, coefficient, resolved, resultant
 from fsi_sail.analysis.meshes import add_fields, flying_mesh
+from fsi_sail.analysis.rig_report import (
+    rig_controls,
+    rig_status,
+    with_safety_factors,
+    yield_warnings,
+)
 from fsi_sail.analysis.status import judge
 from fsi_sail.analysis.stripes import cloth_deflection, measure_stripes
+from fsi_sail.analysis.windage import windage
 from fsi_sail.case import Case
 from fsi_sail.coupling.loop import Outcome
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
@@ -54,10 +61,15 @@ def gather(
             **resolved(*totals, wind, design.upright, design.areas[name]),
             "weight": assembly.weight[part.nodes].sum(axis=0).tolist(),
             "reaction": shape.reactions[part.nodes].sum(axis=0).tolist(),
+            "cloth_area": float(part.surface.point_areas.sum()),
+            "trim": design.controls.get(name, {}),
             **_shape(part, shape.displacement[part.points], design.heeling[:, 2], scene),
             "span": _plain(of_aero.spans.get(name, {})),
             "luffing": cast(LuffingSummary, vars(luffing)) if luffing else None,
         }
+        if design.standing and name in design.standing.berths:
+            # Mast and stays hold the sail as well as the deck does, with whatever is left over.
+            own["reaction"] = (-totals[0] - own["weight"]).tolist()
         added = {**of_aero.surfaces.get(name, {}), **of_structure.surfaces.get(name, {})}
         surfaces[name] = _plain(added) | own
         meshes[name] = _mesh(part, outcome, reports, scene)
@@ -69,16 +81,28 @@ def gather(
         for key, drag in aero_totals.items()
         if key.endswith("_drag") and drag is not None
     }
-    warnings = [*verdict.warnings, *of_aero.warnings, *of_structure.warnings, *design.warnings]
+    members = with_safety_factors(design, _plain(of_structure.members))
+    status = rig_status(members, verdict.status)
+    failures = [*of_structure.warnings] if status != verdict.status else []
+    warnings = [*failures, *verdict.warnings, *of_aero.warnings, *of_structure.warnings]
+    warnings += [*yield_warnings(design, members), *design.warnings]
+    flying = assembly.points + shape.displacement
+    weight, weight_moment = resultant(flying, structure.weight, about)
+    reaction, reaction_moment = resultant(flying, shape.reactions, about)
+    reaction_moment += np.sum([m.get("moment") or [0.0] * 3 for m in _supports(members)], axis=0)
+    of_rig = length(shape.displacement[assembly.standing_nodes]).max(initial=0.0)
+    drags = windage(design, flying[assembly.standing_nodes], wind, about, area)
     summary: Summary = {
         "format": FORMAT,
         "name": case.name,
-        "status": verdict.status,
+        "status": status,
         "iterations": len(outcome.history),
         "warnings": list(dict.fromkeys([*warnings, *case.warnings])),
         **resolved(force, moment, wind, design.upright, area),
         "centre_of_effort": centre_of_effort(force, moment, about, design),
-        "max_deflection": max(surface["max_deflection"] for surface in surfaces.values()),
+        "max_deflection": max(
+            (s["max_deflection"] for s in surfaces.values()), default=float(of_rig)
+        ),
         "upright": design.upright,
         "reference_point": about.tolist(),
         "wind": {
@@ -92,13 +116,23 @@ def gather(
         "aero": {**aero_totals, "solver": aero.solver.name},
         "structure": {**_plain(of_structure.totals), "solver": structure.solver.name},
         "surfaces": surfaces,
-        "rig": _plain(of_structure.members),
+        "rig": members,
+        "rig_trim": rig_controls(design),
+        "reaction": reaction.tolist(),
+        "reaction_moment": reaction_moment.tolist(),
+        "weight": weight.tolist(),
+        "weight_moment": weight_moment.tolist(),
+        "windage": drags if len(drags) > 1 else {},
         "history": [_plain(vars(line)) for line in outcome.history],
         "case": _plain(case.to_dict()),
         "versions": _versions(),
         "seconds": 0.0,  # `run` sets this last of all.
     }
     return Result(dict(summary), meshes, scene)
+
+
+def _supports(members: Mapping[str, Any]) -> list[Any]:
+    return [member for member in members.values() if member.get("role") == "support"]
 
 
 def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> ShapeSummary:

@@ -1,19 +1,22 @@
 """Reading a case file into a checked `Case`."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from fsi_sail.case.limits import check_surface_count
 from fsi_sail.case.overrides import join_key, overridden
 from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.case.toml import read_toml
 from fsi_sail.case.validation import checked, files_in
 from fsi_sail.case.wind import onset_wind
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.errors import InputError, located, suggest
-from fsi_sail.files import read_text, write_atomically
+from fsi_sail.files import write_atomically
+from fsi_sail.geometry.rigging.hull import HullTable
+from fsi_sail.geometry.rigging.standing.tables import RigTable
 from fsi_sail.interface.kinds import SurfaceKind
 from fsi_sail.interface.registry import Catalogue, registry
 from fsi_sail.interface.solvers import AeroSolver, Choice, Solver, StructureSolver
@@ -23,7 +26,7 @@ from fsi_sail.settings.schema import keys_of, respelt
 
 FORMAT = 1  # Exact: the version of the case file's format.
 _TABLES: tuple[str, ...] = ("wind", "boat", "kite", "reference", "aero", "structure", "coupling")
-_TABLES += ("materials", "surfaces", "optimise")
+_TABLES += ("hull", "rig", "materials", "surfaces", "optimise")
 _KEYS = ("format", "name", *_TABLES)
 _WINDS = (("wind.speed", "wind.angle"), ("wind.true_speed", "wind.true_angle"))
 
@@ -45,6 +48,7 @@ class Case:
     - `surfaces`: the settings of each surface, by name.
     - `files`: the files that the case reads, by key path.
     - `warnings`: the sentences that reading the case gave rise to.
+    - `rig`, `hull`: the settings of those tables, or None if the case has none.
     """
 
     name: str
@@ -61,6 +65,8 @@ class Case:
     warnings: tuple[str, ...]
     _data: dict[str, Any]
     _folder: Path
+    rig: RigTable | None = None
+    hull: HullTable | None = None
 
     def __repr__(self) -> str:
         solvers = f"{self.aero.solver.name} + {self.structure.solver.name}"
@@ -106,15 +112,7 @@ def load_case(
         raise InputError(f"load_case takes a file's name or a dict, not {source!r}")
     path = Path(source)
     with located(file=path):
-        try:
-            data = tomllib.loads(read_text(path))
-        except InputError:
-            raise
-        except (ValueError, RecursionError) as error:
-            raise InputError(
-                f"is not valid TOML: {error}. Write key = value, with text and units in quotes "
-                "and decimals with a point."
-            ) from None
+        data = read_toml(path)
         return _read(_changed(data, overrides or {}), path, path.absolute().parent)
 
 
@@ -145,14 +143,14 @@ def _read(data: dict[str, Any], path: Path | None, folder: Path) -> Case:
     boat = checked(Boat, data.get("boat", {}), "boat", folder)
     mover = checked(KiteMotion, data["kite"], "kite", folder) if "kite" in data else boat
     wind = Wind()
-    if aero.solver.needs_wind or data.get("wind"):
+    if (aero.solver.needs_wind and "rig" not in data) or data.get("wind"):
         table = checked(WindTable, data.get("wind", {}), "wind", folder)
         wind = onset_wind(table, mover, reference)
 
     materials = {name: offer.part for name, offer in plugins.materials.offers.items()}
     for name, given in data.get("materials", {}).items():
         materials[name] = checked(Material, given, join_key(["materials", name]), folder)
-    surfaces = {name: _kind(name, data["surfaces"], folder) for name in data["surfaces"]}
+    surfaces = {name: _kind(name, data["surfaces"], folder) for name in data.get("surfaces", {})}
     settings = {"aero": aero.options, "structure": structure.options, "surfaces": surfaces}
     return Case(
         name=data.get("name", path.stem if path else "case"),
@@ -169,6 +167,8 @@ def _read(data: dict[str, Any], path: Path | None, folder: Path) -> Case:
         warnings=tuple(warnings),
         _data=data,
         _folder=folder,
+        rig=checked(RigTable, data["rig"], "rig", folder) if "rig" in data else None,
+        hull=checked(HullTable, data["hull"], "hull", folder) if "hull" in data else None,
     )
 
 
@@ -188,8 +188,11 @@ def _check_outline(data: dict[str, Any]) -> None:
         raise InputError(f"found {data['name']!r}; give text in quotes", key="name")
     if "boat" in data and "kite" in data:
         raise InputError("a case moves as a boat or as a kite; remove one table", key="kite")
-    if not data.get("surfaces"):
+    if "kite" in data and (table := next((key for key in ("rig", "hull") if key in data), None)):
+        raise InputError("belongs to a boat, and this case is a kite's; remove one", key=table)
+    if not data.get("surfaces") and "rig" not in data:
         raise InputError("there are none; add a table such as [surfaces.main]", key="surfaces")
+    check_surface_count(data.get("surfaces", {}))
 
 
 def _choice(

@@ -17,6 +17,7 @@ from fsi_sail.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from fsi_sail.geometry.rigging.estimates import Estimates
     from fsi_sail.model.surface import Surface
 
 
@@ -32,7 +33,9 @@ def check(
     """Show what a case was understood to mean, without solving it."""
     case = read_case(case_file, overrides)
     from fsi_sail.analysis.steady import prepare
+    from fsi_sail.files.protection import check_targets
 
+    check_targets([None if no_pictures else out or f"{case_file.stem}-check.png"])
     design, _, _ = prepare(case)
     say, wind = console().print, case.wind
     say(f"{case.name}: {case.aero.solver.name} + {case.structure.solver.name}", style="bold")
@@ -66,6 +69,7 @@ def check(
         for title, members in groups.items():
             if members:
                 say(f"{surface.name} {title}: {', '.join(member.name for member in members)}")
+    _print_figures(design.estimates)
     if not no_pictures:
         from fsi_sail.view.plots.picture import write_picture
         from fsi_sail.view.scene.staging import stage_design
@@ -75,6 +79,24 @@ def check(
             f"Written to {write_picture(stage, stage.look(), out or f'{case_file.stem}-check.png')}"
         )
     print_warnings([*design.warnings, *case.warnings])
+
+
+def _print_figures(estimates: "Estimates") -> None:
+    """Show each figure of the hull and rig, and whether the case gave it."""
+    from fsi_sail.settings.units import size_of
+
+    def written(value: Any, unit: str) -> str:
+        if isinstance(value, tuple):
+            return f"[{', '.join(written(item, unit) for item in value)}]"
+        return value if isinstance(value, str) else f"{value / size_of(unit):z.4g}"
+
+    rows = [
+        [key, f"{written(value, unit)} {unit}".strip(), "estimated" if estimated else "given"]
+        for key, (value, unit, estimated) in sorted(estimates.figures.items())
+    ]
+    if rows:
+        console().print()
+        print_table(["setting", "value", ""], rows, words=3)
 
 
 def _edge_lengths(surface: "Surface") -> list[str]:

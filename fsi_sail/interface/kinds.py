@@ -9,6 +9,7 @@ from pydantic import Field
 
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.interface.solvers import Size
+from fsi_sail.model.berth import Berth
 from fsi_sail.model.materials import Material
 from fsi_sail.model.surface import DEFAULT_PANELS, Surface
 from fsi_sail.model.wind import Wind
@@ -29,6 +30,8 @@ class Site:
     """False under a rigid structure, when cloth and working rig may be left out."""
     needs_coordinates: bool = True
     """False under a load that is not a flow, when a mesh need not be given u and v."""
+    berth: Berth | None = None
+    """A sail's place on the case's [rig], if there is one."""
 
     def material(self, name: str | None, key: str = "material") -> Material:
         """Return a material, or raise an `InputError` that suggests the likely name.

@@ -6,7 +6,7 @@ meaning of every key.
 
 from typing import Any, Literal, TypedDict
 
-Status = Literal["converged", "luffing", "not_converged"]
+Status = Literal["converged", "luffing", "not_converged", "buckled", "broken"]
 SolverValues = dict[str, Any]
 """Plain values whose keys a solver chooses."""
 
@@ -67,6 +67,8 @@ class SurfaceSummary(ForceSummary, ShapeSummary):
     kind: str
     weight: list[float]
     reaction: list[float]
+    cloth_area: float
+    trim: dict[str, float]
     span: SolverValues
     luffing: LuffingSummary | None
 
@@ -109,6 +111,12 @@ class Summary(ForceSummary):
     structure: SolverValues
     surfaces: dict[str, SurfaceSummary]
     rig: dict[str, SolverValues]
+    rig_trim: dict[str, float]
+    reaction: list[float]
+    reaction_moment: list[float]
+    weight: list[float]
+    weight_moment: list[float]
+    windage: dict[str, ForceSummary]
     history: list[IterationSummary]
     case: dict[str, Any]
     versions: dict[str, str]
@@ -166,6 +174,18 @@ class ResultAttributes:
     """Each surface's forces and shape, by name."""
     rig: dict[str, SolverValues]
     """The loads in each member of the rig, by name."""
+    rig_trim: dict[str, float]
+    """The controls of a [rig] as they were flown, in the keys of `rig.trim`."""
+    reaction: list[float]
+    """The boat's total force on the rig and the surfaces, N."""
+    reaction_moment: list[float]
+    """Its moment about `reference_point`, N m."""
+    weight: list[float]
+    """The weight of the rig and the surfaces, N."""
+    weight_moment: list[float]
+    """Its moment about `reference_point`, N m."""
+    windage: dict[str, ForceSummary]
+    """The air's load on a [rig] and a [hull], by part. It is not included in `force`."""
     history: list[IterationSummary]
     """The residuals and force of each iteration."""
     case: dict[str, Any]

@@ -6,7 +6,7 @@ length taken in from the mark: a negative one is eased.
 
 from pydantic import Field
 
-from fsi_sail.settings.schema import Angle, Force, Length, Settings
+from fsi_sail.settings.schema import Angle, Force, Length, Number, Settings
 
 _SHEETING = "The foot's angle to leeward of the centreline, seen from above."
 _LEAST, _MOST = -15, 90  # Guessed: degrees, from a backed sail to one that is squared off.
@@ -23,6 +23,13 @@ class Trim(Settings):
         description="The length of sheet hauled in from its mark; negative eases it.",
     )
     leech_line: Force = Field(0, ge=0, le=2000, description="The tension put on the leech line.")
+    reef: Number = Field(
+        0,
+        ge=0,
+        le=0.8,
+        description="The share of a mainsail's luff that is taken in, or of a headsail's foot that "
+        "is rolled away.",
+    )
 
 
 class MainTrim(Trim):
@@ -56,7 +63,7 @@ class MainTrim(Trim):
         0,
         ge=-0.2,
         le=0.6,
-        description="How far the middle of the mast bows forward of the luff as it was cut.",
+        description="How far the middle of the mast bows forward, on a sail without a [rig].",
     )
 
 
@@ -81,7 +88,8 @@ class JibTrim(Trim):
         None,
         gt=0,
         le=1e6,
-        description="The stay's tension with no wind; 450 N for each m2 of sail if not given.",
+        description="The stay's tension with no wind. If not given, it is what a [rig]'s tune "
+        "makes it, or else 450 N for each m2 of sail.",
     )
 
 

@@ -37,18 +37,29 @@ def rig_mainsail(rigger: Rigger, trim: MainTrim, mast: Mast, boom: Boom, sheet: 
     spar = _step_mast(rigger, mast, trim.mast_bend)
     heel, gooseneck = spar[:2]
     rigger.hoist(spar[1:], cunningham=trim.cunningham)
+    _, clew = add_boom(rigger, trim, boom, gooseneck, heel)
+    car = traveller_car(sail, rigger.given_lead(sheet), trim.traveller, _HEEL * sail.foot)
+    rigger.sheet("traveller", clew, car, sheet, trim.sheet)
 
+
+def add_boom(
+    rigger: Rigger, trim: MainTrim, boom: Boom, gooseneck: int, heel: int, mass: float = 0.0
+) -> tuple[Ints, int]:
+    """Add a boom of `mass` kg/m with its outhaul, and a vang to the node `heel`.
+
+    Returns the boom's nodes, and the one under the clew.
+    """
+    sail = rigger.sail
     nodes = np.append(gooseneck, rigger.add(sail.tack + _BOOM[:, None] * (sail.clew - sail.tack)))
     bending = boom.bending or _BOOM_BENDING * sail.area * sail.foot**3
-    rigger.beams.append(Beam("boom", nodes, _SPAR_STIFFNESS * sail.area, bending, role="boom"))
+    stiffness = _SPAR_STIFFNESS * sail.area
+    rigger.beams.append(Beam("boom", nodes, stiffness, bending, role="boom", mass=mass))
     clew = sail.edges["foot"][-1:]
     rigger.slides.append(Slide("clew", clew, nodes[None, _CLEW:], _CLEW_SLIDE * sail.foot))
     check_stretch("outhaul", trim.outhaul, "foot", sail.foot)
     rigger.rope("outhaul", (clew[0], nodes[-1]), trim.outhaul)
     rigger.rope("vang", (nodes[_VANG], heel), trim.vang, _VANG_STIFFNESS * sail.area)
-
-    car = rigger.given_lead(sheet)
-    rigger.sheet("traveller", nodes[_CLEW], _car(sail, car, trim.traveller), sheet, trim.sheet)
+    return nodes, int(nodes[_CLEW])
 
 
 def _heel(sail: SheetedSail) -> Floats:
@@ -84,12 +95,14 @@ def _step_mast(rigger: Rigger, mast: Mast, bend: float) -> Ints:
     return nodes
 
 
-def _car(sail: SheetedSail, given: Floats | None, to_windward: float) -> Floats:
+def traveller_car(
+    sail: SheetedSail, given: Floats | None, to_windward: float, drop: float
+) -> Floats:
     """Return the position of the traveller's car, whose track is an arc about the mast.
 
     The car follows the boom as far as the track lets it; beyond, the vang holds the leech.
+    Unless the car's place is `given`, the track lies `drop` m below the boom.
     """
-    drop = _HEEL * sail.foot
     centre = sail.tack + sail.up * ((sail.clew - sail.tack) @ sail.up - drop)
     x, y, z = (sail.clew - drop * sail.up if given is None else given) - centre
     radius, bearing = math.hypot(x, y), math.atan2(sail.leeward * y, x)

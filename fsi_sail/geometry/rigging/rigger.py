@@ -5,24 +5,30 @@ import numpy as np
 from fsi_sail.errors import InputError
 from fsi_sail.geometry.rigging.hardware import Sheet
 from fsi_sail.geometry.rigging.sheeted import SheetedSail, girths, segments
-from fsi_sail.model.rig import Beam, Cable, Outline, Rig, Slide, Support
+from fsi_sail.model.rig import Beam, Cable, Contact, Outline, Rig, Slide, Support, Tie
 from fsi_sail.numerics.arrays import Floats, Ints, length, unit
 
 # Guessed: estimates for a 45 ft yacht, scaled to the sail.
 _ROPE_STIFFNESS = 2e4  # EA over the sail's area
 _SNUG = 0.2  # N for each m2 of sail: a rope at its mark is just taut
-_HOIST = 3e-4  # the luff's strain with its controls at their marks
-_SLIDES = 5e6  # N/m for each metre of luff
-_SHEAVE = 0.03  # the halyard's sheave above the head, over the luff
+HOIST = 3e-4  # the luff's strain with its controls at their marks
+SLIDES = 5e6  # N/m for each metre of luff
+SHEAVE = 0.03  # the halyard's sheave above the head, over the luff
 # Guessed: the strains that a control may ask of the luff or foot, and the sheet of the leech.
 _MOST_EDGE_STRAIN, _MOST_LEECH_STRAIN = 0.03, 0.01
 
 
 class Rigger:
-    """A builder that collects the nodes and members of one sail's rig."""
+    """A builder that collects the nodes and members of one sail's rig.
 
-    def __init__(self, sail: SheetedSail) -> None:
+    `luff` is the line (k, 3) of the mast or stay, if the sail's own luff is curved to differ.
+    """
+
+    def __init__(self, sail: SheetedSail, luff: Floats | None = None) -> None:
         self.sail = sail
+        self._luff = sail.points[:, 0] if luff is None else luff
+        self.rope_stiffness = _ROPE_STIFFNESS * sail.area
+        """The EA of a rope that suits the sail, N."""
         self.points = sail.points.reshape(-1, 3)
         """The cloth's points, then the rig's."""
         self.supports: list[Support] = []
@@ -30,6 +36,8 @@ class Rigger:
         self.beams: list[Beam] = []
         self.slides: list[Slide] = []
         self.outlines: list[Outline] = []
+        self.ties: list[Tie] = []
+        self.contacts: list[Contact] = []
 
     def rig(self) -> Rig:
         """Return the rig that has been collected."""
@@ -40,6 +48,8 @@ class Rigger:
             tuple(self.beams),
             tuple(self.slides),
             tuple(self.outlines),
+            ties=tuple(self.ties),
+            contacts=tuple(self.contacts),
         )
 
     def add(self, points: Floats) -> Ints:
@@ -48,34 +58,47 @@ class Rigger:
         self.points = np.vstack([self.points, points])
         return np.arange(first, len(self.points))
 
-    def rope(
-        self, name: str, ends: tuple[int, int], hauled: float, stiffness: float | None = None
-    ) -> None:
-        """Add a rope between two nodes, with `hauled` metres taken in by the control `name`."""
+    def span(self, ends: tuple[int, int]) -> tuple[float, float]:
+        """Return the distance between two nodes in the design shape, and a rope's mark there."""
         span = float(length(self.points[ends[1]] - self.points[ends[0]]))
-        if hauled >= span:
+        return span, span
+
+    def rope(
+        self,
+        name: str,
+        ends: tuple[int, int],
+        hauled: float,
+        stiffness: float | None = None,
+        tail: float = 0.0,
+    ) -> None:
+        """Add a rope between two nodes, with `hauled` metres taken in by the control `name`.
+
+        `tail` is any length beyond its ends that may also be taken in.
+        """
+        span, mark = self.span(ends)
+        if hauled >= span + tail:
             raise InputError(
                 f"only {span:.3g} m of the {name} is out, so {hauled:.3g} m cannot be taken in; "
                 "give less",
                 key=f"trim.{name}",
             )
-        stiffness = stiffness or _ROPE_STIFFNESS * self.sail.area
-        tension = _SNUG * self.sail.area + stiffness * hauled / span
+        stiffness = stiffness or self.rope_stiffness
+        tension = _SNUG * self.sail.area + stiffness * (hauled + (span - mark)) / span
         self.cables.append(Cable(name, np.array([ends]), stiffness, tension, "sheet"))
 
     def track(self) -> Floats:
         """Return the points of a spar or stay: those of the luff, and the halyard's sheave."""
-        luff = self.sail.points[:, 0]
-        return np.vstack([luff, luff[-1] + _SHEAVE * self.sail.luff * unit(luff[-1] - luff[-2])])
+        luff = self._luff
+        return np.vstack([luff, luff[-1] + SHEAVE * self.sail.luff * unit(luff[-1] - luff[-2])])
 
     def hoist(self, track: Ints, halyard: float = 0.0, cunningham: float = 0.0) -> None:
         """Set the luff on the nodes of a `track`, between its halyard and its tack."""
         sail, luff = self.sail, self.sail.edges["luff"]
         for name, hauled in (("halyard", halyard), ("cunningham", cunningham)):
             check_stretch(name, hauled, "luff", sail.luff)
-        down = unit(sail.tack - sail.points[1, 0]) * (_HOIST * sail.luff + cunningham)
+        down = unit(sail.tack - sail.points[1, 0]) * (HOIST * sail.luff + cunningham)
         self.supports.append(Support("tack", luff[:1], displacement=down[None]))
-        stiffness = _SLIDES * sail.luff / (len(luff) - 1)
+        stiffness = SLIDES * sail.luff / (len(luff) - 1)
         self.slides.append(Slide("luff", luff[1:], segments(track[1:]), stiffness))
         self.rope("halyard", (luff[-1], track[-1]), halyard)
 
@@ -85,10 +108,13 @@ class Rigger:
         span = float(length(lead - sail.clew))
         if span < 0.01 * sail.foot:
             raise InputError("lies at the clew; move it to the deck", key="sheet.lead")
-        if lead[2] >= sail.clew[2] or (lead - sail.clew) @ (sail.clew - sail.peak) <= 0:
+        # Beyond the end of a traveller's usual track, it is the vang that holds the boom down.
+        vanged = name == "traveller" and sheet.lead is None
+        lifts = lead[2] >= sail.clew[2] or (lead - sail.clew) @ (sail.clew - sail.peak) <= 0
+        if lifts and not vanged:
             raise InputError(
                 f"a sheet led to {_place(lead)} cannot hold down the clew at {_place(sail.clew)}; "
-                "put the lead lower, and more nearly under it",
+                "put the lead lower and more nearly under it, or raise the sail's tack",
                 key="trim" if sheet.lead is None else "sheet.lead",
             )
         # However the sail is flattened, the clew stays within a leech's length of its top.

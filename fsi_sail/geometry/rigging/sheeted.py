@@ -87,3 +87,10 @@ def girths(line: Floats) -> Floats:
 def segments(nodes: Ints) -> Ints:
     """Return the connectivity (k - 1, 2) that joins each of k nodes to the next."""
     return np.column_stack([nodes[:-1], nodes[1:]])
+
+
+def rotation_between(start: Floats, end: Floats) -> Floats:
+    """Return the least rotation (3, 3) that turns the direction `start` to `end`."""
+    start, end = unit(start), unit(end)
+    turn = np.outer(end, start) - np.outer(start, end)
+    return np.eye(3) + turn + turn @ turn / (1 + start @ end)

@@ -12,7 +12,7 @@ from fsi_sail.numerics.arrays import Floats, length, unit
 # Guessed: estimates for a 45 ft yacht, scaled to the sail.
 _TENSION = 450.0  # N for each m2 of sail: 30% of the breaking load of 11 mm wire on 58 m2
 _STIFFNESS = 1.7e5  # EA over the sail's area
-_SHEET = 0.07  # from the clew to the lead, over the luff
+SHEET = 0.07  # from the clew to the lead, over the luff
 _FOOT_PULL = 0.4  # the foot's share of the load at the clew
 _ALONG_LEECH, _ALONG_FOOT = 0.2, 0.6  # the v and u of the points that those loads are aimed at
 
@@ -20,6 +20,11 @@ _ALONG_LEECH, _ALONG_FOOT = 0.2, 0.6  # the v and u of the points that those loa
 def stay_outlines(sail: SheetedSail) -> list[Outline]:
     """Return the stay to draw beside a sail with pinned edges."""
     return [Outline("forestay", "stay", sail.points[:, 0])]
+
+
+def stay_tension(trim: JibTrim, area: float) -> float:
+    """Return the tension in no wind of the stay of a sail that has a rig of its own, N."""
+    return trim.forestay_tension or _TENSION * area
 
 
 def rig_jib(rigger: Rigger, trim: JibTrim, stay: Stay, sheet: Sheet) -> None:
@@ -30,19 +35,19 @@ def rig_jib(rigger: Rigger, trim: JibTrim, stay: Stay, sheet: Sheet) -> None:
     stiffness = stay.stiffness or _STIFFNESS * sail.area
     # The tension is that of the straight wire; laid along a curved luff it has stretched.
     stretch = girths(points)[-1] / float(length(points[-1] - points[0])) - 1
-    tension = (trim.forestay_tension or _TENSION * sail.area) + stiffness * stretch
+    tension = stay_tension(trim, sail.area) + stiffness * stretch
     rigger.cables.append(Cable("forestay", segments(nodes), stiffness, tension, "stay"))
     rigger.supports += [Support("stemhead", nodes[:1]), Support("hounds", nodes[-1:])]
     rigger.hoist(nodes, halyard=trim.halyard)
 
     lead = rigger.given_lead(sheet)
     if lead is None:
-        lead = sail.clew + _SHEET * sail.luff * _pull(sail)
+        lead = sail.clew + SHEET * sail.luff * sheet_direction(sail)
     aft = unit((sail.clew - sail.tack) * [1, 1, 0])
     rigger.sheet("lead", sail.nodes[0, -1], lead + trim.lead * aft, sheet, trim.sheet)
 
 
-def _pull(sail: SheetedSail) -> Floats:
+def sheet_direction(sail: SheetedSail) -> Floats:
     """Return the sheet's direction that balances a taut leech and foot at the clew."""
     u = np.linspace(0, 1, sail.nodes.shape[1])
     leech = sail.clew - _interpolated(sail.points[:, -1], sail.spanwise, _ALONG_LEECH)

@@ -9,22 +9,24 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.rigging.berthed import BerthedRigger, set_headsail, set_mainsail
 from fsi_sail.geometry.rigging.controls import EitherTrim, JibTrim, MainTrim, Trim
 from fsi_sail.geometry.rigging.hardware import Boom, Mast, Sheet, Stay
 from fsi_sail.geometry.rigging.mast import rig_mainsail, spar_outlines
 from fsi_sail.geometry.rigging.rigger import Rigger
 from fsi_sail.geometry.rigging.sheeted import SheetedSail
-from fsi_sail.geometry.rigging.stay import rig_jib, stay_outlines
-from fsi_sail.geometry.sails import panels, reinforcement
+from fsi_sail.geometry.rigging.stay import rig_jib, stay_outlines, stay_tension
+from fsi_sail.geometry.sails import cut, panels, reinforcement
 from fsi_sail.geometry.sails.hardware import Batten, Patches, Tapes
 from fsi_sail.geometry.sails.mould import sheeted
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.aerofoil import Profile, ProfileKeys
+from fsi_sail.model.berth import Berth
 from fsi_sail.model.materials import Material
 from fsi_sail.model.rig import Cloth, Outline, Rig, Support
 from fsi_sail.model.surface import Grid, Surface, upright_area
 from fsi_sail.numerics.arrays import Floats, Ints, unit
-from fsi_sail.settings.schema import Angle, AnyCase, Edge, OneOrMore, Settings, Tension
+from fsi_sail.settings.schema import Angle, AnyCase, Edge, Length, OneOrMore, Settings, Tension
 
 _PINNED: tuple[Edge, ...] = ("luff", "foot", "head")
 _UNSUPPORTED_ROACH = 0.02  # Guessed: the most roach, over the foot, that stands without battens.
@@ -53,7 +55,12 @@ class Sail(ProfileKeys, SurfaceKind):
     rig: Annotated[Literal["pinned", "working"], AnyCase] = Field(
         "pinned",
         description='"pinned" holds the edges in place. "working" sets the sail on spars, stay '
-        "and sheets, which all the trim controls act on.",
+        "and sheets, which all the trim controls act on. With a [rig] it is the default.",
+    )
+    luff_curve: Length | Annotated[Literal["auto"], AnyCase] | None = Field(
+        None,
+        description="The mast's bend, or the stay's sag, on which the sail has its moulded shape. "
+        '"auto" matches the rig as it is tuned at the dock.',
     )
     held: Annotated[tuple[Edge, ...], OneOrMore] | None = Field(
         None, description="The pinned edges; the luff, foot and head if not given."
@@ -108,6 +115,13 @@ class Sail(ProfileKeys, SurfaceKind):
     def _profile(self) -> Profile:
         return self.profile()
 
+    def _is_headsail(self) -> bool:
+        return False
+
+    def _takes_rig(self) -> bool:
+        """Say whether a case's [rig] is laid out to carry this surface."""
+        return True
+
     def build(self, site: Site) -> Surface:
         """Return the design shape, sheeted to leeward, with its cloth, reinforcement and rig.
 
@@ -116,10 +130,18 @@ class Sail(ProfileKeys, SurfaceKind):
         self._check_choices(site)
         columns, rows = self.size.cells
         u = np.linspace(0, 1, columns + 1)
-        battens = self._battens()
+        battens, berth = self._battens(), site.berth
+        if self.trim.reef:
+            battens = cut.reefed_battens(battens, self.trim.reef, self._is_headsail())
         v, batten_rows = reinforcement.batten_rows(battens, rows)
-        design = self.design(u, v)
-        sail = self._sheeted(design, v, site.wind.leeward)
+        design = self._reefed(u, v)
+        if berth is not None:
+            design = design @ berth.rotation.T + berth.shift
+        sail = moulded = self._sheeted(design, v, site.wind.leeward)
+        if self.luff_curve is not None and site.flexible:
+            curve = self._luff_curve(design, moulded, berth)
+            curved = cut.with_luff_curve(design, curve, self._is_headsail(), berth is not None)
+            sail = self._sheeted(curved, v, site.wind.leeward)
         surface = Surface.from_grid(
             site.name,
             sail.points,
@@ -132,7 +154,7 @@ class Sail(ProfileKeys, SurfaceKind):
             untrimmed_area=upright_area(design[:, 0], design[:, -1]),
         )
         if not site.flexible:
-            rig = Rig(outlines=tuple(self._outlines(sail)))
+            rig = Rig(outlines=tuple(self._drawn_spars(sail, berth)))
             return replace(surface, rig=rig, warnings=tuple(self._idle_controls(site.name)))
 
         material = site.material(self.material)
@@ -145,8 +167,34 @@ class Sail(ProfileKeys, SurfaceKind):
             warnings += (
                 f"{site.name}: its roach of {sail.roach:.2g} m has no battens to hold it up.",
             )
-        rig = self._rig(sail, material, battens, batten_rows)
+        rigger = Rigger(sail, moulded.points[:, 0]) if berth is None else BerthedRigger(sail, berth)
+        rig = self._rig(rigger, material, battens, batten_rows)
         return replace(surface, cloth=cloth, rig=rig, warnings=warnings)
+
+    def _reefed(self, u: Floats, v: Floats) -> Floats:
+        if not self.trim.reef:
+            return self.design(u, v)
+        if self._is_headsail():
+            return cut.reefed_on_stay(self.design(u, v), self.trim.reef)
+        return cut.reefed_on_mast(self.design, u, v, self.trim.reef)
+
+    def _luff_curve(self, design: Floats, sail: SheetedSail, berth: Berth | None) -> Floats:
+        """Return the bend or sag at each row that the sail is cut for, m."""
+        share = (1 - self.trim.reef) ** 2  # A part of a parabola is that much less deep.
+        if not isinstance(self.luff_curve, str):
+            return cut.bow(design, share * (self.luff_curve or 0.0))
+        if self._is_headsail():
+            assert isinstance(self.trim, JibTrim)
+            tension = berth.tension if berth else stay_tension(self.trim, sail.area)
+            whole = cut.working_sag(sail.luff / share**0.5, sail.area / share, tension)
+            return cut.bow(design, share * whole)
+        if berth is None:
+            return cut.bow(design, getattr(self.trim, "mast_bend", 0.0))
+        return cut.tuned_bend(design, berth) + cut.bow(design, share * berth.working_bend)
+
+    def _drawn_spars(self, sail: SheetedSail, berth: Berth | None) -> list[Outline]:
+        """Return the spars to draw beside a sail that is not working, less those of a [rig]."""
+        return [line for line in self._outlines(sail) if berth is None or line.role == "boom"]
 
     def _sheeted(self, design: Floats, v: Floats, leeward: int) -> SheetedSail:
         points = sheeted(design, self.trim.sheet_angle)
@@ -184,16 +232,16 @@ class Sail(ProfileKeys, SurfaceKind):
         return panels.patched(cloth, sail, centres, self.patches or Patches())
 
     def _rig(
-        self, sail: SheetedSail, material: Material, battens: tuple[Batten, ...], rows: Ints
+        self, rigger: Rigger, material: Material, battens: tuple[Batten, ...], rows: Ints
     ) -> Rig:
-        rigger = Rigger(sail)
+        sail = rigger.sail
         held: tuple[str, ...] = ()
         if self.rig == "working":
             self._fit(rigger)
         else:
             held = tuple(dict.fromkeys(_PINNED if self.held is None else self.held))
             rigger.supports += [Support(edge, sail.edges[edge]) for edge in held]
-            rigger.outlines += self._outlines(sail)
+            rigger.outlines += self._drawn_spars(sail, getattr(rigger, "berth", None))
         rigger.beams += reinforcement.batten_beams(sail, battens, rows)
         if self.headboard and "head" not in held:
             rigger.beams += reinforcement.headboard(sail)
@@ -217,10 +265,11 @@ class Sail(ProfileKeys, SurfaceKind):
             return
         if self.held == ():
             raise InputError('holds the sail nowhere; list edges, such as "luff"', key="held")
-        pinned = {"trim.sheet_angle", "mast.diameter"}
+        pinned = {"trim.sheet_angle", "trim.reef", "mast.diameter"}
         if "leech" not in (self.held or ()):
             pinned.add("trim.leech_line")
-        for key in self._changed("trim", "sheet", "mast", "boom", "stay"):
+        changed = list(self._changed("trim", "sheet", "mast", "boom", "stay"))
+        for key in changed + ["luff_curve"] * bool(self.luff_curve):
             if key not in pinned:
                 raise InputError(
                     'cannot act on pinned edges; give this sail rig = "working", or remove it',
@@ -237,7 +286,9 @@ class Sail(ProfileKeys, SurfaceKind):
                         yield f"{table}.{key}"
 
     def _idle_controls(self, name: str) -> Iterable[str]:
-        idle = [key for key in self._changed("trim") if key != "trim.sheet_angle"]
+        idle = [
+            key for key in self._changed("trim") if key not in ("trim.sheet_angle", "trim.reef")
+        ]
         if idle:
             yield f"{name}: a rigid sail keeps its shape, so {', '.join(idle)} cannot act."
 
@@ -258,7 +309,10 @@ class MastSail(Sail):
         return spar_outlines(sail)
 
     def _fit(self, rigger: Rigger) -> None:
-        rig_mainsail(rigger, self.trim, self.mast, self.boom, self.sheet)
+        if isinstance(rigger, BerthedRigger):
+            set_mainsail(rigger, self.trim, self.boom, self.sheet)
+        else:
+            rig_mainsail(rigger, self.trim, self.mast, self.boom, self.sheet)
 
     def _profile(self) -> Profile:
         return self.profile(mast=self.mast.diameter)
@@ -282,7 +336,13 @@ class StaySail(Sail):
         return stay_outlines(sail)
 
     def _fit(self, rigger: Rigger) -> None:
-        rig_jib(rigger, self.trim, self.stay, self.sheet)
+        if isinstance(rigger, BerthedRigger):
+            set_headsail(rigger, self.trim, self.sheet)
+        else:
+            rig_jib(rigger, self.trim, self.stay, self.sheet)
+
+    def _is_headsail(self) -> bool:
+        return True
 
 
 class EitherSail(MastSail, StaySail):
@@ -306,6 +366,9 @@ class EitherSail(MastSail, StaySail):
 
     def _fit(self, rigger: Rigger) -> None:
         (StaySail if self.on_stay() else MastSail)._fit(self, rigger)
+
+    def _is_headsail(self) -> bool:
+        return self.on_stay()
 
     def _is_always_battened(self) -> bool:
         return self.rig == "working" and not self.on_stay()

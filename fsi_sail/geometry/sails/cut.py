@@ -1,0 +1,108 @@
+"""Changes to a sail's mould before it is sheeted: the luff curve that it is cut with, and reefs.
+
+Arrays of points are indexed [spanwise, chordwise, xyz], with leeward at +y.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from fsi_sail.errors import InputError
+from fsi_sail.geometry.rigging.sheeted import rotation_between
+from fsi_sail.geometry.sails.hardware import Batten
+from fsi_sail.model.berth import Berth
+from fsi_sail.numerics.arrays import Floats, length, unit
+
+Mould = Callable[[Floats, Floats], Floats]
+
+_GREATEST_CURVE = 0.06  # Guessed: over the luff; twice what the bendiest dinghy's sail is cut with.
+# Fitted: to the sag that the solver finds on the forestays of four sloops beating in 12 kn of true
+# wind. A headsail pulls across its stay with this many N for each m2, and sailing adds the second
+# figure to the stay's tension.
+_STAY_LOAD, _ADDED_TENSION = 50.0, 120.0
+_GREATEST_SAG = 0.025  # Guessed: over the luff; a sailmaker would ask for a tighter stay.
+_LOWEST_BATTEN = 0.03  # Guessed: a batten below this height goes into the reef.
+_NARROWEST = 0.3  # Guessed: the least share of a chord that a hollow luff may leave.
+
+
+def reefed_on_mast(mould: Mould, u: Floats, v: Floats, reef: float) -> Floats:
+    """Return the sail above the share `reef` of its luff, lowered until it starts at the tack."""
+    points = mould(u, np.append(0.0, reef + (1 - reef) * v))
+    return points[1:] + points[0, 0] - points[1, 0]
+
+
+def reefed_on_stay(points: Floats, reef: float) -> Floats:
+    """Return a headsail with the share `reef` of its foot rolled round its luff.
+
+    What is left is similar to the whole, and its clew has moved straight towards the luff.
+    """
+    tack, up = points[0, 0], unit(points[-1, 0] - points[0, 0])
+    centre = tack + max((points[0, -1] - tack) @ up, 0) * up
+    return centre + (1 - reef) * (points - centre)
+
+
+def reefed_battens(battens: Sequence[Batten], reef: float, on_stay: bool) -> tuple[Batten, ...]:
+    """Return the battens that a reef leaves, placed and sized on the reefed sail."""
+    if on_stay:
+        lengths = [batten.length and batten.length * (1 - reef) for batten in battens]
+        return tuple(
+            b.model_copy(update={"length": n}) for b, n in zip(battens, lengths, strict=True)
+        )
+    moved = (b.model_copy(update={"height": (b.height - reef) / (1 - reef)}) for b in battens)
+    return tuple(batten for batten in moved if batten.height > _LOWEST_BATTEN)
+
+
+def luff_shares(points: Floats) -> Floats:
+    """Return how far each row lies along the straight line from tack to head, from 0 to 1."""
+    luff = points[:, 0] - points[0, 0]
+    return luff @ luff[-1] / (luff[-1] @ luff[-1])
+
+
+def bow(points: Floats, depth: float) -> Floats:
+    """Return a parabola along the luff, which is 0 at its ends and `depth` in the middle."""
+    shares, luff = luff_shares(points), float(length(points[-1, 0] - points[0, 0]))
+    if abs(depth) > _GREATEST_CURVE * luff:
+        raise InputError(
+            f"{depth:.3g} m is over {_GREATEST_CURVE:.0%} of a luff of {luff:.3g} m; give less",
+            key="luff_curve",
+        )
+    return 4 * depth * shares * (1 - shares)
+
+
+def tuned_bend(points: Floats, berth: Berth) -> Floats:
+    """Return how far the tuned mast bows forward of the line from tack to head, at each row."""
+    luff, track = points[:, 0], berth.points[berth.track]
+    up = unit(track[-1] - track[0])
+    forward = np.array([-up[2], 0, up[0]])
+    moved = np.interp(luff @ up, track @ up, (berth.tuned[berth.track] - track) @ forward)
+    return moved - moved[0] - luff_shares(points) * (moved[-1] - moved[0])
+
+
+def working_sag(luff: float, area: float, tension: float) -> float:
+    """Return the sag (m) in a moderate breeze of a stay that has this `tension` (N) in no wind."""
+    sag = _STAY_LOAD * area * luff / (8 * (tension + _ADDED_TENSION * area))
+    return min(sag, _GREATEST_SAG * luff)
+
+
+def with_luff_curve(points: Floats, curve: Floats, on_stay: bool, replaces: bool) -> Floats:
+    """Return the sail that has its moulded sections when its mast or stay is bent by `curve`.
+
+    A mast bends forward, and a stay sags the way that the cloth leaves it. The leech stays where
+    it is, and each section is scaled and turned to reach the new luff. The curve is added to any
+    that the luff was drawn with, unless it `replaces` that.
+    """
+    tack, up = points[0, 0], unit(points[-1, 0] - points[0, 0])
+    middle = points[len(points) // 2]
+    pull = middle[1] - middle[0] if on_stay else tack - points[0, -1]
+    luff = points[:, 0]
+    if replaces:
+        luff = tack + np.outer((luff - tack) @ up, up)
+    luff = luff + np.outer(curve, unit(pull - (pull @ up) * up))
+    rows = []
+    for row, front in zip(points, luff, strict=True):
+        old, new = row[0] - row[-1], front - row[-1]
+        if old @ new < _NARROWEST * old @ old:
+            raise InputError("takes away most of the sail's width; give less", key="luff_curve")
+        turned = (row - row[-1]) @ rotation_between(old, new).T
+        rows.append(row[-1] + turned * length(new) / length(old))
+    return np.array(rows)

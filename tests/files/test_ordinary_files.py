@@ -160,6 +160,12 @@ def test_a_title_gives_the_reynolds_number(saved, title):
     assert np.exp(table.log_reynolds) == pytest.approx([1.5e6])
 
 
+def test_a_reynolds_number_that_varies_with_lift_is_filed_at_the_median(saved):
+    title = "2 2 Reynolds number ~ 1/sqrt(CL)\nMach = 0.000 Re = 0.100 e 6"
+    table = read_polar(saved(f"{title}\nalpha,cl,cd\n0,0.1,0.01\n2,0.25,0.01\n4,0.4,0.01\n"))
+    assert np.exp(table.log_reynolds) == pytest.approx([2e5])
+
+
 def test_polar_rows_that_are_dropped_or_averaged_are_reported(saved):
     rows = "0,0.2,0.01\n4,0.6,0.01\n4,0.4,0.01\n8,1,0.02\n9,1,-0.1\n"
     with file_warnings() as warnings:

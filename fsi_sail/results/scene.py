@@ -16,7 +16,7 @@ class Line:
 
     name: str
     role: str
-    """mast, boom, stay, sheet, batten, tape, cable, beam or stripe."""
+    """A member's role, such as mast, spreader, boom, shroud or sheet; or else deck or stripe."""
     design: Floats
     """(n, 3) its points in the design shape."""
     flying: Floats
@@ -93,11 +93,12 @@ def polyline(name: str, role: str, design: Floats, flying: Floats) -> Line:
 
 
 def rig_lines(assembly: Assembly, displacement: Floats) -> list[Line]:
-    """Return every outline, beam and cable of the rig, at rest and with `displacement` (n, 3)."""
+    """Return every outline, spar and cable of the rig, at rest and with `displacement` (n, 3)."""
     design, rig = assembly.points, assembly.rig
     flying = design + displacement
     lines = [polyline(o.name, o.role, o.points, o.points) for o in rig.outlines]
-    lines += [polyline(b.name, b.role, design[b.nodes], flying[b.nodes]) for b in rig.beams]
+    for rods in rig.beams, rig.spars:
+        lines += [polyline(r.name, r.role, design[r.nodes], flying[r.nodes]) for r in rods]
     for cable in rig.cables:
         nodes, segments = np.unique(cable.segments, return_inverse=True)
         ends = segments.reshape(-1, 2)

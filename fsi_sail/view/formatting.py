@@ -12,7 +12,10 @@ Summary = dict[str, Any]
 _ROUND_OFF = 1e-10
 _NEGLIGIBLE = 1e-6  # The same for a value in N, N m or mm.
 
+_SHOWN_UNITS = {"mm": 1e-3, "%": 1e-2, "MPa": 1e6}  # Exact: the sizes of those that are not SI.
+
 _STATUS = {"luffing": "Luffing: no steady shape", "not_converged": "Not converged"}
+_STATUS |= {"buckled": "The mast buckles", "broken": "A wire is past its breaking load"}
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class Readout:
         """The value in the unit that is shown, rounded, without that unit's name."""
         if self.value is None:
             return number(None)
-        value = self.value / (size_of(self.unit) if self.unit in ("mm", "%") else 1)
+        value = self.value / _SHOWN_UNITS.get(self.unit, 1)
         if self.unit in ("N", "N m", "mm") and abs(value) < 10:
             return number(value if abs(value) > _NEGLIGIBLE else 0, 3)
         return number(value) if self.decimals is None else f"{value:z,.{self.decimals}f}"
@@ -111,6 +114,8 @@ def conditions(summary: Summary) -> str:
     words = wind_words(wind["speed"], wind["angle"], wind["alpha"], summary["upright"])
     if summary["aero"]["solver"] == "pressure":
         words = "Under a given pressure"
+    if not summary["surfaces"]:
+        return f"The bare rig, as it is tuned \N{MIDDLE DOT} {summary['structure']['solver']}"
     heel = f", heel {wind['heel']:.3g}°" if wind["heel"] else ""
     solvers = f"{summary['aero']['solver']} + {summary['structure']['solver']}"
     return f"{words}{heel} \N{MIDDLE DOT} {solvers}"
@@ -127,6 +132,8 @@ def alarm(summary: Summary) -> str:
 
 def headline(summary: Summary) -> list[Readout]:
     """Return the few figures that sum up a result."""
+    if not summary["surfaces"]:
+        return rig_headline(summary)
     wanted = [("lift", "Lift", "N"), ("drag", "Drag", "N"), ("CL", "CL", ""), ("CD", "CD", "")]
     if summary["upright"]:
         wanted[:0] = [
@@ -142,4 +149,26 @@ def headline(summary: Summary) -> list[Readout]:
         figures.insert(3, Readout("centre_of_effort.2", "Centre of effort, height", centre[2], "m"))
     if deflection := summary["max_deflection"]:
         figures.append(Readout("max_deflection", "Largest deflection", deflection, "mm"))
+    if not summary["wind"]["speed"] and (of_rig := rig_headline(summary)):
+        figures = of_rig
     return [*figures, Readout("area", "Area", summary["area"], typeset("m2"))]
+
+
+def rig_headline(summary: Summary) -> list[Readout]:
+    """Return the few figures that sum up a [rig], or none if the case has no such mast."""
+    members = summary["rig"]
+    if "stations" not in members.get("mast", {}):
+        return []
+    wanted = [
+        ("mast", "bend", "Mast bend", "mm", None),
+        ("mast", "rake", "Rake", "deg", 1),
+        ("mast", "compression", "Compression", "N", None),
+        ("mast", "buckling_factor", "Buckling factor", "", 2),
+        ("forestay", "tension", "Forestay tension", "N", None),
+        ("forestay", "sag", "Forestay sag", "mm", None),
+    ]
+    return [
+        Readout(f"rig.{name}.{key}", label, members[name][key], unit, decimals)
+        for name, key, label, unit, decimals in wanted
+        if key in members.get(name, {})
+    ]

@@ -4,9 +4,9 @@ import math
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -19,6 +19,7 @@ from fsi_sail.case.case import FORMAT
 from fsi_sail.case.overrides import join_key, overridden, split_key
 from fsi_sail.errors import InputError
 from fsi_sail.files import read_text, write_atomically
+from fsi_sail.model.rig import Cable
 from fsi_sail.settings.schema import Settings, Unit
 from fsi_sail.settings.units import size_of, to_si
 from fsi_sail.view.formatting import in_words, round_step
@@ -33,6 +34,9 @@ _TRUE_WIND_EITHER_WAY, _APPARENT_WIND_EITHER_WAY = 40, 20  # deg
 _MAX_HEEL = 35  # deg
 _MAX_SPEED_FROM_CALM = 10  # m/s
 _STOPS = 100  # roughly, along a slider
+_HARDEST_PULL = 0.3  # of a backstay's breaking load
+
+_RIG_CONTROLS = {"backstay": "backstay", "runner": "runners"}  # Exact: each wire's control.
 
 
 @dataclass(frozen=True)
@@ -83,7 +87,8 @@ def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Slide
     `asked` adds others, or changes their ranges: it gives (low, high) by key path.
     """
     design = build(case)
-    found = list(_wind(case, design.upright))
+    found = list(_wind(case, design.upright)) if case.surfaces else []
+    found += _rig(case, design.assembly.standing.cables)
     for name, kind in case.surfaces.items():
         trim = getattr(kind, "trim", None)
         for key, field in type(trim).model_fields.items() if isinstance(trim, Settings) else ():
@@ -182,6 +187,22 @@ def _wind(case: Case, upright: bool) -> Iterator[Slider]:
     yield _control(case, f"wind.{true}angle", "deg", angle, angle - either_way, angle + either_way)
     if upright and _given(case, "boat.heel") is not None:
         yield _control(case, "boat.heel", "deg", read("boat.heel", "deg"), 0, _MAX_HEEL)
+
+
+def _rig(case: Case, cables: Sequence[Cable]) -> Iterator[Slider]:
+    """Yield a slider for the backstay and the runners of a [rig], from slack to hard on."""
+    for cable in cables if case.structure.solver.flexible else ():
+        tension = cable.dock_tension if cable.trim_tension is None else cable.trim_tension
+        if cable.name not in _RIG_CONTROLS or tension is None:
+            continue
+        key = f"rig.trim.{_RIG_CONTROLS[cable.name]}"
+        strength = cable.breaking_load or 2 * tension / _HARDEST_PULL
+        if str(_given(case, key)).rstrip().endswith("%"):
+            share = float(f"{100 * tension / strength:.10g}")
+            yield Slider(key, share, 0, max(100 * _HARDEST_PULL, share), "%", False)
+        else:
+            slider = _control(case, key, "N", tension, 0, _HARDEST_PULL * strength)
+            yield replace(slider, bare=False)
 
 
 def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Slider | None:

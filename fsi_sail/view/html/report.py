@@ -4,7 +4,7 @@ from fsi_sail.coupling.settings import Coupling
 from fsi_sail.results.result import Result
 from fsi_sail.view.colours import ACCENT, MUTED
 from fsi_sail.view.formatting import Summary
-from fsi_sail.view.html import charts, tables
+from fsi_sail.view.html import charts, rigging, tables
 from fsi_sail.view.html.blocks import Block, Listing, ReportSection
 from fsi_sail.view.html.page import MAX_TRIANGLES, html_page
 from fsi_sail.view.scene.staging import stage_result
@@ -29,7 +29,10 @@ def report(result: Result) -> str:
                 for n in surfaces
             ],
         ),
-        ReportSection("Rig loads", "", [tables.rig_loads(summary)]),
+        rigging.standing_rig(summary),
+        ReportSection(
+            "Rig loads", "", [tables.rig_loads(summary, rigging.standing_members(summary))]
+        ),
         ReportSection(
             "Drag", _drag_note(summary), [[block] for block in tables.drag_split(summary)]
         ),

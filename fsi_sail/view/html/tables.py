@@ -1,6 +1,7 @@
 """The tables of a result."""
 
 import math
+from collections.abc import Container
 from typing import Any
 
 from fsi_sail.case.overrides import join_key
@@ -16,7 +17,7 @@ STRIPE_COLUMNS = (
     ("entry_angle", "Entry", "deg", 1),
     ("exit_angle", "Exit", "deg", 1),
 )
-_Part = tuple[str, list[str], dict[str, Any]]  # a row's name, its key path, and its entries
+TableRow = tuple[str, list[str], dict[str, Any]]  # a row's name, its key path, and its entries
 _TELLTALES = ("leeward", "windward", "leech")
 _RIG_UNITS = {"tension": "N", "compression": "N", "force": "N", "load": "N", "reaction": "N"}
 _RIG_UNITS |= {"moment": "N m", "sag": "mm", "bend": "mm", "deflection": "mm", "stretch": "mm"}
@@ -25,6 +26,8 @@ _RIG_UNITS |= {"moment": "N m", "sag": "mm", "bend": "mm", "deflection": "mm", "
 def forces(summary: Summary) -> list[Block]:
     """Tabulate each surface's forces and their total, in tables narrow enough for a phone."""
     surfaces, upright = summary["surfaces"], summary["upright"]
+    if not surfaces:
+        return []
     on_wing = [("area", "Area", typeset("m2"))]
     if summary["wind"]["speed"]:
         on_wing += [
@@ -41,7 +44,7 @@ def forces(summary: Summary) -> list[Block]:
     parts = [(name, ["surfaces", name], part) for name, part in surfaces.items()]
     parts += [("Total", [], summary)] * (len(parts) > 1)
     groups = [on_boat + moved, on_wing] if upright else [on_wing + moved]
-    return [_table("", parts, columns) for columns in groups]
+    return [table_of("", parts, columns) for columns in groups]
 
 
 def stripes(name: str, surface: dict[str, Any], upright: bool) -> ReportTable:
@@ -73,11 +76,13 @@ def telltales(summary: Summary, name: str) -> list[Block]:
     return [ReportTable(header, rows[::-1], f"{name}, telltales")] if rows else []
 
 
-def rig_loads(summary: Summary) -> list[Block]:
-    """Tabulate the load in each rope and spar, and the reaction at each support."""
-    members: dict[str, list[_Part]] = {"Ropes, stays and tapes": [], "Spars and battens": []}
+def rig_loads(summary: Summary, shown: Container[str] = ()) -> list[Block]:
+    """Tabulate the loads in ropes and spars and at supports, but for those already `shown`."""
+    members: dict[str, list[TableRow]] = {"Ropes, stays and tapes": [], "Spars and battens": []}
     held = []
     for name, member in summary["rig"].items():
+        if name in shown or (member.get("role") == "contact" and not member["load"]):
+            continue
         if isinstance(member.get("force"), list):
             held.append((name.replace("_", " "), ["rig", name, "force"], member["force"]))
         else:
@@ -87,7 +92,7 @@ def rig_loads(summary: Summary) -> list[Block]:
     for title, parts in members.items():
         keys = dict.fromkeys(k for *_, part in parts for k in part if isinstance(part[k], float))
         if columns := [(key, in_words(key), rig_unit(key)) for key in keys if rig_unit(key)]:
-            tables.append(_table(title, parts, columns))
+            tables.append(table_of(title, parts, columns))
 
     for name, surface in summary["surfaces"].items():
         held.append((f"{name}, in all", ["surfaces", name, "reaction"], surface["reaction"]))
@@ -132,12 +137,13 @@ def drag_split(summary: Summary) -> list[Block]:
     return [ShareBar(shares), table] if len(shares) > 1 else [table]
 
 
-def _table(title: str, parts: list[_Part], columns: list[tuple[str, str, str]]) -> ReportTable:
+def table_of(title: str, parts: list[TableRow], columns: list[Any]) -> ReportTable:
+    """Tabulate `parts` in `columns`, each a key, a label, a unit and perhaps its decimals."""
     rows: list[list[Any]] = [
         [name, *(figure(part, path, *column) if column[0] in part else "" for column in columns)]
         for name, path, part in parts
     ]
-    return ReportTable([("", ""), *(column[1:] for column in columns)], rows, title)
+    return ReportTable([("", ""), *(column[1:3] for column in columns)], rows, title)
 
 
 def figure(

@@ -32,6 +32,8 @@ class ClothMesh:
     def from_meshes(cls, meshes: Mapping[str, "meshio.Mesh"]) -> Self:
         """Join a result's `meshes` into one, in their order."""
         parts = list(meshes.values())
+        if not parts:
+            return cls(np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 3), dtype=int), {}, {})
         cells = [mesh.get_cells_type("triangle") for mesh in parts]
         counts = [len(mesh.points) for mesh in parts]
         firsts = np.cumsum([0, *counts[:-1]])

@@ -1,6 +1,6 @@
-"""What is drawn round the cloth: rig, wake, wind arrow, telltales, a token hull and the sea.
+"""What is drawn round the cloth: rig, wake, wind arrow, telltales, the hull and the sea.
 
-`size` is always the diagonal of the cloth's bounding box [m]. The proportions in this module are
+`size` is the diagonal of the bounding box of the cloth, or of a bare rig [m]. The proportions are
 guessed: they were chosen by eye, and no solver sees them.
 """
 
@@ -25,11 +25,12 @@ _SEA, _TOPSIDES, _DECK = map(rgb, ("#b9d8ea", "#2b4a68", "#fffdf6"))
 
 # Guessed: chosen by eye. The radii and the length are shares of the scene's size.
 _RADII = {"mast": 0.0045, "boom": 0.004, "beam": 0.004}
+_RADII |= {"spar": 0.003, "bowsprit": 0.003, "spreader": 0.0018}
 _WAKE_LINES, _WAKE_LENGTH = 11, 0.34
 
 
 def rig(lines: Iterable[Line], size: float) -> Iterator[Primitive]:
-    """Draw spars as tubes, and ropes, battens and stripes as lines. Tapes are not drawn."""
+    """Draw spars as tubes, and ropes, battens and stripes as lines. Tapes are left out."""
     for line in lines:
         shapes = line.design, line.flying
         if line.role in _RADII:
@@ -37,7 +38,7 @@ def rig(lines: Iterable[Line], size: float) -> Iterator[Primitive]:
             yield Primitive("rig", design, flying, cells, _SPAR)
         elif line.role == "stripe":
             yield Primitive("stripes", *shapes, line.segments, rgb(INK), 2.0)
-        elif line.role != "tape":
+        elif line.role not in ("tape", "deck"):
             yield Primitive("rig", *shapes, line.segments, _ROPE, 1.4)
 
 
@@ -86,9 +87,7 @@ def hull(points: Floats, roll: float) -> list[Primitive]:
 
     `roll` is the boat's heel [rad], right-handed about x.
     """
-    cos, sin = math.cos(roll), math.sin(roll)
-    heeling = np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
-    upright = points @ heeling
+    upright = points @ _heeling(roll)
     fore, aft, foot, head = *_extent(upright[:, 0]), *_extent(upright[:, 2])
     overall = max(1.12 * (aft - fore), 0.62 * head)
     bow = fore - max(0.015 * overall, 0.75 * (overall - 1.12 * (aft - fore)))
@@ -97,21 +96,49 @@ def hull(points: Floats, roll: float) -> list[Primitive]:
         return []
     t = np.linspace(0, 1, 25)[:, None]
     half_beam = 0.145 * overall * np.sin(0.7 * np.pi * t) ** 0.85
-    sheer = freeboard * (1 - 0.3 * t)
+    return _lofted(bow + overall * t, 0.0, half_beam, freeboard * (1 - 0.3 * t), roll, 0.0)
+
+
+def hull_under(deck: Floats, roll: float, afloat: bool) -> list[Primitive]:
+    """Draw the hull that a rig stands on.
+
+    `deck` (2 k, 3) is its heeled edge, from the bow to the stern and back. `roll` is as in `hull`,
+    and a hull that is `afloat` ends at the water.
+    """
+    upright = deck @ _heeling(roll)
+    one, other = upright[: len(deck) // 2], upright[: len(deck) // 2 - 1 : -1]
+    x = np.union1d(one[:, 0], np.linspace(one[0, 0], one[-1, 0], 25)[1:-1])[:, None]
+    half_beam = np.interp(x, one[:, 0], np.abs(one[:, 1] - other[:, 1]) / 2)
+    sheer, centre = np.full_like(x, one[0, 2]), float(upright[:, 1].mean())
+    return _lofted(x, centre, half_beam, sheer, roll, 0.0 if afloat else -np.inf)
+
+
+def _heeling(roll: float) -> Floats:
+    cos, sin = math.cos(roll), math.sin(roll)
+    return np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
+
+
+def _lofted(
+    x: Floats, centre: float, half_beam: Floats, sheer: Floats, roll: float, water: float
+) -> list[Primitive]:
+    """Draw a hull down to the level `water`, from columns (k, 1) of its deck's x, width and z."""
+    heeling, overall = _heeling(roll), float(np.ptp(x))
+    t, level = (x - x[0]) / overall, sheer
+    sheer = np.clip(sheer, 0.015 * overall, 0.2 * overall)
     depth = sheer + 0.06 * overall * np.sin(np.pi * (0.08 + 0.84 * t))
     # Points are spaced by their drop, with one at the waterline, so that the sea cuts a fair curve.
     side = np.hstack([sheer * np.linspace(0, 1, 7), sheer + (depth - sheer) * [0.3, 0.6, 0.85, 1]])
     out = np.sqrt(np.clip(1 - (side / depth) ** 2.8, 0, 1))
     drop, y = np.hstack([side, side[:, -2::-1]]), half_beam * np.hstack([out, -out[:, -2::-1]])
-    x = bow + overall * t + 0 * y
-    shell = np.stack([x + 0.45 * drop * (1 - t) ** 4, y, sheer - drop], axis=2)
-    deck = np.stack([x, y, sheer + 0 * y], axis=2)
+    x, y = x + 0 * y, y + centre
+    shell = np.stack([x + 0.45 * drop * (1 - t) ** 4, y, level - drop], axis=2)
+    deck = np.stack([x, y, level + 0 * y], axis=2)
     rail = np.vstack([deck[:, 0], deck[::-1, -1]]) @ heeling.T
-    rail[:, 2] = np.maximum(rail[:, 2], 0)
+    rail[:, 2] = np.maximum(rail[:, 2], water)
     primitives = [static("hull", (rail, polyline(len(rail))), _TOPSIDES, width=1.6)]
     for net, colour in ((shell, _TOPSIDES), ([shell[-1], deck[-1]], _TOPSIDES), (deck, _DECK)):
         heeled = np.array(net) @ heeling.T
-        heeled[..., 2] = np.maximum(heeled[..., 2], 0)
+        heeled[..., 2] = np.maximum(heeled[..., 2], water)
         primitives.append(static("hull", grid_mesh(heeled), colour))
     return primitives
 

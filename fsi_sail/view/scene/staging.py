@@ -1,13 +1,12 @@
 """Builds the stage for a result, its iterations, several results or a design."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsi_sail.model.assembly import Assembly
 from fsi_sail.model.surface import EDGES, Surface
 from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.results.scene import Line, rig_lines
@@ -45,7 +44,7 @@ def stage_result(result: "Result", max_triangles: int = _DRAWN_TRIANGLES) -> Sta
     """Build the scene of a flying shape, with at most `max_triangles` of cloth."""
     summary, scene = result._summary, result._scene
     cloth = ClothMesh.from_meshes(result.meshes).decimated(max_triangles)
-    size, shapes = _size(cloth), (cloth.design, cloth.flying)
+    size, shapes = _size(cloth, scene.lines), (cloth.design, cloth.flying)
     primitives = [
         Primitive("cloth", *shapes, cloth.triangles, None),
         Primitive("cloth", *shapes, cloth.outline, rgb(INK)),
@@ -59,6 +58,8 @@ def stage_result(result: "Result", max_triangles: int = _DRAWN_TRIANGLES) -> Sta
     key = {}
     if summary["max_deflection"]:
         stripes = [(line.design, line.segments) for line in scene.lines if line.role == "stripe"]
+        if _deck(scene.lines) is not None:
+            stripes += [(x.design, x.segments) for x in scene.lines if x.role == "mast"]
         primitives.append(
             static("design", (cloth.design, cloth.triangles), rgb(_GHOST), opacity=0.25)
         )
@@ -87,6 +88,8 @@ def stage_result(result: "Result", max_triangles: int = _DRAWN_TRIANGLES) -> Sta
 def stage_iterations(result: "Result") -> list[Stage]:
     """Build a stage for the design shape and for each iteration, on one scale and camera."""
     scene, cloth, final = result._scene, ClothMesh.from_meshes(result.meshes), stage_result(result)
+    if not result.meshes:
+        return [final]
     moves = np.concatenate([scene.frames[name] for name in result.meshes], axis=1)
     moves = np.concatenate([0 * moves[:1], moves])
     greatest = replace(cloth, on_points={"deflection": length(moves).max(axis=0)}, on_triangles={})
@@ -105,7 +108,7 @@ def stage_iterations(result: "Result") -> list[Stage]:
         primitives = [
             Primitive("cloth", *shapes, cloth.triangles, None),
             Primitive("cloth", *shapes, cloth.outline, rgb(INK)),
-            *scenery.rig(lines, _size(cloth)),
+            *scenery.rig(lines, _size(cloth, lines)),
         ]
         figures = [Readout("iterations", "Iteration", count, decimals=0)]
         if count:
@@ -130,6 +133,7 @@ def stage_overlay(results: Mapping[str, "Result"], max_triangles: int = _DRAWN_T
     primitives, key, alarms = [], {}, []
     for n, (name, result) in enumerate(results.items()):
         cloth = ClothMesh.from_meshes(result.meshes).decimated(max_triangles // len(results))
+        has_rig = _deck(result._scene.lines) is not None
         layer, colour, shapes = f"result {n}", rgb(series(n)), (cloth.design, cloth.flying)
         primitives += [
             Primitive(layer, *shapes, cloth.triangles, colour, opacity=0.1),
@@ -137,7 +141,7 @@ def stage_overlay(results: Mapping[str, "Result"], max_triangles: int = _DRAWN_T
             *(
                 Primitive(layer, line.design, line.flying, line.segments, colour, 1.8)
                 for line in result._scene.lines
-                if line.role == "stripe"
+                if line.role == "stripe" or (line.role == "mast" and has_rig)
             ),
         ]
         key[layer] = series(n), name
@@ -145,7 +149,8 @@ def stage_overlay(results: Mapping[str, "Result"], max_triangles: int = _DRAWN_T
             alarms.append(f"{name}: {trouble.lower()}")
     first = next(iter(results.values()))
     cloth = ClothMesh.from_meshes(first.meshes)
-    primitives += scenery.rig((x for x in first._scene.lines if x.role != "stripe"), _size(cloth))
+    rig = [line for line in first._scene.lines if line.role != "stripe"]
+    primitives += scenery.rig(rig, _size(cloth, rig))
     primitives, cameras = _add_surroundings_of(primitives, cloth, first)
     shared = {conditions(result._summary) for result in results.values()}
     words = " against ".join(results), shared.pop() if len(shared) == 1 else "Flying shapes"
@@ -166,13 +171,14 @@ def stage_overlay(results: Mapping[str, "Result"], max_triangles: int = _DRAWN_T
 def stage_design(case: "Case", design: "Design") -> Stage:
     """Show how `case` was read: the meshes of its `design`, their edges and supports."""
     meshes = {surface.name: surface.mesh for surface in design.surfaces}
-    cloth, assembly, wind = ClothMesh.from_meshes(meshes), Assembly(design.surfaces), case.wind
-    size, held = _size(cloth), assembly.points[assembly.held.any(axis=1)]
+    cloth, assembly, wind = ClothMesh.from_meshes(meshes), design.assembly, case.wind
+    lines = rig_lines(assembly, 0 * assembly.points)
+    size, held = _size(cloth, lines), assembly.points[assembly.held.any(axis=1)]
     primitives = [
         static("cloth", (cloth.design, cloth.triangles), rgb(CLOTH)),
         static("cloth", (cloth.design, cloth.edges[0]), rgb(_GHOST), opacity=0.6),
         static("cloth", (cloth.design, cloth.outline), rgb(INK), width=1.4),
-        *scenery.rig(rig_lines(assembly, 0 * assembly.points), size),
+        *scenery.rig(lines, size),
     ]
     bead, cells = tube(
         0.007 * size * np.outer([-1, 0, 1], [0, 0, 1]), size * np.array([0, 0.008, 0])
@@ -181,7 +187,7 @@ def stage_design(case: "Case", design: "Design") -> Stage:
     has_sea = getattr(case.aero.options, "sea", False) is True
     flow = wind.direction * bool(wind.speed)
     primitives, cameras = _add_surroundings(
-        primitives, cloth, meshes, design.upright, flow, case.heel, has_sea
+        primitives, cloth, lines, meshes, design.upright, flow, case.heel, has_sea
     )
     air = wind_words(wind.speed, math.degrees(wind.angle), math.degrees(wind.alpha), design.upright)
     return Stage(
@@ -209,8 +215,18 @@ def _labels(surface: Surface, size: float) -> Iterator[tuple[str, Floats]]:
             yield f"{one_line(surface.name, 12)} {name} {number(run)} m", place
 
 
-def _size(cloth: ClothMesh) -> float:
-    return float(length(np.ptp(cloth.design, axis=0)))
+def _subject(cloth: ClothMesh, lines: Sequence[Line]) -> Floats:
+    """Return the points (n, 3) that the scene is scaled to: the cloth's, or a bare rig's."""
+    return cloth.design if len(cloth.design) else np.vstack([line.design for line in lines])
+
+
+def _size(cloth: ClothMesh, lines: Sequence[Line]) -> float:
+    return float(length(np.ptp(_subject(cloth, lines), axis=0)))
+
+
+def _deck(lines: Sequence[Line]) -> Floats | None:
+    """Return the edge of the deck that a [rig] stands on, if the case has one."""
+    return next((line.design for line in lines if line.role == "deck"), None)
 
 
 def _telltales(result: "Result", size: float) -> Iterator[Primitive]:
@@ -234,12 +250,14 @@ def _add_surroundings_of(
 ) -> tuple[list[Primitive], dict[str, Camera]]:
     wind, has_sea = result.wind, result.case.get("aero", {}).get("sea") is True
     flow, heel = np.array(wind["direction"]) * bool(wind["speed"]), math.radians(wind["heel"])
-    return _add_surroundings(primitives, cloth, result.meshes, result.upright, flow, heel, has_sea)
+    lines, meshes = result._scene.lines, result.meshes
+    return _add_surroundings(primitives, cloth, lines, meshes, result.upright, flow, heel, has_sea)
 
 
 def _add_surroundings(
     primitives: list[Primitive],
     cloth: ClothMesh,
+    lines: Sequence[Line],
     meshes: Mapping[str, "meshio.Mesh"],
     upright: bool,
     flow: Floats,
@@ -247,9 +265,14 @@ def _add_surroundings(
     has_sea: bool,
 ) -> tuple[list[Primitive], dict[str, Camera]]:
     """Add hull, wind and sea, and place the cameras. `flow` is the wind's direction, or zero."""
-    size, lee = _size(cloth), _lee(flow)
-    afloat = has_sea or (upright and flow.any() and 0 <= cloth.design[:, 2].min() < size / 2)
-    if afloat and upright:
+    points, size, lee, deck = _subject(cloth, lines), _size(cloth, lines), _lee(flow), _deck(lines)
+    afloat = has_sea or (upright and flow.any() and 0 <= points[:, 2].min() < size / 2)
+    if deck is not None:
+        # The transom runs between the middle two points, and its slope is the heel.
+        across = deck[len(deck) // 2 - 1] - deck[len(deck) // 2]
+        afloat = bool(0 < deck[0, 2] < size / 2)
+        primitives = primitives + scenery.hull_under(deck, math.atan(across[2] / across[1]), afloat)
+    elif afloat and upright:
         primitives = primitives + scenery.hull(cloth.design, -lee * heel)
     primitives = merged(primitives)
     subject = np.concatenate(
@@ -261,10 +284,10 @@ def _add_surroundings(
     ]
     arrow = subject[:0]
     if flow.any():
-        primitives.append(scenery.wind_arrow(cloth.design, flow, size))
+        primitives.append(scenery.wind_arrow(points, flow, size))
         arrow = primitives[-1].flying
     if afloat:
-        primitives.append(scenery.sea(cloth.design, size))
+        primitives.append(scenery.sea(points if deck is None else deck, size))
         trail += [subject.mean(axis=0) * (1, 1, 0) - (0, 0, 0.1 * size)] * upright
 
     cameras = standard_views(subject, arrow, np.vstack(trail), upright, lee)

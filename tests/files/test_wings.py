@@ -114,7 +114,7 @@ def test_real_kites_fly(reference, name):
     result = flown(reference / "users/kites" / name)
     assert result.converged
     assert 0.3 < result["CL"] < 0.9
-    assert any(word in " ".join(result.warnings) for word in ("LE tube, Strut", "prof_1.dat"))
+    assert any(word in " ".join(result.warnings) for word in ("3d Bridle", "prof_1.dat"))
 
 
 def test_one_kite_s_two_exports_agree(reference):

@@ -1,10 +1,12 @@
 """Surfplan's 3D text export.
 
-It has blocks of a title, a header, a count and rows. Lengths are in metres, with x along the span,
-y up and z forward. Separators and decimal marks follow the locale, and may differ between blocks.
+It has blocks of a title, a header, mostly a count, and rows. Lengths are in metres, with x along
+the span, y up and z forward. Separators and decimal marks follow the locale, and may differ between
+blocks.
 """
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -38,8 +40,8 @@ def read_surfplan(path: Path, text: str) -> Planform:
             numbers = [*tip_numbers, *numbers[1:-1], *tip_numbers[::-1]]
     others = [
         re.sub(r"\s*\d+$", "", title)
-        for (_, title), (_, count) in zip(lines, lines[2:], strict=False)
-        if count.isdecimal() and title.lower() not in (RIBS, _TIP)
+        for (_, title), (_, header) in pairwise(lines)
+        if re.search(r"X\s*[,;\t]\s*Y\b", header) and title.lower() not in (RIBS, _TIP)
     ]
     if others:
         warn(path, f"only the ribs' edges are used, and not {listed(dict.fromkeys(others))}.")

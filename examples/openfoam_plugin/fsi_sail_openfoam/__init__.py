@@ -83,8 +83,7 @@ class OpenFoam(AeroSolver):
             for grids in (self._design, [shape.points for shape in shapes])
         )
         points = meshing.moved(case.mesh.points, design, flying, options.sea)
-        # After a resume there is no `previous`, but the last fields are still in the folder.
-        case.start(points, self.wind, restart=previous is not None or self.workspace.iteration > 1)
+        case.start(points, self.wind, restart=previous is not None)
         steps, change = 0, math.inf
         while change > options.tolerance and steps < options.max_steps:
             folder, before, steps = case.advance(_BLOCK), forces, steps + _BLOCK

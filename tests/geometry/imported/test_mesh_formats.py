@@ -58,6 +58,17 @@ def test_each_format_is_read_and_never_in_part(tmp_path, name):
     assert not found & {"partial", "crashed"}
 
 
+@pytest.mark.parametrize(
+    "name", ["text.stl", "sail.obj", "text.ply", "sail.off", "sail.inp", "text.dxf", "gmsh2.msh"]
+)
+def test_a_text_is_read_however_it_was_saved(tmp_path, name):
+    text = (file := write_sample(tmp_path / name)).read_text()
+    forms = [text.encode("utf-16"), text.encode("utf-8-sig"), f"\n{text}".encode()]
+    for content in (*forms, *(text.replace("\n", end).encode() for end in ("\r", " \r\n"))):
+        file.write_bytes(content)
+        assert area(file) == pytest.approx(AREA, rel=1e-5)
+
+
 @pytest.mark.parametrize("name", ["cut_x.mdpa", "cut_x.wkt", "empty.node"])
 def test_a_file_that_ends_early_is_refused(name):
     with pytest.raises(InputError, match=r"ends early|cut short|empty"):

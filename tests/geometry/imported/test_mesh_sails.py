@@ -189,6 +189,25 @@ def test_a_drawing_of_a_sail_is_rigged_and_trimmed_as_that_sail_is(tmp_path, sou
     assert [imported.lift, imported.area] == pytest.approx([own.lift, own.area], rel=0.01)
 
 
+def test_drawn_sails_are_carried_by_the_case_s_rig_as_their_originals_are(tmp_path):
+    own, drawn = {}, {}
+    for kind, tack in (("mainsail", [0, 0, 1.8]), ("jib", [-3.3, 0, 1])):
+        keys = {**EDGES[kind], "tack": tack}
+        points = surface_of(kind, **keys, cells=[16, 30]).points
+        file = write_shuffled_stl(tmp_path / f"{kind}.stl", points, triangles(17, 31))
+        shared = {"material": "dacron", "panels": [8, 12]}
+        own[kind] = {"kind": kind, **keys, **shared}
+        drawn[kind] = {"kind": "mesh", "file": str(file), **shared}
+    tables = {"wind": {"speed": 6, "angle": 25}, "rig": {"type": "fractional"}}
+    tables |= {"aero": {"solver": "vlm"}, "structure": {"solver": "shell"}}
+    imported, original = (
+        fsi_sail.run(fsi_sail.load_case({**tables, "surfaces": sails})) for sails in (drawn, own)
+    )
+    assert imported.converged
+    for key in ("lift", "rig.forestay.tension", "rig.mast.compression"):
+        assert imported[key] == pytest.approx(original[key], rel=0.01)
+
+
 def test_a_rigged_mesh_keeps_its_sheeting_and_sets_on_either_tack(tmp_path):
     file = saved(tmp_path / "a.vtu")
     case = case_of("mesh", file=file, battens=2, cells=[8, 12])

@@ -34,7 +34,8 @@ def read_dxf(path: Path) -> Drawing:
     data = read_bytes(path, LARGEST_FILE)
     binary = data.startswith(b"AutoCAD Binary DXF")
     if not binary:
-        data = read_text(path, LARGEST_FILE).encode()
+        lines = read_text(path, LARGEST_FILE).strip().split("\n")
+        data = "".join(f"{line.rstrip()}\n" for line in lines).encode()
     if b"EOF" not in data[-1000:].upper():
         raise InputError(CUT_SHORT)
     with explained("DXF"):

@@ -126,6 +126,7 @@ def _abaqus_text(path: Path) -> _FiniteText:
     text = read_text(path, _LARGEST)
     if len(re.findall(r"^\*node *(?:,|$)", text, re.IGNORECASE | re.MULTILINE)) > 1:
         raise InputError("has several *NODE blocks; write the sail alone, as one part")
+    text = re.sub(r"(?i)\btype *= *\w+", lambda found: found[0].upper(), text)
     for names, shell in _ABAQUS_ELEMENTS.items():
         text = re.sub(rf"(?i)\btype *= *(?:{names}|{shell})\b", f"TYPE={shell}", text)
     buffer = io.BytesIO(text.encode())

@@ -1,6 +1,8 @@
 """Which reader a mesh file gets, and the formats that are known but not read."""
 
+import contextlib
 import logging
+import tempfile
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fsi_sail.errors import InputError, located
-from fsi_sail.files import read_bytes
+from fsi_sail.files import read_bytes, read_text
 from fsi_sail.geometry.imported.readers.drawing import CUT_SHORT, LARGEST_FILE, Drawing, check_count
 from fsi_sail.geometry.imported.readers.dxf import read_dxf
 from fsi_sail.geometry.imported.readers.elements import read_elements
@@ -87,7 +89,7 @@ def read_drawing(path: Path) -> Drawing:
         if not data.strip():
             raise InputError("is empty; export it again")
         try:
-            drawing = _READERS.get(suffix, read_elements)(path)
+            drawing = _read_however_saved(path, data)
             if not len(drawing.triangles):
                 raise InputError("has no triangles or quadrilaterals; export the surface as a mesh")
         except InputError:
@@ -110,6 +112,20 @@ def read_drawing(path: Path) -> Drawing:
     else:
         return drawing
     return replace(drawing, notes=(*drawing.notes, f"{doubt}: is {path.name} cut short?"))
+
+
+def _read_however_saved(path: Path, data: bytes) -> Drawing:
+    """Offer a library a plain copy of a text whose encoding or line ends it has refused."""
+    reader = _READERS.get(path.suffix.lower(), read_elements)
+    try:
+        return reader(path)
+    except InputError:
+        with contextlib.suppress(InputError, OSError), tempfile.TemporaryDirectory() as folder:
+            plain = read_text(path, LARGEST_FILE).lstrip().encode()
+            if plain != data.replace(b"\r\n", b"\n") and reader not in _OWN_DECODING:
+                (copy := Path(folder, path.name)).write_bytes(plain)
+                return reader(copy)
+        raise
 
 
 def _refuse_unread(suffix: str) -> None:
@@ -146,6 +162,7 @@ def _read_vtk(path: Path) -> Drawing:
     return read_polydata(path) if surface else read_elements(path)
 
 
+_OWN_DECODING = (read_stl, read_obj, read_dxf)
 _READERS: dict[str, Callable[[Path], Drawing]] = {
     ".stl": read_stl,
     ".obj": read_obj,

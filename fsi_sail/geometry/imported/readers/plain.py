@@ -72,6 +72,7 @@ def read_obj(path: Path) -> Drawing:
     text = read_text(path, LARGEST_FILE).replace("\\\n", " ")
     for number, line in enumerate(text.split("\n"), 1):
         keyword, *words = line.partition("#")[0].split() or [""]
+        keyword = keyword.lower()
         try:
             if keyword == "v":
                 x, y, z = (float(word.replace(",", ".")) for word in words[:3])

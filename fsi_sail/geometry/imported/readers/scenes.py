@@ -109,13 +109,13 @@ def read_polydata(path: Path) -> Drawing:
     if path.suffix.lower() != ".vtk" and not data.rstrip().endswith(b"</VTKFile>"):
         raise InputError(CUT_SHORT)
     with explained("VTK"):
-        reader = pyvista.get_reader(path, force_ext=path.suffix.lower())
+        verbosity = vtkLogger.GetCurrentVerbosityCutoff()
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
         try:
             with pyvista.VtkErrorCatcher(send_to_logging=False) as caught:
-                mesh = reader.read()
+                mesh = pyvista.get_reader(path, force_ext=path.suffix.lower()).read()
         finally:
-            vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_INFO)
+            vtkLogger.SetStderrVerbosity(verbosity)
         if caught.events or not mesh.n_points:
             raise InputError(CUT_SHORT)
         if not isinstance(mesh, pyvista.PolyData):

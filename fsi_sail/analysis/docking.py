@@ -42,11 +42,10 @@ def aero_choice(case: Case) -> Choice[AeroSolver]:
 
 def docked(case: Case, standing: StandingRig) -> StandingRig:
     """Return the rig with its berths told of its shape when it is bare, tuned and not trimmed."""
-    rig = standing.rig
+    rig = standing.untrimmed
     if not (case.structure.solver.flexible and standing.berths):
         return standing
-    cables = tuple(replace(cable, trim_tension=None) for cable in rig.cables)
-    assembly = Assembly([], standing=replace(rig, cables=cables))
+    assembly = Assembly([], standing=rig)
     with closing(StructureParticipant(case.structure, assembly)) as structure:
         check_structure(structure.solver)
         shape = structure.deflect(Loads(structure.weight), None)

@@ -50,7 +50,8 @@ class Berth:
       a mast has a `gooseneck` and a `vang`.
     - `shrouds`, `spreaders`: the segments (k, 2) on the lee side that the sail may touch.
     - `tension`: a stay's tension at the dock, N.
-    - `working_bend`: how much further than at the dock a mast bends in a moderate breeze, m.
+    - `sheeted_bend`: the bend that the sheet gives an unstayed mast in a moderate breeze, m. It is
+      zero for a stayed one.
     - `boom_mass`: the mass per length of a boom that suits the mast, kg/m.
     """
 
@@ -64,5 +65,5 @@ class Berth:
     shrouds: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     spreaders: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     tension: float = 0.0
-    working_bend: float = 0.0
+    sheeted_bend: float = 0.0
     boom_mass: float = 0.0

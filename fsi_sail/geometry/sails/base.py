@@ -60,7 +60,7 @@ class Sail(ProfileKeys, SurfaceKind):
     luff_curve: Length | Annotated[Literal["auto"], AnyCase] | None = Field(
         None,
         description="The mast's bend, or the stay's sag, on which the sail has its moulded shape. "
-        '"auto" matches the rig as it is tuned at the dock.',
+        '"auto" matches the rig as it is tuned at the dock, and is the default on an unstayed mast.',
     )
     held: Annotated[tuple[Edge, ...], OneOrMore] | None = Field(
         None, description="The pinned edges; the luff, foot and head if not given."
@@ -138,7 +138,14 @@ class Sail(ProfileKeys, SurfaceKind):
         if berth is not None:
             design = design @ berth.rotation.T + berth.shift
         sail = moulded = self._sheeted(design, v, site.wind.leeward)
-        if self.luff_curve is not None and site.flexible:
+        if berth is not None and berth.sheeted_bend and self.rig == "working":
+            # An unstayed mast is tuned by its sheet, which bends it to match the sail.
+            given = self.luff_curve if isinstance(self.luff_curve, float) else berth.sheeted_bend
+            berth = cut.bent_by_sheet(berth, design, given * (1 - self.trim.reef) ** 2)
+            is_curved = True
+        else:
+            is_curved = self.luff_curve is not None
+        if is_curved and site.flexible:
             curve = self._luff_curve(design, moulded, berth)
             curved = cut.with_luff_curve(design, curve, self._is_headsail(), berth is not None)
             sail = self._sheeted(curved, v, site.wind.leeward)
@@ -181,16 +188,16 @@ class Sail(ProfileKeys, SurfaceKind):
     def _luff_curve(self, design: Floats, sail: SheetedSail, berth: Berth | None) -> Floats:
         """Return the bend or sag at each row that the sail is cut for, m."""
         share = (1 - self.trim.reef) ** 2  # A part of a parabola is that much less deep.
-        if not isinstance(self.luff_curve, str):
-            return cut.bow(design, share * (self.luff_curve or 0.0))
+        if isinstance(self.luff_curve, float):
+            return cut.bow(design, share * self.luff_curve, self._is_headsail())
         if self._is_headsail():
             assert isinstance(self.trim, JibTrim)
             tension = berth.tension if berth else stay_tension(self.trim, sail.area)
             whole = cut.working_sag(sail.luff / share**0.5, sail.area / share, tension)
-            return cut.bow(design, share * whole)
+            return cut.bow(design, share * whole, True)
         if berth is None:
-            return cut.bow(design, getattr(self.trim, "mast_bend", 0.0))
-        return cut.tuned_bend(design, berth) + cut.bow(design, share * berth.working_bend)
+            return cut.bow(design, getattr(self.trim, "mast_bend", 0.0), False)
+        return cut.tuned_bend(design, berth)
 
     def _drawn_spars(self, sail: SheetedSail, berth: Berth | None) -> list[Outline]:
         """Return the spars to draw beside a sail that is not working, less those of a [rig]."""

@@ -4,6 +4,7 @@ Arrays of points are indexed [spanwise, chordwise, xyz], with leeward at +y.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +17,10 @@ from fsi_sail.numerics.arrays import Floats, length, unit
 Mould = Callable[[Floats, Floats], Floats]
 
 _GREATEST_CURVE = 0.06  # Guessed: over the luff; twice what the bendiest dinghy's sail is cut with.
-# Fitted: to the sag that the solver finds on the forestays of four sloops beating in 12 kn of true
-# wind. A headsail pulls across its stay with this many N for each m2, and sailing adds the second
-# figure to the stay's tension.
-_STAY_LOAD, _ADDED_TENSION = 50.0, 120.0
+# Guessed: beating in 12 kn of true wind, a headsail pulls across its stay with about the apparent
+# wind's dynamic pressure (N/m2), and its luff and the mainsheet add the second figure (N for each
+# m2) to the stay's tension.
+_STAY_LOAD, _ADDED_TENSION = 47.0, 120.0
 _GREATEST_SAG = 0.025  # Guessed: over the luff; a sailmaker would ask for a tighter stay.
 _LOWEST_BATTEN = 0.03  # Guessed: a batten below this height goes into the reef.
 _NARROWEST = 0.3  # Guessed: the least share of a chord that a hollow luff may leave.
@@ -58,15 +59,31 @@ def luff_shares(points: Floats) -> Floats:
     return luff @ luff[-1] / (luff[-1] @ luff[-1])
 
 
-def bow(points: Floats, depth: float) -> Floats:
-    """Return a parabola along the luff, which is 0 at its ends and `depth` in the middle."""
+def bow(points: Floats, depth: float, on_stay: bool) -> Floats:
+    """Return a curve along the luff, which is 0 at its ends and `depth` at its deepest.
+
+    It is a parabola on a mast. A stay's is that of a string whose load falls evenly to the head.
+    """
     shares, luff = luff_shares(points), float(length(points[-1, 0] - points[0, 0]))
     if abs(depth) > _GREATEST_CURVE * luff:
         raise InputError(
             f"{depth:.3g} m is over {_GREATEST_CURVE:.0%} of a luff of {luff:.3g} m; give less",
             key="luff_curve",
         )
-    return 4 * depth * shares * (1 - shares)
+    return depth * shares * (1 - shares) * (1.5 * 3**0.5 * (2 - shares) if on_stay else 4)
+
+
+def bent_by_sheet(berth: Berth, points: Floats, bend: float) -> Berth:
+    """Return the berth with its tuned mast bent aft, in an arc that is `bend` deep over the luff."""
+    track = berth.points[berth.track]
+    up, luff = unit(track[-1] - track[0]), float(length(points[-1, 0] - points[0, 0]))
+    aft, above = np.array([up[2], 0, -up[0]]), np.maximum((track - points[0, 0]) @ up, 0)
+    curvature = 8 * float(bow(points, bend, False).max(initial=0)) / luff**2
+    tuned = berth.tuned.copy()
+    # The second term keeps the arc's length.
+    moved = np.outer(curvature * above**2 / 2, aft) - np.outer(curvature**2 * above**3 / 6, up)
+    tuned[berth.track] = track + moved
+    return replace(berth, tuned=tuned)
 
 
 def tuned_bend(points: Floats, berth: Berth) -> Floats:

@@ -16,7 +16,7 @@ from fsi_sail.numerics.arrays import Floats, length, unit
 
 # Guessed: the proportions of usual sloops. These are over the luff of the sail concerned.
 _HALYARD_ROOM, _LEAST_HALYARD_ROOM = 0.02, 0.004  # from the head to its sheave
-_LONGEST_HALYARD = 0.08  # from a headsail's head to the hounds, unless the rig says otherwise
+_LONGEST_HALYARD = 0.08  # from a headsail's head to the hounds, if they are not low on the mast
 _BOOM_ABOVE_DECK, _LEAST_BOOM_ABOVE_DECK = 0.1, 0.02
 _CLEW_ABOVE_DECK = 0.025
 _OFF_CENTRE = 0.01  # how far a tack may lie from the rig's plane
@@ -224,7 +224,7 @@ def _mast(
     direction = np.array([math.sin(rake), 0, math.cos(rake)])
     gooseneck, luff = (main.plan.tack[2] - deck) / direction[2], main.plan.luff
     base = main.plan.tack - gooseneck * direction
-    reaches = {jib: gooseneck + _reach(jib, main.plan.tack, drawn) for jib in jibs}
+    reaches = {jib: gooseneck + _reach(jib, main.plan, drawn) for jib in jibs}
     jibs = sorted(jibs, key=lambda jib: -reaches[jib])
     head = gooseneck + luff
     top, highest = head + _HALYARD_ROOM * luff, max(reaches.values(), default=0.0)
@@ -279,12 +279,12 @@ def _mast(
     return replace(mast, sail=main.moved(main.plan.tack, direction), stays=tuple(stays))
 
 
-def _reach(jib: Placed, origin: Floats, direction: Floats) -> float:
-    """Return how far along a mast from `origin` a headsail's stay ends.
+def _reach(jib: Placed, main: SailPlan, direction: Floats) -> float:
+    """Return how far above the tack of `main` a headsail's stay ends.
 
     That is where the line of its luff meets the mast, unless it leaves too long or short a halyard.
     """
-    plan = jib.plan
+    plan, origin = jib.plan, main.tack
     if abs(plan.tack[1] - origin[1]) > _OFF_CENTRE * plan.luff:
         raise InputError(
             f"does not fit the rig: it is {abs(plan.tack[1] - origin[1]):.3g} m to one side of the "
@@ -296,7 +296,9 @@ def _reach(jib: Placed, origin: Floats, direction: Floats) -> float:
     if not 0 < ahead < plan.luff:
         where = "aft of the mast" if ahead <= 0 else "further from the mast than its luff is long"
         raise InputError(f"does not fit the rig: it lies {where}; move it", key=f"{jib.key}.tack")
-    lean = max(unit(plan.head - plan.tack) @ aft, ahead / ((1 + _LONGEST_HALYARD) * plan.luff))
+    to_usual_hounds = math.hypot(ahead, _USUAL_FRACTION * main.luff - start)
+    longest = max((1 + _LONGEST_HALYARD) * plan.luff, to_usual_hounds)
+    lean = max(unit(plan.head - plan.tack) @ aft, ahead / longest)
     stay = max(ahead / lean, (1 + _HALYARD_ROOM) * plan.luff)
     return float(start + math.sqrt(stay**2 - ahead**2))
 

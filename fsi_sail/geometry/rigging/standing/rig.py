@@ -12,7 +12,7 @@ from fsi_sail.geometry.rigging.standing.builder import StandingBuilder
 from fsi_sail.geometry.rigging.standing.layout import Layout, lay_out
 from fsi_sail.geometry.rigging.standing.scantlings import TUBES, section_of_stiffness, size_wire
 from fsi_sail.geometry.rigging.standing.spars import AFT, SteppedMast, step_mast
-from fsi_sail.geometry.rigging.standing.tables import Bowsprit, RigTable, Wire
+from fsi_sail.geometry.rigging.standing.tables import Bowsprit, RigTable, RigTrim, Wire
 from fsi_sail.geometry.rigging.standing.wires import Stayer
 from fsi_sail.model.berth import Berth, SailPlan
 from fsi_sail.model.rig import Outline, Rig, Support
@@ -22,8 +22,9 @@ from fsi_sail.numerics.arrays import Floats, Ints
 _STERN, _SHORTEST_STERN, _CAT_BOW = 1.45, 1.1, 0.3  # from the mast
 _BOOM_MASS = 0.6  # Guessed: a boom's mass per length over its mast's.
 # Guessed: an unstayed mast's bend in a moderate breeze, over its design moment times its luff
-# squared per EI. A cantilever under an even load has 1/25, and the leech adds as much again.
-_WORKING_BEND = 0.025
+# squared per EI. It gives a single-handed dinghy's mast its usual 14 cm.
+_WORKING_BEND = 0.035
+_GREATEST_BEND = 0.025  # Guessed: over the luff, as on the bendiest dinghies.
 _BOWSPRIT_ELEMENTS = 4  # Guessed: enough for a cantilever's first mode.
 _BOBSTAY_STRENGTH, _BOBSTAY_TUNE = 3.0, 0.05  # Guessed: over the shrouds' load; over its own.
 # Guessed: a deck's half breadth over its greatest, at even steps from the stem to the stern.
@@ -36,6 +37,8 @@ class StandingRig:
     """The masts and wires that a case's sails share, upright and before they are tuned."""
 
     rig: Rig
+    untrimmed: Rig
+    """The same rig with no control moved from its tune at the dock."""
     hull: Hull
     berths: dict[str, Berth]
     """The place of each sail, by its name."""
@@ -77,13 +80,21 @@ def standing_rig(
         strengths |= {spar.name: strength for spar in builder.spars[first:]}
         stayers.append(stayer)
         masts.append(mast)
-    stayers[0].trim(table.trim)
+    untrimmed = builder.rig()
+    for stayer, trim in zip(stayers, (table.trim, RigTrim()), strict=False):
+        stayer.trim(trim)
     builder.outlines.append(Outline("deck", "deck", _deck_edge(builder, hull, layout)))
     berths: dict[str, Berth] = {}
     for mast, stayer in zip(masts, stayers, strict=True):
         berths |= _berths(builder, mast, stayer.stays, layout.deck, leeward)
     return StandingRig(
-        builder.rig(), hull, berths, builder.attachments, strengths, tuple(layout.warnings)
+        builder.rig(),
+        untrimmed,
+        hull,
+        berths,
+        builder.attachments,
+        strengths,
+        tuple(layout.warnings),
     )
 
 
@@ -167,7 +178,7 @@ def _berths(
         {name: mast.node(height) for name, height in mast.fittings.items()},
         _stacked(shrouds),
         _stacked(spreaders),
-        working_bend=bend * unstayed,
+        sheeted_bend=min(bend, _GREATEST_BEND * line.sail.plan.luff) * unstayed,
         boom_mass=_BOOM_MASS * mast.section.mass,
     )
     berths = {line.sail.name: main} if line.sail.name else {}

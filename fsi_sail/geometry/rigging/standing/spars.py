@@ -26,6 +26,7 @@ from fsi_sail.numerics.arrays import Floats, Ints
 _DESIGN_PRESSURE = 90.0
 _DESIGN_HEEL = 30.0  # Guessed: degrees of the initial righting moment that a rig is sized for.
 # Guessed: the proportions of usual rigs, over the height of the hounds.
+_HOUNDS = 0.95  # what that height is taken to be, over the mast's
 _HALF_BASE, _NARROW_HALF_BASE = 0.11, 0.085  # the chainplates; the second clears a genoa
 _BURY, _VANG_DROP, _LOWEST_VANG = 0.1, 0.22, 0.15  # the last two: over the foot and the gooseneck
 _OUTERMOST = 0.46  # Guessed: the chainplates' greatest distance from the centreline, over the beam.
@@ -36,6 +37,7 @@ _SWEEP = math.radians(22)  # Guessed: usual on a fractional rig.
 # Guessed: the mast's compression at the dock over the design moment per half base; and that
 # compression times the hounds squared over EI, which is 10 to 14 on production boats.
 _COMPRESSION, _SLENDERNESS = 1.7, 10.0
+_TOPMAST = 2.0  # Sourced: a cantilever's effective length is twice its own, after Euler.
 _ATHWARTSHIPS = 0.43  # Fitted: the ratio of the second moments of three catalogue masts.
 _PANEL_STIFFNESS = 0.2  # Guessed: EI athwartships over compression times a panel's length squared.
 _UNSTAYED_TURN = 0.4  # Guessed: the design moment times the height over EI, as of a dinghy's mast.
@@ -86,7 +88,7 @@ def step_mast(
     """Add a mast with its step and spreaders."""
     moment, plan = _design_moment(line, hull, prefix), line.sail.plan
     overlaps = any(s.plan.clew[0] > line.base[0] + line.hounds * _BURY / 2 for s in line.sails[1:])
-    half_base = (_NARROW_HALF_BASE if overlaps else _HALF_BASE) * line.hounds
+    half_base = (_NARROW_HALF_BASE if overlaps else _HALF_BASE) * _HOUNDS * line.height
     half_base = min(half_base, _OUTERMOST * (hull.beam or math.inf))
     if line.table.caps and line.table.caps.chainplate:
         half_base = abs(line.table.caps.chainplate[1]) or half_base
@@ -202,7 +204,8 @@ def _section(
         usual = (moment * line.height / _UNSTAYED_TURN,) * 2
     else:
         compression = _COMPRESSION * moment / half_base
-        fore_and_aft = compression * line.hounds**2 / _SLENDERNESS
+        column = line.hounds + _TOPMAST * (line.height - line.hounds)
+        fore_and_aft = compression * column**2 / _SLENDERNESS
         across = max(_ATHWARTSHIPS * fore_and_aft, _PANEL_STIFFNESS * compression * panel**2)
         usual = (max(fore_and_aft, across), across)
     material = record.choose("material", _if_set(line, "material"), spar.material)

@@ -22,13 +22,16 @@ _STAY_STRENGTH = 1800.0  # Guessed: a stay's least breaking load for each m2 of 
 # The dock tensions over the breaking load. Sourced: riggers advise 15 to 20% for caps, 10 to 15%
 # for lowers and 15% for a forestay. Guessed: the rest, of which the light backstay is just firm.
 _TUNE = {"cap": 0.18, "lower": 0.12, "paired_lower": 0.1, "intermediate": 0.1, "forestay": 0.18}
-_TUNE |= {"inner_forestay": 0.12, "runner": 0.05, "light_backstay": 0.07, "backstay": 0.02}
+_TUNE |= {"inner_forestay": 0.12, "runner": 0.05, "light_backstay": 0.1, "backstay": 0.02}
 # Guessed: the lowers' chainplates over the caps' distance out and aft; and the distance fore and
 # aft of the mast of two pairs of lowers over the half base, with a forestay and without.
-_LOWER_OUT, _LOWER_AFT, _PAIRED, _PAIRED_ALONE = 0.92, 0.6, 0.4, 0.7
+_LOWER_OUT, _LOWER_AFT, _PAIRED, _PAIRED_ALONE = 0.92, 0.8, 0.4, 0.7
 _IN_LINE = math.radians(8)  # Guessed: with less sweep, one pair of lowers cannot steady the mast.
 _CRANE = {"fractional": 0.025, "masthead": 0.008}  # Guessed: over the mast's height.
 _RUNNER_AFT, _RUNNER_OUT = 0.85, 0.6  # Guessed: over the distance to the stern, and the half base.
+_RUNNER_PULL = 1.1  # Guessed: a runner's pull over that of the inner forestay, which it tightens.
+_LET_OFF = 0.002  # Guessed: the tension that only takes up a runner's slack, over its strength.
+_TOPMAST_BEND = 0.03  # Guessed: a light backstay's moment at the hounds, over EI per height.
 _STAY_SEGMENTS = 16  # Guessed: enough that a stay's curve is within 0.4% of its sag.
 
 
@@ -60,11 +63,15 @@ class Stayer:
         for number, stay in enumerate(self._line.stays):
             self._headstay(number, stay, None if number else forestay_foot)
         self._runner(stern, windward)
+        self._fix_inner_stays()
         self._backstay(stern)
         self._balance()
 
     def trim(self, trim: RigTrim) -> None:
-        """Set the backstay and the runner to their tensions as trimmed."""
+        """Set the backstay, the runner and the headsails' stays to their tensions as trimmed."""
+        for name, stay in zip(self.stays, self._line.stays, strict=True):
+            if stay.sail and (asked := stay.sail.plan.asked.get("trim.forestay_tension")):
+                self._builder.change(name, trim_tension=cast(float, asked))
         for key, name in (("backstay", "backstay"), ("runners", "runner")):
             if (tension := getattr(trim, key)) is None:
                 continue
@@ -160,9 +167,19 @@ class Stayer:
         foot = builder.chainplate(full, stay.foot) if foot is None else foot
         between = np.linspace(stay.foot, builder.points[top], _STAY_SEGMENTS + 1)[1:-1]
         builder.wire(full, [foot, *builder.add(between), top], size, tension, "stay")
-        builder.change(full, trim_tension=cast(float | None, asked.get("trim.forestay_tension")))
         self._sizes[name] = size
         self.stays.append(full)
+
+    def _fix_inner_stays(self) -> None:
+        """Give each inner forestay the length at which it has its tension with the mast straight.
+
+        To tune it at the dock, with the runner let off, would pull the mast out of column.
+        """
+        wire = self._table.inner_forestay
+        for name in self.stays[1:]:
+            tension = self._builder.cables[name].dock_tension
+            given = wire is not None and wire.tension is not None
+            self._builder.change(name, dock_tension=None, trim_tension=tension if given else None)
 
     def _runner(self, stern: float, windward: int) -> None:
         line, builder, wire = self._line, self._builder, self._table.runners
@@ -176,11 +193,14 @@ class Stayer:
         usual = None
         if len(line.stays) > 1:  # It takes the inner forestay's pull, so that the mast stays fair.
             lever = self._lever(plate, builder.points[top])
-            usual = max(-self._moment(self.stays[1]) / lever, 0) if lever > 0 else None
+            usual = max(-_RUNNER_PULL * self._moment(self.stays[1]) / lever, 0) if lever > 0 else 0
         needed = _STRENGTH["runner"] * self._load
         size, tension = self._sized("runners", wire, needed, _TUNE["runner"], usual)
         name = f"{self._mast.prefix}runner"
-        builder.wire(name, [builder.chainplate(name, plate), top], size, tension, "stay")
+        # It pulls to one side, so it is let off while the shrouds are tuned, and set up after.
+        slack = _LET_OFF * size.breaking_load
+        builder.wire(name, [builder.chainplate(name, plate), top], size, slack, "stay")
+        builder.change(name, trim_tension=tension)
         self._sizes["runner"] = size
 
     def _backstay(self, stern: float) -> None:
@@ -207,10 +227,14 @@ class Stayer:
         sets_forestay = line.type == "masthead" or (forestay and forestay.tension is not None)
         kind = "backstay" if line.type == "masthead" else "light_backstay"
         needed = _STRENGTH[kind] * self._load
-        usual = None
         if sets_forestay and self.stays:
             usual = max(-self._total_moment() / lever, _TUNE["backstay"] * needed)
             needed = max(needed, usual / _TUNE["forestay"]) if line.type == "masthead" else needed
+        else:
+            foot, crane_end = plate - line.at(line.hounds), builder.points[top]
+            arm = abs(cross(foot, unit(plate - crane_end))[1])
+            bending = _TOPMAST_BEND * mast.section.bending[0] / line.height
+            usual = min(_TUNE[kind] * needed, float(bending / arm))
         size, tension = self._sized("backstay", wire, needed, _TUNE[kind], usual)
         name = f"{mast.prefix}backstay"
         builder.wire(name, [builder.chainplate(name, plate), top], size, tension, "stay")
@@ -245,7 +269,7 @@ class Stayer:
         given = getattr(self._table, key)
         for name in names:
             cable = builder.cables[name]
-            if given is not None and given.tension is not None and cable.trim_tension is None:
+            if given is not None and given.tension is not None:
                 builder.change(name, trim_tension=cable.dock_tension)
             builder.change(name, pretension=-others / own, dock_tension=None)
         if given is None or given.tension is None:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fsi_sail.analysis.capabilities import check_aero, check_structure
 from fsi_sail.analysis.design import Design, build
+from fsi_sail.analysis.docking import aero_choice, bare_outcome
 from fsi_sail.analysis.interruption import result_so_far
 from fsi_sail.analysis.postprocess import gather
 from fsi_sail.analysis.resuming import checkpoint_for, earlier_result, resumed_attempt
@@ -45,7 +46,7 @@ def opened(
         left_out = check_structure(structure.solver)
         _log.info("Aero solver %r: %r", case.aero.solver.name, case.aero.options)
         aero = stack.enter_context(
-            closing(AeroParticipant(case.aero, assembly, case.wind, aero_folder))
+            closing(AeroParticipant(aero_choice(case), assembly, case.wind, aero_folder))
         )
         left_out += check_aero(aero.solver)
         for warning in left_out if announce else ():
@@ -149,6 +150,10 @@ def _solve(
     work = checkpoint.path.with_name("work") if checkpoint else None
     with blas_threads(1), opened(case, work, announce=True) as (design, aero, structure):
         _log.info("%r", case.coupling)
+        if not case.surfaces:
+            result = gather(case, design, aero, structure, bare_outcome(aero, structure))
+            result._summary["seconds"] = time.perf_counter() - began
+            return result
         loop = CouplingLoop(aero, structure, case.coupling, progress, checkpoint)
         warm = resumed = None
         if checkpoint and resume:

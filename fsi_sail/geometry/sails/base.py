@@ -60,7 +60,7 @@ class Sail(ProfileKeys, SurfaceKind):
     luff_curve: Length | Annotated[Literal["auto"], AnyCase] | None = Field(
         None,
         description="The mast's bend, or the stay's sag, on which the sail has its moulded shape. "
-        '"auto" matches the rig as it is tuned at the dock, and is the default on an unstayed mast.',
+        '"auto" matches the rig as tuned at the dock, and is the default on an unstayed mast.',
     )
     held: Annotated[tuple[Edge, ...], OneOrMore] | None = Field(
         None, description="The pinned edges; the luff, foot and head if not given."

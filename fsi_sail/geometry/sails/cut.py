@@ -74,7 +74,7 @@ def bow(points: Floats, depth: float, on_stay: bool) -> Floats:
 
 
 def bent_by_sheet(berth: Berth, points: Floats, bend: float) -> Berth:
-    """Return the berth with its tuned mast bent aft, in an arc that is `bend` deep over the luff."""
+    """Return the berth with its tuned mast bent aft, in an arc `bend` deep over the luff."""
     track = berth.points[berth.track]
     up, luff = unit(track[-1] - track[0]), float(length(points[-1, 0] - points[0, 0]))
     aft, above = np.array([up[2], 0, -up[0]]), np.maximum((track - points[0, 0]) @ up, 0)

@@ -16,13 +16,13 @@ from fsi_sail.numerics.arrays import Floats, cross, unit
 
 # Guessed: each wire's breaking load over the design moment per half base. A windward cap and lower
 # share that load, so each has a safety factor of about three.
-_STRENGTH = {"cap": 1.7, "lower": 1.7, "intermediate": 1.0, "forestay": 1.7, "backstay": 1.3}
-_STRENGTH |= {"paired_lower": 1.2, "inner_forestay": 1.1, "runner": 1.0, "light_backstay": 0.8}
-_STAY_STRENGTH = 1800.0  # Guessed: a stay's least breaking load for each m2 of its sail, N.
+_STRENGTH = {"cap": 1.7, "lower": 1.7, "intermediate": 1.0, "forestay": 2.4, "backstay": 1.3}
+_STRENGTH |= {"paired_lower": 1.2, "inner_forestay": 1.3, "runner": 1.0, "light_backstay": 0.8}
+_STAY_STRENGTH = 2400.0  # Guessed: a stay's least breaking load for each m2 of its sail, N.
 # The dock tensions over the breaking load. Sourced: riggers advise 15 to 20% for caps, 10 to 15%
 # for lowers and 15% for a forestay. Guessed: the rest, of which the light backstay is just firm.
-_TUNE = {"cap": 0.18, "lower": 0.12, "paired_lower": 0.1, "intermediate": 0.1, "forestay": 0.18}
-_TUNE |= {"inner_forestay": 0.12, "runner": 0.05, "light_backstay": 0.1, "backstay": 0.02}
+_TUNE = {"cap": 0.18, "lower": 0.12, "paired_lower": 0.1, "intermediate": 0.1, "forestay": 0.15}
+_TUNE |= {"inner_forestay": 0.11, "runner": 0.05, "light_backstay": 0.1, "backstay": 0.02}
 # Guessed: the lowers' chainplates over the caps' distance out and aft; and the distance fore and
 # aft of the mast of two pairs of lowers over the half base, with a forestay and without.
 _LOWER_OUT, _LOWER_AFT, _PAIRED, _PAIRED_ALONE = 0.92, 0.8, 0.4, 0.7

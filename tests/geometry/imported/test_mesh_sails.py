@@ -244,3 +244,10 @@ def test_a_pointed_flat_solid_takes_a_working_rig(tmp_path):
 def test_what_a_rigged_mesh_cannot_use_is_explained(tmp_path, keys, words):
     with pytest.raises(InputError, match=words):
         surface_of("mesh", flexible=True, file=saved(tmp_path / "a.vtu"), rig="working", **keys)
+
+
+def test_a_mesh_too_fine_for_the_memory_is_blamed_on_its_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("fsi_sail.analysis.design._installed_memory", lambda: 5e7)
+    file = saved(tmp_path / "a.stl", sail_points(101, 151).reshape(-1, 3), triangles(101, 151))
+    with pytest.raises(InputError, match=r"main\.file: .*triangles.*remesh = true"):
+        run(file, "shell", material="dacron", held="luff")

@@ -112,7 +112,8 @@ def read_polydata(path: Path) -> Drawing:
         verbosity = vtkLogger.GetCurrentVerbosityCutoff()
         vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
         try:
-            with pyvista.VtkErrorCatcher(send_to_logging=False) as caught:
+            caught = pyvista.VtkErrorCatcher(send_to_logging=False)
+            with caught:  # PyVista 0.44 returns nothing to bind with "as".
                 mesh = pyvista.get_reader(path, force_ext=path.suffix.lower()).read()
         finally:
             vtkLogger.SetStderrVerbosity(verbosity)

@@ -120,3 +120,23 @@ def test_a_preset_can_be_modified():
 def test_an_impossible_material_is_named(table, words):
     with pytest.raises(ValidationError, match=words):
         Material(**table)
+
+
+def test_a_plugins_material_can_be_a_base(fresh_registry):
+    import fsi_sail.plugin
+
+    @fsi_sail.register
+    @fsi_sail.plugin.hookimpl
+    def fsi_sail_materials():
+        plain = Material(young="1.4 GPa", thickness="0.3 mm", mass="260 g/m2")
+        return {"Loft_6oz": plain, "film": Material(layers=[{"film": "mylar", "thickness": 1e-4}])}
+
+    tables = {"materials.heavy": {"base": "loft_6oz", "thickness": "0.6 mm"}}
+    tables["materials.wet"] = {"base": "film", "mass": "200 g/m2"}
+    materials = fsi_sail.load_case(fsi_sail.bundled_case("yacht45"), tables).materials
+    assert materials["heavy"].membrane == pytest.approx(2 * materials["Loft_6oz"].membrane)
+    assert (materials["heavy"].mass, materials["heavy"].estimate) == (pytest.approx(0.52), False)
+    assert materials["wet"].membrane == pytest.approx(materials["film"].membrane)
+    assert materials["wet"].cloth(np.eye(3)).mass == pytest.approx(0.2)
+    with pytest.raises(ValueError, match="Did you mean Loft_6oz"):
+        Material(base="loft6oz")

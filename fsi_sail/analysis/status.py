@@ -85,9 +85,9 @@ def _noise(outcome: Outcome, settings: Coupling) -> list[str]:
     )
     return [
         (stopped if residual >= settings.tolerance else "A solver's answers hold noise.")
-        + f" The uncertainty is roughly {doubt.force:.2g} N ({doubt.relative_force:.2%}) in the "
-        f"force, and {doubt.shape:.1e} chords in the shape. Solving more finely within the solver "
-        "would reduce it."
+        + f" The uncertainty is roughly {doubt.force:.2g} N in the force "
+        f"({100 * doubt.relative_force:.2g}%), and {doubt.shape:.1e} chords in the shape. Solving "
+        "more finely within the solver would reduce it."
     ]
 
 

@@ -17,6 +17,7 @@ from fsi_sail.interface.inviscid import InviscidSolver
 from fsi_sail.interface.kinds import SurfaceKind
 from fsi_sail.interface.solvers import AeroSolver, StructureSolver
 from fsi_sail.model.materials import Material
+from fsi_sail.model.materials.material import other_bases
 from fsi_sail.settings.schema import Settings
 
 _Part = TypeVar("_Part")
@@ -186,8 +187,22 @@ def blamed_on(plugin: str) -> Iterator[None]:
 def registry() -> Registry:
     """Return this process's plugins, which are loaded on first use."""
     found = Registry()
-    found.load_installed()
+    _loading.append(found)
+    try:
+        found.load_installed()
+    finally:
+        _loading.pop()
     return found
+
+
+def _offered_materials() -> dict[str, Material]:
+    """Return the plugins' materials. A plugin that is being loaded sees those loaded before it."""
+    known = _loading[-1] if _loading else registry()
+    return {name: offer.part for name, offer in known.materials.offers.items()}
+
+
+_loading: list[Registry] = []
+other_bases.append(_offered_materials)
 
 
 def inviscid_solver(name: str) -> type[InviscidSolver]:

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 
-@pytest.mark.parametrize(("name", "kind"), [("my-Strips", "aero"), ("test", "structure")])
+@pytest.mark.parametrize(("name", "kind"), [("my-Strips", "aero"), ("test", "structure"), ("gaff", "surface")])
 def test_a_new_plugin_is_found_passes_its_tests_and_flies_the_yacht(command, tmp_path, name, kind):
     assert command("new-plugin", name, "--kind", kind)[0] == 0
     folder = tmp_path / name
@@ -18,11 +18,12 @@ def test_a_new_plugin_is_found_passes_its_tests_and_flies_the_yacht(command, tmp
     (about / "METADATA").write_text(f"Name: {project['name']}\nVersion: 0\n")
     (about / "entry_points.txt").write_text(f"[fsi_sail]\n{entry} = {module}\n")
 
-    environment = os.environ | {"PYTHONPATH": str(folder), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    path = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     tests = [sys.executable, "-m", "pytest", "-v", name]
     ran = subprocess.run(tests, env=environment, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout
-    assert "test_it_flies_the_yacht PASSED" in ran.stdout
+    assert ("leech_twist PASSED" if kind == "surface" else "the_yacht PASSED") in ran.stdout
     assert "test_the_other_tack_is_the_mirror_image" in ran.stdout
 
 
@@ -32,6 +33,7 @@ def test_a_new_plugin_is_found_passes_its_tests_and_flies_the_yacht(command, tmp
         (["../up"], "letters and digits"),
         (["2d"], "starting with a letter"),
         (["VLM"], "is taken"),
+        (["jib", "--kind", "surface"], "is taken"),
         (["plugins"], "is taken"),
         (["mine", "--kind", "hydro"], "aero, structure"),
         (["kept"], "is there already"),

@@ -52,6 +52,7 @@ def patched(cloth: Cloth, sail: SheetedSail, centres: Floats, patches: Patches) 
         membrane=cloth.membrane + plies[:, None, None] * _quasi_isotropic(cloth.membrane[0]),
         bending=cloth.bending + plies[:, None, None] * _quasi_isotropic(cloth.bending[0]),
         mass=cloth.mass * (1 + plies),
+        thickness=cloth.thickness * (1 + plies),
     )
 
 

@@ -1,6 +1,7 @@
 """The [materials.NAME] table."""
 
-from typing import Any, Self
+from collections.abc import Callable, Mapping
+from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -36,7 +37,7 @@ class Material(Settings):
     base: str | None = Field(
         None,
         description=f"A preset to start from: {', '.join(TABLES)}. These are estimates, good to "
-        "a factor of two. A new thickness scales the preset's mass too.",
+        "a factor of two. A plugin's material serves too. A new thickness scales the preset's mass too.",
     )
     young: Young | None = Field(None, description="Young's modulus in Pa, or [warp, fill].")
     shear: Pressure | None = Field(
@@ -72,16 +73,15 @@ class Material(Settings):
         table = respelt(table, keys_of(cls))
         if not isinstance(table.get("base"), str):
             return table
-        name = table["base"].strip().lower()
-        if name not in TABLES:
-            raise ValueError(f"the base {table['base']!r} is no preset. {suggest(name, TABLES)}")
+        name, base = _base(table["base"])
         if "layers" in table:
             raise ValueError("give a base or layers, not both")
-        preset: dict[str, Any] = TABLES[name] | {"description": f"A modified {name} (an estimate)."}
+        preset = {key: getattr(base, key) for key in base.model_fields_set - {"base"}}
+        preset["description"] = f"A modified {name}{' (an estimate)' * base.estimate}."
         if not isinstance(table.get("young", ()), list | tuple):
-            del preset["shear"]
-        if "thickness" in table and "mass" not in table:
-            preset["mass"] *= abs(to_si(table["thickness"], "m")) / preset["thickness"]
+            preset.pop("shear", None)
+        if "thickness" in table and base.thickness and base.mass:
+            preset["mass"] *= abs(to_si(table["thickness"], "m")) / base.thickness
         return preset | table
 
     @model_validator(mode="after")
@@ -136,3 +136,18 @@ class Material(Settings):
 
 PRESETS: dict[str, Material] = {name: Material(**table) for name, table in TABLES.items()}
 """Estimates for typical sailcloths."""
+
+other_bases: list[Callable[[], Mapping[str, Material]]] = []
+"""Functions that return more materials to serve as a `base`. The plugins' registry adds one."""
+
+
+def _base(given: str) -> tuple[str, Material]:
+    """Return the preset or plugin's material that is called `given`, with its own spelling."""
+    known = dict(PRESETS)
+    if given.strip().lower() not in known:
+        for offered in other_bases:
+            known |= offered()
+    for name in sorted(known, key=lambda name: name != given):
+        if name.lower() == given.strip().lower():
+            return name, known[name]
+    raise ValueError(f"the base {given!r} is no preset. {suggest(given, known)}")

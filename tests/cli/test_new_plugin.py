@@ -6,7 +6,9 @@ import tomllib
 import pytest
 
 
-@pytest.mark.parametrize(("name", "kind"), [("my-Strips", "aero"), ("test", "structure"), ("gaff", "surface")])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("my-Strips", "aero"), ("test", "structure"), ("gaff", "surface")]
+)
 def test_a_new_plugin_is_found_passes_its_tests_and_flies_the_yacht(command, tmp_path, name, kind):
     assert command("new-plugin", name, "--kind", kind)[0] == 0
     folder = tmp_path / name

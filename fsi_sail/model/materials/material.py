@@ -37,7 +37,8 @@ class Material(Settings):
     base: str | None = Field(
         None,
         description=f"A preset to start from: {', '.join(TABLES)}. These are estimates, good to "
-        "a factor of two. A plugin's material serves too. A new thickness scales the preset's mass too.",
+        "a factor of two. A plugin's material serves too. A new thickness scales the "
+        "base's mass as well.",
     )
     young: Young | None = Field(None, description="Young's modulus in Pa, or [warp, fill].")
     shear: Pressure | None = Field(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fsi_sail_plugins.structure.fem.building import imposed_displacement, split_
 from fsi_sail_plugins.structure.fem.checks import check_loads
 from fsi_sail_plugins.structure.fem.configuration import Configuration
 from fsi_sail_plugins.structure.fem.elements.base import ElementSet
+from fsi_sail_plugins.structure.fem.elements.contact import ContactPairs
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.linear_solvers.base import LinearSolver
 from fsi_sail_plugins.structure.fem.linear_solvers.selection import back_end
@@ -123,9 +125,19 @@ class FiniteElementModel:
         start = start._replace(
             displacement=np.where(body.free[:, :3], start.displacement, body.imposed)
         )
-        return NewtonIteration(body, solver, loads, start, earlier, self._names[body]).run(
-            all_loads.tolerance
-        )
+        name, tolerance = self._names[body], all_loads.tolerance
+        if earlier is None and any(isinstance(each, ContactPairs) for each in body.elements):
+            # Stiff contacts that open and close would throw the first long steps about.
+            soft = tuple(e.softened() if isinstance(e, ContactPairs) else e for e in body.elements)
+            newton = NewtonIteration(replace(body, elements=soft), solver, loads, start, None, name)
+            earlier = replace(newton.run(tolerance), body=body)
+            if not any(state.energy for *_, state in earlier.states_of(ContactPairs)):
+                return earlier
+            _log.info(
+                "%s: in contact after %d iterations on soft springs", name, earlier.iterations
+            )
+            start = earlier.state.configuration
+        return NewtonIteration(body, solver, loads, start, earlier, name).run(tolerance)
 
 
 def _linear_response(equilibria: list[Equilibrium]) -> Callable[[Floats], Floats] | None:

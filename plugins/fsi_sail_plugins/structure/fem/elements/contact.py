@@ -31,6 +31,10 @@ _ONSET = 2e-3
 # spreader's width, but over no more than this share of the line.
 _HANDOVER, _LARGEST_HANDOVER = 0.04, 0.5
 
+# Fitted: the share of their stiffness at which a genoa that starts through its spreaders is solved
+# in as few steps as one that does not.
+_SOFTENED = 0.12
+
 _PARALLEL = 1e-2  # Guessed: lines at an angle whose squared sine is less than this do not cross.
 _DIFFERENCE_STEP = 1e-7  # Guessed: m, far below `_ONSET` and far above round-off.
 
@@ -97,6 +101,10 @@ class ContactPairs(ElementSet):
     @property
     def connectivity(self) -> Ints:
         return self.table.nodes
+
+    def softened(self) -> "ContactPairs":
+        """Return the same pairs with springs soft enough for a start that is far off."""
+        return ContactPairs(self.table._replace(stiffness=_SOFTENED * self.table.stiffness))
 
     def evaluate(
         self, configuration: Configuration, loads: BodyLoads, forces: Floats

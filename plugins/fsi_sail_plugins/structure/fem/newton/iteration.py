@@ -9,6 +9,7 @@ from fsi_sail_plugins.structure.fem import assembly
 from fsi_sail_plugins.structure.fem.assembly import BodyState, IndependentStrains
 from fsi_sail_plugins.structure.fem.body import Body
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads, Configuration
+from fsi_sail_plugins.structure.fem.elements.cable import Bars
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.linear_solvers.base import Factorisation, LinearSolver
 from fsi_sail_plugins.structure.fem.newton.convergence import EquilibriumCriterion
@@ -42,7 +43,9 @@ class NewtonIteration:
         self._free, self._matrix = body.free.astype(float), solver.new_matrix()
         self._iterations = self._factorisations = 0
         state = assembly.evaluate(body, start, loads)
-        self._move_to(state, earlier.strains if earlier else assembly.predict(body, state)[0])
+        on_cloth = start.displacement[: body.cloth_nodes]
+        hoisting = bool(body.cloth and body.standing.any() and not (earlier or on_cloth.any()))
+        self._move_to(state, earlier.strains if earlier else self._first_strains(state, hoisting))
         # The weight of a mast must not loosen the tolerance of the cloth that it carries.
         scale = on_sails if (on_sails := state.external[~body.standing]).any() else state.external
         self._load = float(np.linalg.norm(scale) or np.linalg.norm(state.internal))
@@ -59,7 +62,7 @@ class NewtonIteration:
         moment = float(np.abs(state.external[:, 3:]).sum())
         tension = reference_tension(body.stiffness, body.area, self._total_force, moment)
         self._shift = TensionShift(
-            tension, body.stiffness, bool(earlier), bool(loads.tension.any())
+            tension, body.stiffness, bool(earlier), bool(loads.tension.any()), hoisting
         )
         self._limit = RotationLimit()
         self._watchdog = EnergyWatchdog(state)
@@ -107,6 +110,22 @@ class NewtonIteration:
                 self._retreat()
         self._retreat()
         return self._outcome(converged=False)
+
+    def _first_strains(self, state: BodyState, hoisting: bool) -> IndependentStrains:
+        """Return the independent strains of a start that is not an equilibrium.
+
+        In `hoisting`, the sails start in their design shape on a rig that is already tuned. The
+        stretch of a boom or rope between the two is then false.
+        """
+        body, strains = self.body, assembly.predict(self.body, state)[0]
+        if not hoisting:
+            return strains
+        return tuple(
+            own * body.standing[each.connectivity].all(axis=1)
+            if isinstance(each, Bars) and own is not None
+            else own
+            for each, own in zip(body.elements, strains, strict=True)
+        )
 
     def _newton_step(self, allowed_work: float) -> tuple[Floats, float] | None:
         """Return the step (n, w) and its work [J], from old factors if that work is allowed."""

@@ -26,6 +26,10 @@ _NEGLIGIBLE = 1e-3
 _DECAY, _GROWTH, _RETREAT_GROWTH = 0.3, 4.0, 10.0
 _SHORT_STEP = 0.2
 
+# Fitted: to the fewest factorisations over the cold starts of the test fleet. Sails that have yet to
+# follow their tuned rig start with the whole reference tension, and keep it longer.
+_HOISTING_DECAY = 0.45
+
 
 def reference_tension(stiffness: float, area: float, force: float, moment: float) -> float:
     """Estimate the tension [N/m] with which flat cloth would carry a load.
@@ -39,9 +43,17 @@ def reference_tension(stiffness: float, area: float, force: float, moment: float
 class TensionShift:
     """The fictitious tension `value` [N/m], for a `reference` tension and a cloth's `stiffness`."""
 
-    def __init__(self, reference: float, stiffness: float, warm: bool, stabilised: bool) -> None:
+    def __init__(
+        self,
+        reference: float,
+        stiffness: float,
+        warm: bool,
+        stabilised: bool,
+        hoisting: bool = False,
+    ) -> None:
         self.reference, self._floor = reference, _FLOOR * stiffness
-        start = 0.0 if warm else _STABILISED_START if stabilised else 1.0
+        start = 0.0 if warm else _STABILISED_START if stabilised and not hoisting else 1.0
+        self._decay = _HOISTING_DECAY if hoisting else _DECAY
         self.value = max(start * reference, self._floor)
         self._last_needed = 0.0
 
@@ -57,7 +69,7 @@ class TensionShift:
 
     def after_step(self, fraction: float, relative_residual: float | None) -> None:
         """Adapt to the `fraction` of a step that was taken, and fade with any residual given."""
-        self.value *= _DECAY if fraction > _SHORT_STEP else _GROWTH
+        self.value *= self._decay if fraction > _SHORT_STEP else _GROWTH
         if relative_residual is not None:
             self.value = min(self.value, self.reference * relative_residual)
         self.value = max(self.value, self._floor)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsi_sail.plugin import Assembly, Floats, InputError, Ints, Loads, Spar, length, unit
+from fsi_sail.plugin import Assembly, Bools, Floats, InputError, Ints, Loads, Spar, length, unit
 
 _NO_AREA = 1e-14  # Exact: an area that is this fraction of the largest is round-off.
 _PARALLEL = 1e-6  # Exact: a guard against 0/0, for an axis that lies along its spar.
@@ -45,14 +45,16 @@ def check_geometry(assembly: Assembly) -> None:
         if not (lengths > 0).all():
             place = _place(points[starts[lengths.argmin()]])
             raise InputError(f"{name} has a segment of no length at {place}; remove the segment")
+    on_cloth = np.zeros(len(points), dtype=bool)
+    on_cloth[assembly.triangles] = True
     for spar in rig.spars:
-        _check_spar(spar, assembly)
+        _check_spar(spar, points, on_cloth)
 
 
-def _check_spar(spar: Spar, assembly: Assembly) -> None:
-    if np.isin(spar.nodes, assembly.triangles).any():
+def _check_spar(spar: Spar, points: Floats, on_cloth: Bools) -> None:
+    if on_cloth[spar.nodes].any():
         raise InputError(f"{spar.name} shares a node with cloth; join them by a Slide or a Tie")
-    along = unit(np.diff(assembly.points[spar.nodes], axis=0))
+    along = unit(np.diff(points[spar.nodes], axis=0))
     if not length(np.cross(along, unit(np.asarray(spar.axis, dtype=float)))).min() > _PARALLEL:
         raise InputError(f"the axis of {spar.name} lies along it; give a direction across it")
     for name in "stiffness", "bending", "torsion":

@@ -5,11 +5,13 @@ with the change of each tension taken from the factors of the last equilibrium.
 """
 
 import logging
+import pickle
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
-from fsi_sail.plugin import Assembly, Cable, Floats, InputError, Ints, Loads, length, unit
+from fsi_sail.plugin import Assembly, Cable, Floats, InputError, Ints, Loads, Rig, length, unit
 from fsi_sail_plugins.structure.fem.body import Body
 from fsi_sail_plugins.structure.fem.building import split_into_bodies, standard_elements
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads
@@ -21,6 +23,7 @@ from fsi_sail_plugins.structure.fem.newton.iteration import NewtonIteration
 
 _log = logging.getLogger(__name__)
 
+_KEPT_TUNES = 8  # Guessed: a rig upright and heeled, in the few trims that a study turns between.
 _MAX_ROUNDS = 25  # Guessed: a sound rig needs four or five.
 _PATIENCE = 4  # Guessed: so many rounds with no gain show that the mast bows instead.
 _TOLERANCE = 1e-6  # Guessed: of the greatest tension, and far below what a gauge reads.
@@ -61,6 +64,20 @@ def tune_standing_rig(assembly: Assembly, linear_solver: str) -> Tune | None:
             raise InputError(f"{cable.name} cannot be tuned; make it part of the standing rig")
     if not len(standing.points):
         return None
+    return _tuned(_SameRig(pickle.dumps(standing), standing), linear_solver)
+
+
+@dataclass(frozen=True)
+class _SameRig:
+    """A rig that equals another when their contents do, so that a sweep need tune it only once."""
+
+    contents: bytes
+    rig: Rig = field(compare=False)
+
+
+@lru_cache(maxsize=_KEPT_TUNES)
+def _tuned(key: _SameRig, linear_solver: str) -> Tune:
+    standing = key.rig
     bare = Assembly([], standing=standing)
     weight = Loads(bare.weight[:, 2:] * unit(np.asarray(standing.up, dtype=float)))
     tune = Tune(np.zeros(bare.points.shape), np.tile(np.eye(3), (len(bare.points), 1, 1)))

@@ -26,8 +26,8 @@ _NEGLIGIBLE = 1e-3
 _DECAY, _GROWTH, _RETREAT_GROWTH = 0.3, 4.0, 10.0
 _SHORT_STEP = 0.2
 
-# Fitted: to the fewest factorisations over the cold starts of the test fleet. Sails that have yet to
-# follow their tuned rig start with the whole reference tension, and keep it longer.
+# Fitted: to the fewest factorisations over the cold starts of the test fleet. Sails that have yet
+# to follow their tuned rig start with the whole reference tension, and keep it longer.
 _HOISTING_DECAY = 0.45
 
 

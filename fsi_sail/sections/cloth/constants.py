@@ -1,0 +1,30 @@
+"""The constants of the cloth model that are calibrated on wind-tunnel tests."""
+
+from typing import NamedTuple
+
+
+class ClothConstants(NamedTuple):
+    """What theory leaves open. Angles are in radians, and lengths are over the chord."""
+
+    separation: float
+    """The separated length at the leech for each unit of speed that the layer must lose, if that
+    layer is turbulent from the luff at a Reynolds number of a million."""
+    laminar_run: float
+    """How far a layer stays laminar at a low Reynolds number, with no bubble ahead of it."""
+    tripping_angle: float
+    """The range of angle, centred on the ideal one, over which a bubble comes to trip its layer."""
+    open_angle: float
+    """The angle from the ideal one at which a flat plate's bubble has wholly opened."""
+    convex_delay: float
+    """The relative growth of that angle on a convex side, for each unit of camber."""
+    concave_angle: float
+    """That angle on a concave side, from the ideal angle of unseparated flow."""
+    wake_suction: float
+    """The suction on a flat side that is wholly separated, when the wake is narrow."""
+    sheltering_camber: float
+    """The camber at which a concave side has half of that suction."""
+
+
+# Fitted: to the lift of Wallis's, Milgram's and Bot's sections, and to Bot's drag.
+# tests/cloth_fit.py repeats the fit, and scores it with each set of tests left out in turn.
+CALIBRATED = ClothConstants(0.6, 0.6, 0.2, 0.22, 6, 0.1, 0.4, 0.12)

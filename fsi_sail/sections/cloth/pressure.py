@@ -1,0 +1,81 @@
+"""The pressure on a cloth: with its bubbles closed, and with one side wholly separated."""
+
+import numpy as np
+
+from fsi_sail.numerics.arrays import Floats
+from fsi_sail.sections.cloth.conditions import BROADSIDE_DRAG
+from fsi_sail.sections.cloth.constants import ClothConstants
+from fsi_sail.sections.cloth.free_streamlines import FreeStreamlineFlow
+from fsi_sail.sections.cloth.grid import DX, SIDES, X, behind, cosines
+from fsi_sail.sections.cloth.separation import Separation
+
+# Guessed: the length over which the pressure settles to the wake's about a separation point.
+_SETTLING = 0.15
+# Guessed: the wake's suction reaches round the leech, over about the last tenth of the other side.
+_ROUND_LEECH = X**12
+# Sourced: Wilkinson (1984) found a bubble's pressure level over 0.53 of its length. This window has
+# fallen by a tenth at 0.42 of the length, by half at 0.67, and is 0.03 at the end.
+_PLATEAU_SCALE, _PLATEAU_POWER = 0.73, 4
+# Exact: the mean of `open_pressure`'s wetted side on a plate broadside on, 4 - pi. Kirchhoff's
+# exact figure is 0.88.
+_BROADSIDE_FACE = 4 - np.pi
+# Guessed: the wake's suction grows as this power of the load on the wetted side, which keeps a
+# plate near Hoerner's fit to its normal force from 15 to 90 deg.
+_WAKE_POWER = 1.5
+# Exact: it keeps the slope of |sin a| continuous.
+_SINE_ROUNDING = 0.01
+
+
+def closed_pressure(state: Separation, series: Floats, incidence: Floats) -> Floats:
+    """Return cp (k, side, X) while both bubbles close on the cloth, in streams of `incidence`."""
+    # Linear theory overstates a deep section's load by about the cloth's length over its chord: on
+    # a circular arc, this brings the inviscid lift near the exact one.
+    length = np.sqrt(1 + (series @ cosines(series.shape[1])) ** 2) @ DX
+    cp = -2 * state.flow.excess_speed(incidence) / (length * (1 + incidence**2))[:, None, None]
+    # Linear theory passes the stagnation pressure. The excess becomes suction on the other side,
+    # which leaves the load as it is.
+    pushing = np.maximum(cp, 0)
+    cp -= (pushing - pushing / np.sqrt(1 + pushing**2)).sum(axis=1, keepdims=True)
+
+    # A bubble bears the load of the peak that it replaces, at a level pressure.
+    window = np.exp(-((X / (_PLATEAU_SCALE * state.bubble[..., None])) ** _PLATEAU_POWER))
+    level = (window * cp) @ DX / (window @ DX)
+    return cp + window * (level[..., None] - cp)
+
+
+def open_pressure(
+    series: Floats,
+    alpha: Floats,
+    attached: Floats,
+    side: Floats,
+    broadside_drag: float,
+    constants: ClothConstants,
+) -> Floats:
+    """Return cp (k, side, X) with one side separated from the luff.
+
+    `side` (k,) is 1 where that is the upper side and -1 where it is the lower. `attached` (k,) is
+    the chord fraction over which the other side is wetted.
+    """
+    flow = FreeStreamlineFlow(side[:, None] * series, np.outer(attached, [0, 1]))
+    # Rayleigh's plate has the speed (1 - s) / (1 + s), with s in proportion to tan(alpha / 2).
+    # Linear theory gives s for any camber.
+    slowing = -flow.excess_speed(2 * np.tan(side * alpha / 2), np.s_[1:])[:, 0] / 2
+    face = 4 * slowing / (1 + np.maximum(slowing, 0)) ** 2
+
+    reach = 1 - _ROUND_LEECH
+    plate, own = (
+        (drag - _BROADSIDE_FACE) / (reach @ DX) for drag in (BROADSIDE_DRAG, broadside_drag)
+    )
+    width = (np.maximum(face @ DX, 0) / _BROADSIDE_FACE) ** _WAKE_POWER
+    hollow = np.minimum(side * series[:, 1] / 4, 0)
+    narrow = constants.wake_suction / (1 + (hollow / constants.sheltering_camber) ** 2)
+    suction = narrow + (plate - narrow) * width
+    # Air that passes round the ends of a short surface fills its wake, the more so the steeper.
+    steepness = np.sqrt((np.sin(alpha) ** 2 + _SINE_ROUNDING) / (1 + _SINE_ROUNDING))
+    suction *= 1 - (1 - own / plate) * steepness
+
+    # Behind its own separation point, the wetted side lies in the wake too.
+    reach = reach * (1 - behind(attached, _SETTLING) * np.tanh((1 - attached) / _SETTLING)[:, None])
+    wetted = face - suction[:, None] * (1 - reach)
+    is_open = (np.outer(side, SIDES) > 0)[..., None]
+    return np.where(is_open, -suction[:, None, None], wetted[:, None])

@@ -31,7 +31,7 @@ TRUSTED, OUTSIDE_WEIGHT = (-4, 18), 0.25
 LIFT_ERROR, PEAK_ERROR, DRAG_ERROR = {"Wallis": 0.07, "Milgram": 0.1, "Bot": 0.1}, 0.05, 0.2
 # Guessed: where every fit starts, and the weight that holds a constant near there when the tests
 # say nothing of it.
-START, PRIOR_WEIGHT = ClothConstants(0.5, 0.5, 0.2, 0.2, 5.0, 0.1, 0.4, 0.15), 0.1
+START, PRIOR_WEIGHT = ClothConstants(0.5, 0.5, 0.2, 0.2, 5.0, 0.1, 0.4), 0.1
 
 
 class Tunnel(NamedTuple):
@@ -101,7 +101,9 @@ def predictor(tests):
 def residuals(test, flow):
     parts = [[np.log(flow.cl.max() / test.peak) / PEAK_ERROR / (1 if test.cl is not None else 2)]]
     if test.cl is None:
-        parts.append([np.log(np.interp(test.peak_angle, test.alpha, flow.cl) / test.peak) / PEAK_ERROR / 2])
+        parts.append(
+            [np.log(np.interp(test.peak_angle, test.alpha, flow.cl) / test.peak) / PEAK_ERROR / 2]
+        )
     else:
         weights = np.where(test.trusted, 1, OUTSIDE_WEIGHT) / np.sqrt(test.trusted.sum())
         parts.append(weights * (flow.cl - test.cl) / LIFT_ERROR[test.source])

@@ -20,11 +20,9 @@ class ClothConstants(NamedTuple):
     concave_angle: float
     """That angle on a concave side, from the ideal angle of unseparated flow."""
     wake_suction: float
-    """The suction on a flat side that is wholly separated, when the wake is narrow."""
-    sheltering_camber: float
-    """The camber at which a concave side has half of that suction."""
+    """The suction on a side that is wholly separated, when the wake is narrow."""
 
 
 # Fitted: to the lift of Wallis's, Milgram's and Bot's sections, and to Bot's drag.
 # tests/cloth_fit.py repeats the fit, and scores it with each set of tests left out in turn.
-CALIBRATED = ClothConstants(0.6, 0.6, 0.2, 0.22, 6, 0.1, 0.4, 0.12)
+CALIBRATED = ClothConstants(0.653, 0.66, 0.233, 0.222, 11.4, 0.115, 0.393)

@@ -26,7 +26,7 @@ _MAST_DRAG = 0.3
 _STALLED = 0.5
 # Guessed: a bubble is named as the state of the flow once it is this far from the ideal angle, and
 # separation from the leech once it has come forward of this chord fraction.
-_NOTABLE_ANGLE, _NOTABLE_SEPARATION = np.radians(2), 0.9
+_NOTABLE_ANGLE, NOTABLE_SEPARATION = np.radians(2), 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class ClothFlow:
         return self.opened.max(axis=1) > _STALLED
 
     def states(self, lee: Floats) -> list[str]:
-        """Name each section's flow. `lee` (k,) is positive where the upper side is the convex one."""
+        """Name each section's flow. `lee` (k,) is positive where the upper side is convex."""
         rows, side = np.arange(len(lee)), (lee < 0).astype(int)
         angle = SIDES[side] * self.luff_angle
         names = {
@@ -68,7 +68,7 @@ class ClothFlow:
             "backwinded": self.opened[rows, 1 - side] > _STALLED,
             "windward_bubble": angle < -_NOTABLE_ANGLE,
             "leeward_bubble": angle > _NOTABLE_ANGLE,
-            "leech_separation": self.separation[rows, side] < _NOTABLE_SEPARATION,
+            "leech_separation": self.separation[rows, side] < NOTABLE_SEPARATION,
         }
         return np.select(list(names.values()), list(names), "attached").tolist()
 

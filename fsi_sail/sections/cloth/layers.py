@@ -24,7 +24,7 @@ _LEAST_SPEED, _SPEED_ROUNDING = 0.3, 0.05
 
 
 def reversed_from(state: Separation) -> Floats:
-    """Return the chord fraction (k, side) behind which the flow at the wall is reversed for good."""
+    """Return the chord fraction (k, side) behind which the flow at the wall stays reversed."""
     beyond = np.maximum(1 - state.attached / (1 - _DISPLACED), 0)
     return (1 - beyond**2 / (beyond + _SEPARATION_LENGTH)) * (1 - state.opened)
 

@@ -67,9 +67,7 @@ def open_pressure(
         (drag - _BROADSIDE_FACE) / (reach @ DX) for drag in (BROADSIDE_DRAG, broadside_drag)
     )
     width = (np.maximum(face @ DX, 0) / _BROADSIDE_FACE) ** _WAKE_POWER
-    hollow = np.minimum(side * series[:, 1] / 4, 0)
-    narrow = constants.wake_suction / (1 + (hollow / constants.sheltering_camber) ** 2)
-    suction = narrow + (plate - narrow) * width
+    suction = constants.wake_suction + (plate - constants.wake_suction) * width
     # Air that passes round the ends of a short surface fills its wake, the more so the steeper.
     steepness = np.sqrt((np.sin(alpha) ** 2 + _SINE_ROUNDING) / (1 + _SINE_ROUNDING))
     suction *= 1 - (1 - own / plate) * steepness

@@ -28,10 +28,10 @@ _REFERENCE_THETA = _PLATE_THETA * 1e6**-0.2
 # gain a factor e in each further 96 (the envelope of Drela and Giles 1987). Blasius's layer has
 # 0.664 times the root of the Reynolds number on its length.
 _CRITICAL, _PER_FOLD, _BLASIUS = 244.0, 96.0, 0.664
-# Guessed: the momentum thickness behind a mast's bubble, over the mast's diameter. The speed
-# squared falls by 0.26 as the bubble closes (Wilkinson 1984), across a displacement that is taken
-# as a third of the diameter. The momentum integral then gives (1 / 0.74 - 1) / 2 of that.
-_MAST_MOMENTUM = 0.06
+# Fitted: the momentum thickness that a mast adds, over its diameter, to the mean place of
+# separation from the leech in Wilkinson's (1984) 24 tests. Most of the mast's loss passes above the
+# layer, and is in its drag.
+_MAST_MOMENTUM = 0.003
 # Guessed: a mast of this diameter over the chord trips the layers half way.
 _TRIPPING_MAST = 0.005
 # Fitted: the length of a mast's bubble at the ideal angle is 2.74 d^0.68 exp(-7.35 camber), from

@@ -5,7 +5,7 @@ from typing import Literal
 
 from fsi_sail.numerics.arrays import Floats
 
-Level = Literal["simultaneous", "direct", "stalled"]
+Level = Literal["simultaneous", "direct", "cloth", "stalled"]
 
 
 class SolverHistory:
@@ -61,8 +61,9 @@ class SectionSolution:
     - `cd_friction`: the part of `cd` that is skin friction.
     - `layers`: the upper and the lower side of each element in turn.
     - `level`: what produced it. `"simultaneous"` is the layers solved together with the outer flow,
-      `"direct"` is layers marched along the inviscid flow, and `"stalled"` is a blend from the last
-      solved angle into the flow round a stalled plate.
+      `"direct"` is layers marched along the inviscid flow, and `"cloth"` is the model of a cloth
+      with its bubbles closed. `"stalled"` is a cloth with a side separated from the luff, or a
+      foil's blend from the last solved angle into the flow round a stalled plate.
     - `iterations`: the steps of Newton's method in the solve that gave it.
     - `luffing`: whether the wind meets a cloth's luff from the convex side, so that it would
       flutter.
@@ -81,8 +82,8 @@ class SectionSolution:
 
     @property
     def converged(self) -> bool:
-        """Whether it is a converged solution of the simultaneous method."""
-        return self.level == "simultaneous"
+        """Whether it is a converged solution of the simultaneous method, or an unstalled cloth."""
+        return self.level in ("simultaneous", "cloth")
 
     @property
     def cd_pressure(self) -> float:

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import smoothstep
-from fsi_sail.sections.inviscid.outer_flow import OuterFlow
+from fsi_sail.sections.cloth.conditions import ClothConditions
+from fsi_sail.sections.cloth.section import ClothSection
 from fsi_sail.sections.inviscid.panel import SectionPanelFlow
 from fsi_sail.sections.inviscid.vortex_sheet import VortexSheetFlow
 from fsi_sail.sections.shapes.camber import CamberLine
@@ -38,16 +39,10 @@ _THINNEST_FOIL, _SHARPEST_NOSE = 0.025, 2e-4
 _NOSE_X = 0.002
 # Guessed: somewhat beyond the thickest mast that Wilkinson (1984) tested, 0.17 chords.
 _THICKEST_MAST = 0.25
-# Guessed: a cloth's luff bubble is taken to stay short up to this angle from the ideal one. Past
-# it, the layers are solved at an angle that levels off within the overrun.
-_LAST_CLOTH_ANGLE = math.radians(10.5)
-_CLOTH_OVERRUN = math.radians(2)
 # Guessed: any foil has stalled this far from its ideal angle.
 _LAST_FOIL_ANGLE = math.radians(32)
 # Guessed: the direct method's shift to meet the last converged point fades over this angle.
 _SHIFT_FADE_ANGLE = math.radians(40)
-# Guessed: a cloth holds its shape this far below its ideal angle.
-_LUFFING_ANGLE = math.radians(1)
 # Guessed: the range that the solver accepts, which is wider than any sail needs.
 REYNOLDS = (1e3, 1e9)
 # Guessed: each of two elements has this share of the nodes of one, to keep the dense solve quick.
@@ -71,8 +66,7 @@ class SectionSolver:
     - `mast`: the diameter of a round mast ahead of a cloth, over the cloth's chord, up to 0.25.
     - `nodes`: the number of nodes laid on a foil, from 60 to 1000. None keeps the foil's own
       points.
-    - `suction_loss`: the share of the suction that a sharp luff loses. By default that is all of it
-      in the simultaneous method, and 0.55 of the inviscid suction in the direct one.
+    - `suction_loss`: the share of the suction that a sharp luff loses. By default it loses all.
 
     One solver may serve several threads.
     """
@@ -95,9 +89,11 @@ class SectionSolver:
         """The shape that is solved: for a very thin or sharp-nosed foil, its camber line."""
         self.mast = float(mast)
         self._suction_loss = None if suction_loss is None else float(suction_loss)
-        self._flow: OuterFlow
+        self._flow: VortexSheetFlow | SectionPanelFlow
+        self._cloth: ClothSection | None = None
         if isinstance(section, CamberLine):
-            self._flow = VortexSheetFlow(section)
+            self._cloth = ClothSection(section)
+            self._flow = self._cloth.inviscid
         elif mast:
             raise InputError(
                 f"{section.name} is a foil, and a mast goes ahead of a cloth. Leave the mast out, "
@@ -112,20 +108,18 @@ class SectionSolver:
                 section.outlines(nodes and int(nodes * _TWO_ELEMENT_NODES))
             )
         if isinstance(section, TwoElement):
+            assert isinstance(self._flow, SectionPanelFlow)
             along, across = (self.speed(a)[self._flow.noses[0]] for a in (0, math.pi / 2))
             self.ideal_angle = math.atan2(-along, across)
         else:
             self.ideal_angle = section.camber_line.ideal_angle
             """The angle of attack at which the flow meets the leading edge smoothly."""
-        # The depth of the arc that has the same lift; unlike the greatest depth, it is smooth.
-        self._camber = 0.0
-        if isinstance(section, CamberLine):
-            self._camber = (self.ideal_angle - section.zero_lift_angle) / 2
-        self._methods = Methods(self._flow, self.ideal_angle, self._camber)
+        if isinstance(self._flow, SectionPanelFlow):
+            self._methods = Methods(self._flow, self.ideal_angle, 0.0)
         _log.debug(
             "Section %s: %s with %d nodes, ideal angle %.2f deg.",
             section.name,
-            "a vortex sheet" if self._flow.sharp else "panels",
+            "a vortex sheet" if self._cloth else "panels",
             len(self.points),
             math.degrees(self.ideal_angle),
         )
@@ -166,7 +160,8 @@ class SectionSolver:
         - `ncrit`: the layers turn turbulent once waves have grown by the factor e^`ncrit`.
         - `trip`: the share of the chord at which they do so at the latest; one number, or upper and
           lower.
-        - `method`: `"simultaneous"`, or `"direct"` for layers marched along the inviscid speed.
+        - `method`: `"simultaneous"`, or `"direct"` for layers marched along the inviscid speed. A
+          cloth has one model, and ignores this.
         - `start`: an earlier solution to start from, of this or a like shape.
         - `speed`: a smooth inviscid speed (m,) at `points`, which replaces the section's own.
         """
@@ -176,13 +171,10 @@ class SectionSolver:
             raise InputError(f"{method!r} is not a method. {suggest(str(method), methods)}")
         alpha = float(alpha)
         given = self._conditions(alpha, reynolds, ncrit, trip, speed)
-        angle = math.remainder(alpha, 2 * math.pi)
-        earlier = start._restart if start and isinstance(start._restart, _History) else None
-        history = _History(self._methods, given, dict(earlier.reached) if earlier else {})
-        if earlier and earlier.methods is self._methods and _same(earlier.given, given):
-            history.continuations = earlier.continuations
-        solve = self._solve_direct if method == "direct" else self._solve_simultaneous
-        solution = solve(history, angle)
+        if self._cloth:
+            solution = self._solve_cloth(self._cloth, alpha, given)
+        else:
+            solution = self._solve_foil(alpha, given, method, start)
         _log.debug(
             "%s at %.3f deg, Re %.3g: level %s, cl %.4f, cd %.5f.",
             self.section.name,
@@ -192,8 +184,32 @@ class SectionSolver:
             solution.cl,
             solution.cd,
         )
-        luffing = bool(np.sign(self._camber) * (self.ideal_angle - angle) > _LUFFING_ANGLE)
-        return replace(solution, alpha=alpha, luffing=luffing, _restart=history)
+        return solution
+
+    @staticmethod
+    def _solve_cloth(
+        cloth: ClothSection, alpha: float, given: SectionConditions
+    ) -> SectionSolution:
+        conditions = ClothConditions.of(
+            1,
+            given.reynolds,
+            mast=given.mast,
+            ncrit=given.ncrit,
+            trip=given.trips,
+            suction_loss=1.0 if given.suction_loss is None else given.suction_loss,
+        )
+        return cloth.solve(alpha, conditions, given.excess)
+
+    def _solve_foil(
+        self, alpha: float, given: SectionConditions, method: Method, start: SectionSolution | None
+    ) -> SectionSolution:
+        earlier = start._restart if start and isinstance(start._restart, _History) else None
+        history = _History(self._methods, given, dict(earlier.reached) if earlier else {})
+        if earlier and earlier.methods is self._methods and _same(earlier.given, given):
+            history.continuations = earlier.continuations
+        solve = self._solve_direct if method == "direct" else self._solve_simultaneous
+        solution = solve(history, math.remainder(alpha, 2 * math.pi))
+        return replace(solution, alpha=alpha, _restart=history)
 
     def _conditions(
         self, alpha: float, reynolds: float, ncrit: float, trip: Trip, speed: ArrayLike | None
@@ -252,9 +268,7 @@ class SectionSolver:
     def _reach(self, history: _History, method: Method, alpha: float) -> ContinuationPoint | None:
         if method not in history.continuations:
             attempt = functools.partial(getattr(self._methods, method), history.given)
-            history.continuations[method] = AngleContinuation(
-                attempt, self.ideal_angle, not self._flow.sharp
-            )
+            history.continuations[method] = AngleContinuation(attempt, self.ideal_angle, True)
         reached = history.continuations[method].reach(alpha, history.reached.pop(method, None))
         if reached:
             history.reached[method] = reached
@@ -263,12 +277,9 @@ class SectionSolver:
     def _limited_angle(self, alpha: float) -> float:
         """Return the angle at which to solve the layers: `alpha`, unless it is deep in stall."""
         incidence = alpha - self.ideal_angle
-        last = _LAST_CLOTH_ANGLE if self._flow.sharp else _LAST_FOIL_ANGLE
-        if abs(incidence) <= last:
+        if abs(incidence) <= _LAST_FOIL_ANGLE:
             return alpha
-        if self._flow.sharp:
-            last += _CLOTH_OVERRUN * math.tanh((abs(incidence) - last) / _CLOTH_OVERRUN)
-        return self.ideal_angle + math.copysign(last, incidence)
+        return self.ideal_angle + math.copysign(_LAST_FOIL_ANGLE, incidence)
 
 
 def as_solved(section: AnySection) -> Section | TwoElement:

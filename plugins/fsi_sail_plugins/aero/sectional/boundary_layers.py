@@ -1,4 +1,4 @@
-"""The viscous solution of each section, and those of a whole surface gathered into arrays."""
+"""The boundary layers on each section of a thick surface, and those of all its sections."""
 
 import math
 from collections.abc import Sequence
@@ -8,18 +8,18 @@ import numpy as np
 
 from fsi_sail.plugin import Floats
 from fsi_sail.sections import SectionSolution, SectionSolver
+from fsi_sail.sections.cloth.flow import NOTABLE_SEPARATION
+from fsi_sail.sections.cloth.grid import X
 from fsi_sail_plugins.aero.sectional import glauert
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout
-from fsi_sail_plugins.aero.sectional.onset import X, speed_terms
+from fsi_sail_plugins.aero.sectional.onset import speed_terms
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
+from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
-# Guessed: the greatest mast diameter over the chord, little more than any that has been measured.
-MAX_MAST_RATIO = 0.2
-# Sourced: Viterna and Corrigan (1982). A broadside plate's drag coefficient is 1.11 + 0.018 times
-# its aspect ratio, up to a ratio of 50.
-_BROADSIDE = 1.11, 0.018, 50.0
-# Guessed: cl changes by at most the change of log(Re), or of the mast's ratio, over this number.
+# Guessed: cl changes by at most the change of log(Re) over this number.
 _SCALE_PER_CL = 5
+# Guessed: within this chord fraction of the nose, the stored points do not resolve its suction.
+_NOSE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,6 @@ class SectionProblem:
     """(TERMS,) the section's Glauert series, including the stream's curvature."""
     alpha: float
     reynolds: float
-    mast: float
-    """The mast's diameter over the chord."""
     speed: Floats
     """(2,) the relative change of speed along the chord, as coefficients of `speed_terms`."""
 
@@ -42,7 +40,7 @@ class SectionProblem:
         if other.layout is not self.layout:
             return math.inf
         shape = np.abs(self.camber - other.camber).sum() + np.abs(self.speed - other.speed).sum()
-        scale = abs(math.log(self.reynolds / other.reynolds)) + abs(self.mast - other.mast)
+        scale = abs(math.log(self.reynolds / other.reynolds))
         return 2 * math.pi * abs(self.alpha - other.alpha) + float(shape) + scale / _SCALE_PER_CL
 
     @property
@@ -71,7 +69,7 @@ def solve_section(
     """
     if earlier is not None and problem.distance(earlier.problem) < reuse_tolerance:
         return earlier
-    solver = SectionSolver(problem.layout.section(problem.camber), mast=problem.mast, nodes=None)
+    solver = SectionSolver(problem.layout.section(problem.camber), nodes=None)
     solution = solver.solve(
         problem.alpha,
         problem.reynolds,
@@ -88,7 +86,7 @@ def solve_section(
     return SolvedSection(problem, solver, solution, curves)
 
 
-class SurfaceBoundaryLayers:
+class FoilSections:
     """The viscous solutions of one surface's k sections, as arrays.
 
     Where a solution is reused for a slightly different problem, its lift is corrected by
@@ -96,37 +94,44 @@ class SurfaceBoundaryLayers:
     """
 
     def __init__(
-        self, problems: Sequence[SectionProblem], results: Sequence[SolvedSection], rates: Floats
+        self, problems: Sequence[SectionProblem], solved: Sequence[SolvedSection], rates: Floats
     ) -> None:
-        self.results = results
-        solutions = [result.solution for result in results]
-        self.levels = [solution.level for solution in solutions]
-        self.alpha = np.array([problem.alpha for problem in problems])
-        self.luff_angle = self.alpha - [result.solver.ideal_angle for result in results]
-        self.transition = np.array([[side.transition for side in s.layers] for s in solutions])
-        """(k, side) the chord fraction at which each layer turns turbulent."""
-        self.separation = np.array([[side.separation for side in s.layers] for s in solutions])
-        """(k, side) the chord fraction at which each layer separates."""
-        curves = np.array([result.curves for result in results])
-        self.speed, self.friction, self.shape_factor = curves.transpose(1, 0, 2, 3)
+        self.solved = solved
+        solutions = [each.solution for each in solved]
+        levels: list[str] = [solution.level for solution in solutions]
+        alpha = np.array([problem.alpha for problem in problems])
+        separation = np.array([[side.separation for side in s.layers] for s in solutions])
+        speed, friction, shape_factor = np.stack([each.curves for each in solved], axis=1)
 
         # Air that passes round the ends fills a stalled surface's wake, and weakens its suction.
-        least, growth, most = _BROADSIDE
-        slenderness = min(problems[0].layout.aspect_ratio, most)
-        lost = 1 - (least + growth * slenderness) / (least + growth * most)
-        kept = 1 - lost * (1 - self.separation.min(axis=1)) ** 2 * np.abs(np.sin(self.alpha))
-        self.cl, self.cd, self.cm, self.cd_friction = kept * np.transpose(
+        lost, attached = 1 - problems[0].layout.broadside_share, separation.min(axis=1)
+        kept = 1 - lost * (1 - attached) ** 2 * np.abs(np.sin(alpha))
+        cl, cd, cm, cd_friction = kept * np.transpose(
             [[s.cl, s.cd, s.cm, s.cd_friction] for s in solutions]
         )
-        self.cp = kept[:, None, None] * (1 - self.speed**2)
-        pairs = [
-            (problem, result.problem) for problem, result in zip(problems, results, strict=True)
-        ]
-        self.moved = np.array([0.0 if now is then else now.distance(then) for now, then in pairs])
-        """(k,) the distance, in cl, of each problem from the one that was solved."""
-        self.cl += (1 - rates) * [0.0 if a is b else a.thin_cl - b.thin_cl for a, b in pairs]
+        pairs = [(problem, each.problem) for problem, each in zip(problems, solved, strict=True)]
+        states = np.where(attached < NOTABLE_SEPARATION, "leech_separation", "attached")
+        self.results = SectionResults(
+            levels=levels,
+            states=np.where(np.array(levels) == "stalled", "stalled", states).tolist(),
+            alpha=alpha,
+            luff_angle=alpha - [each.solver.ideal_angle for each in solved],
+            cl=cl + (1 - rates) * [0.0 if a is b else a.thin_cl - b.thin_cl for a, b in pairs],
+            cd=cd,
+            cm=cm,
+            cd_friction=cd_friction,
+            transition=np.array([[side.transition for side in s.layers] for s in solutions]),
+            separation=separation,
+            bubble=np.zeros_like(separation),
+            cp=kept[:, None, None] * (1 - speed**2),
+            friction=friction,
+            shape_factor=shape_factor,
+            shear=(friction * np.sign(speed)).sum(axis=1),
+            luff_rounding=_NOSE,
+            moved=np.array([0.0 if now is then else now.distance(then) for now, then in pairs]),
+        )
 
     def inviscid_cm(self, angles: Floats) -> Floats:
         """Return the inviscid cm (k,) of the same sections at other `angles` (k,) [rad]."""
-        pairs = zip(self.results, angles.tolist(), strict=True)
+        pairs = zip(self.solved, angles.tolist(), strict=True)
         return np.array([result.solver.inviscid(angle)[1] for result, angle in pairs])

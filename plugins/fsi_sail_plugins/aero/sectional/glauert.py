@@ -52,6 +52,35 @@ def plate_loading(x: Floats, rounding: float = 0.0) -> Floats:
     return np.sqrt((1 - x) / (x + rounding))
 
 
+_OWN_HEIGHTS, _OWN_SLOPES = heights(_POSITIONS), slopes(_POSITIONS)
+
+
+def _vortices(camber: Floats) -> tuple[np.ndarray, Floats, np.ndarray, np.ndarray, Floats]:
+    """Solve for the vortices on k camber lines, in unit streams along and across the chord.
+
+    Returns the complex positions, the arc length for each unit of x, the velocities from unit
+    vortices and from the streams, and the vortices' strengths (k, vortex, stream).
+    """
+    positions = _POSITIONS + 1j * (camber @ _OWN_HEIGHTS)
+    along = 1 + 1j * (camber @ _OWN_SLOPES)
+    stretch = np.abs(along)
+    along /= stretch
+    offsets = positions[:, :, None] - positions[:, None, ::2]
+    # Times i, this is the tangential less i times the normal velocity from each vortex.
+    induced = offsets.conj() * along[:, :, None] / (2 * np.pi * np.abs(offsets) ** 2 + 1e-30)
+    streams = along[:, :, None] * np.array([1, -1j])
+    strengths = np.linalg.solve(induced[:, 1::2].real, -streams[:, 1::2].imag)
+    return positions, stretch, induced, streams, strengths
+
+
+def inviscid_moment(camber: Floats, alpha: Floats) -> Floats:
+    """Return the inviscid cm (k,) of camber lines (k, TERMS) at the angles `alpha` (k,) [rad]."""
+    positions, *_, strengths = _vortices(camber)
+    heading = np.exp(1j * alpha)[:, None]
+    gamma = strengths[..., 0] * heading.real + strengths[..., 1] * heading.imag
+    return -2 * (gamma * ((positions[:, ::2] - 0.25) / heading).real).sum(axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class UnitFlows:
     """The 2D flow past k sections, for a unit stream along the chord and for one across it."""
@@ -70,21 +99,12 @@ class CamberLineFlows:
     def __init__(self, x: Floats) -> None:
         self._resample = chebyshev.chebvander(1 - 2 * x, _VORTICES - 1) @ _TO_SERIES
         self._plate, self._slopes = plate_loading(x), slopes(x)
-        self._own_heights, self._own_slopes = heights(_POSITIONS), slopes(_POSITIONS)
 
     def __call__(self, camber: Floats) -> UnitFlows:
         """Return the unit flows past k camber lines, whose coefficients A_n are `camber` (k,
         TERMS).
         """
-        positions = _POSITIONS + 1j * (camber @ self._own_heights)
-        along = 1 + 1j * (camber @ self._own_slopes)
-        stretch = np.abs(along)
-        along /= stretch
-        offsets = positions[:, :, None] - positions[:, None, ::2]
-        # Times i, this is the tangential less i times the normal velocity from each vortex.
-        induced = offsets.conj() * along[:, :, None] / (2 * np.pi * np.abs(offsets) ** 2 + 1e-30)
-        streams = along[:, :, None] * np.array([1, -1j])
-        strengths = np.linalg.solve(induced[:, 1::2].real, -streams[:, 1::2].imag)
+        _, stretch, induced, streams, strengths = _vortices(camber)
         mean = streams[:, ::2].real - induced[:, ::2].imag @ strengths
         widths = np.pi / _VORTICES * (1 - _POSITIONS[::2]) * stretch[:, ::2]
         mean = (self._resample @ mean).transpose(0, 2, 1)

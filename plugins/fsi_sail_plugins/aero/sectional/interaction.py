@@ -13,18 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import AeroSolution, Floats, InviscidSolver, Shape, in_parallel
-from fsi_sail_plugins.aero.sectional.boundary_layers import (
-    SolvedSection,
-    SurfaceBoundaryLayers,
-    solve_section,
-)
+from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections, solve_section
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
 from fsi_sail_plugins.aero.sectional.layout import SurfaceSections
 from fsi_sail_plugins.aero.sectional.linearisation import (
     LinearisedInteraction,
     SpanwiseMaps,
     loss_rates,
 )
-from fsi_sail_plugins.aero.sectional.onset import InviscidLift, SectionOnset
+from fsi_sail_plugins.aero.sectional.onset import SectionOnset
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
 from fsi_sail_plugins.aero.sectional.response import SectionalResponse
 from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
@@ -137,6 +134,7 @@ class SectionalInteraction:
         state = None if previous is None else previous.state
         if (
             isinstance(state, SectionalState)
+            and len(state.linearisation.solved) == len(self.parts)
             and state.linearisation.lifts.shape == self._spans.to_sections.shape
         ):
             moves = zip(
@@ -145,7 +143,7 @@ class SectionalInteraction:
             )
             incidence, camber = map(np.concatenate, moves)
             if np.abs(incidence).max() < _MAX_START_CHANGE:
-                return state, state.turn + state.linearisation.follow(incidence, camber)
+                return state, state.turn + state.linearisation.follow(incidence, camber)[0]
             logger.info("The incidence has changed too much for a warm start; starting cold")
         return None, np.concatenate(list(map(SectionalSurface.initial_turn, self.parts, cuts)))
 
@@ -161,14 +159,17 @@ class SectionalInteraction:
         inviscid = self.inviscid.solve_turned(shapes, turns, last.inviscid if last else None)
         flows = self.inviscid.surface_flow(shapes, inviscid)
         onsets = list(map(SectionalSurface.read, self.parts, flows, cuts, turns))
-        solved = self._solve_sections(cuts, onsets, last)
+        solved = [
+            SolvedSurface(own, onset, lifting, self._solve_sections(n, own, onset, last))
+            for n, (own, (onset, lifting)) in enumerate(zip(cuts, onsets, strict=True))
+        ]
 
         chords = np.concatenate([each.strips.chords for each in cuts])
         gains = self.inviscid.incidence_response(inviscid) / chords[:, None]
         rates = loss_rates(solved, last.linearisation if last else None)
         linearisation = LinearisedInteraction(self._spans, solved, gains, rates)
         target = np.concatenate(list(map(SectionalSurface.target_turn, self.parts, solved)))
-        step = linearisation.step(target - turn)
+        step, linearisation = linearisation.step(target - turn)
         change, reuse_tolerance = linearisation.relative_change(step), _MIN_REUSE_TOLERANCE
         if last and change < _NEARLY_CONVERGED and last.linearisation.spans is self._spans:
             growth = _REUSE_GROWTH if change > _STAGNATION * last.change else 1
@@ -176,36 +177,23 @@ class SectionalInteraction:
         return SectionalState(inviscid, linearisation, turn + step, step, change, reuse_tolerance)
 
     def _solve_sections(
-        self,
-        cuts: Sequence[SurfaceSections],
-        onsets: Sequence[tuple[SectionOnset, InviscidLift]],
-        last: SectionalState | None,
-    ) -> list[SolvedSurface]:
-        problems = [
-            problem
-            for part, own, (onset, _) in zip(self.parts, cuts, onsets, strict=True)
-            for problem in part.problems(own, onset)
-        ]
-        starts: Sequence[SolvedSection | None] = [None] * len(problems)
-        rates: Floats = np.zeros(len(problems))
-        reuse_tolerance = 0.0
-        if last:
-            starts = [
-                result for each in last.linearisation.solved for result in each.layers.results
-            ]
+        self, number: int, cuts: SurfaceSections, onset: SectionOnset, last: SectionalState | None
+    ) -> ClothSections | FoilSections:
+        """Solve the sections of one surface. A foil's start from their `last` solutions."""
+        part = self.parts[number]
+        if part.layout.foil is None:
+            return part.cloth(cuts, onset)
+        problems = part.problems(cuts, onset)
+        starts, rates, reuse_tolerance = None, np.zeros(len(problems)), 0.0
+        if last and isinstance(earlier := last.linearisation.solved[number].viscous, FoilSections):
+            starts = earlier.solved
+            rates = last.linearisation.by_surface(last.linearisation.rates)[number]
             reuse_tolerance = max(last.reuse_tolerance, min(last.change, _MAX_REUSE_TOLERANCE))
-            rates = last.linearisation.rates
-        results = in_parallel(
-            lambda k: solve_section(problems[k], starts[k], reuse_tolerance), range(len(problems))
+        solved = in_parallel(
+            lambda k: solve_section(problems[k], starts[k] if starts else None, reuse_tolerance),
+            range(len(problems)),
         )
-        count = self.options.sections
-        rows = (np.s_[n * count : (n + 1) * count] for n in range(len(cuts)))
-        return [
-            SolvedSurface(
-                own, *pair, SurfaceBoundaryLayers(problems[some], results[some], rates[some])
-            )
-            for own, pair, some in zip(cuts, onsets, rows, strict=True)
-        ]
+        return FoilSections(problems, solved, rates)
 
 
 def _log_sections(part: SectionalSurface, solved: SolvedSurface) -> None:

@@ -23,6 +23,7 @@ from fsi_sail.plugin import (
 )
 from fsi_sail.sections import CamberLine, Foil, SectionSolver, load_section
 from fsi_sail_plugins.aero.sectional import glauert
+from fsi_sail_plugins.aero.sectional.edges import FreeEdges
 
 # Guessed: the fewest points along a cut, about twice the terms of the camber series.
 _MIN_POINTS = 16
@@ -31,15 +32,19 @@ _MIN_POINTS = 16
 _STALL_CELL = 0.4
 # Guessed: only this many terms of a section's camber follow the cloth, and the rest are the design
 # shape's. Higher ones would follow the ripples of a slack luff, and the layers would amplify them.
-_FLYING_TERMS = 3
+FLYING_TERMS = 3
 # Guessed: the norm at which the camber series is limited, which is a depth of 40% of the chord.
 _MAX_CAMBER_NORM = 1.6
 # Guessed: 41 points in cosine spacing resolve every term of the series.
 _LINE = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
+_LINE_HEIGHTS = glauert.heights(_LINE)
 # Guessed: a foot within this fraction of the span of z = 0 is sealed by the sea.
 _ON_SEA = 0.01
 # Guessed: the exponent of the smooth limit on camber, which leaves ordinary sections unchanged.
 _LIMIT_POWER = 8
+# Sourced: Viterna and Corrigan (1982). A broadside plate's drag coefficient is 1.11 + 0.018 times
+# its aspect ratio, up to a ratio of 50.
+_BROADSIDE = 1.11, 0.018, 50.0
 
 
 def interpolation(at: Floats, knots: Floats) -> Floats:
@@ -132,10 +137,16 @@ class SectionLayout:
             sea and surface.points[surface.edge("foot"), 2].max() < _ON_SEA * widths.sum()
         )
         self.aspect_ratio = (1 + stands_on_sea) * widths.sum() ** 2 / (widths @ frames.chords)
+        least, growth, most = _BROADSIDE
+        broadside_drag = least + growth * min(self.aspect_ratio, most)
+        self.broadside_share = broadside_drag / (least + growth * most)
+        """The drag of this outline broadside on, over that of an endless plate."""
+        sweep = (unit(design.spanwise[self._strip_rows, 0]) * frames.axes.real).sum(axis=1)
+        self.edges = FreeEdges(sweep, frames.chords, widths, bool(stands_on_sea))
         terms = glauert.heights(self.x)
         self._fit = np.linalg.pinv(terms)
         self._bend_fit = np.zeros_like(self._fit)
-        self._bend_fit[:, :_FLYING_TERMS] = np.linalg.pinv(terms[:_FLYING_TERMS])
+        self._bend_fit[:, :FLYING_TERMS] = np.linalg.pinv(terms[:FLYING_TERMS])
         depth = self._depths(
             design, SectionFrames.of(design, self._section_rows, surface.upper_side)
         )[1]
@@ -166,17 +177,13 @@ class SectionLayout:
         slope = depth[:, -1] - depth[:, 0]
         return slope, depth - depth[:, :1] - np.outer(slope, self.x)
 
-    def section(self, camber: Floats) -> CamberLine | Foil:
-        """Return the 2D shape with this camber series: a cloth, or the surface's foil bent to
-        it.
-        """
-        if self.foil is None:
-            heights, slopes = self._line
-            return CamberLine(_LINE, camber @ heights, camber @ slopes)
+    def section(self, camber: Floats) -> Foil:
+        """Return the surface's foil, bent to this camber series."""
+        assert self.foil is not None
         own, heights = self._outline
         points = self.foil.points.copy()
         points[:, 1] += (camber - own) @ heights
-        return Foil(points, self.foil.name, CamberLine.from_points(_LINE, camber @ self._line[0]))
+        return Foil(points, self.foil.name, CamberLine.from_points(_LINE, camber @ _LINE_HEIGHTS))
 
     @cached_property
     def foil(self) -> Foil | None:
@@ -190,10 +197,6 @@ class SectionLayout:
             raise
         solved = SectionSolver(section).section
         return solved.repanelled() if isinstance(solved, Foil) else None
-
-    @cached_property
-    def _line(self) -> tuple[Floats, Floats]:
-        return glauert.heights(_LINE), glauert.slopes(_LINE)
 
     @cached_property
     def _outline(self) -> tuple[Floats, Floats]:

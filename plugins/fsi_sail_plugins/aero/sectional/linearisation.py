@@ -6,14 +6,15 @@ all the surfaces in order.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from fsi_sail.plugin import Floats
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.layout import SectionLayout
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
+from fsi_sail_plugins.aero.sectional.layout import FLYING_TERMS, SectionLayout
 from fsi_sail_plugins.aero.sectional.surface import SolvedSurface
 
 # Guessed: the longest Newton step (rad) over which the linear model is trusted.
@@ -31,6 +32,12 @@ _LIFT_FLOOR, _FORCE_FLOOR = 0.2, 0.05
 # Guessed: the first estimate of the loss rate is 1 - 0.9 x^3 for separation at the chord fraction
 # x. Attached flow then loses a tenth of any added lift, and stalled flow all of it.
 _ATTACHED_SLOPE, _SEPARATION_POWER = 0.9, 3
+# Guessed: a cloth's falling lift enters a Jacobian with at most this loss rate, which keeps it
+# regular and leads to a stable flow.
+_MAX_CLOTH_RATE = 1.2
+# Guessed: the most iterations along the cloths' lift curves, the most that one of them may change
+# the turn [rad], and the share of the whole step below which a change ends them.
+_MAX_INNER_STEPS, _MAX_INNER_STEP, _INNER_TOLERANCE = 12, 0.15, 0.05
 
 
 class SpanwiseMaps:
@@ -79,30 +86,77 @@ class LinearisedInteraction:
         return np.linalg.inv(np.eye(len(loop)) + loop)
 
     @cached_property
-    def camber_rates(self) -> Floats:
-        """(k,) the loss rate for lift gained by camber. The loss grows about as the lift's
-        square.
+    def camber_losses(self) -> Floats:
+        """(k, FLYING_TERMS) the angle [rad] that viscosity takes back for each unit of a term.
+
+        That is at a constant angle of attack. A cloth's comes from its model. On a foil, a term
+        changes the angle at the nose, and the lift at the ideal angle, whose loss grows about as
+        its square.
         """
-        inviscid, viscous = np.concatenate([each.lifts for each in self.solved], axis=1)
-        lost = 2 * np.abs(inviscid - viscous) / (np.abs(inviscid) + _LIFT_FLOOR)
-        return np.minimum(lost, _MAX_CAMBER_LOSS)
+        luff, arch = glauert.MEANS[:FLYING_TERMS], np.eye(FLYING_TERMS)[0] / 2
+        losses = []
+        for each, rates in zip(self.solved, self.by_surface(self.rates), strict=True):
+            if isinstance(each.viscous, ClothSections):
+                kept = each.viscous.camber_slopes / each.inviscid_slope[:, None]
+                losses.append(luff + arch - kept)
+            else:
+                inviscid, viscous = each.lifts
+                lost = 2 * np.abs(inviscid - viscous) / (np.abs(inviscid) + _LIFT_FLOOR)
+                losses.append(
+                    np.outer(rates, luff) + np.outer(np.minimum(lost, _MAX_CAMBER_LOSS), arch)
+                )
+        return np.concatenate(losses)
 
-    def follow(self, incidence: Floats, camber: Floats) -> Floats:
-        """Predict the change of turn (j,) for changes of `incidence` (k,) and `camber` (k,
-        TERMS).
+    def by_surface(self, values: Floats) -> list[Floats]:
+        """Split an array over the sections into its surfaces."""
+        return np.split(values, len(self.solved))
 
-        By thin-aerofoil theory these change the angle at which the flow meets the luff, and the
-        lift at the ideal angle.
+    def follow(self, incidence: Floats, camber: Floats) -> tuple[Floats, Floats]:
+        """Predict the flow after changes of `incidence` (k,) and `camber` (k, TERMS).
+
+        Returns the change of turn (j,), and that of the effective angle (k,) at a constant turn.
         """
-        luff, arch = incidence + camber @ glauert.MEANS, camber[:, 0] / 2
-        luff += self.angles @ (self.spans.to_strips @ (luff + arch))
-        lost = self.camber_rates * arch + self.rates * luff
-        return -self.inverse_jacobian @ (self.spans.smoothing @ lost)
+        lifting = incidence + camber @ glauert.MEANS + camber[:, 0] / 2
+        angle = incidence + self.angles @ (self.spans.to_strips @ lifting)
+        lost = self.rates * angle + (self.camber_losses * camber[:, :FLYING_TERMS]).sum(axis=1)
+        return -self.inverse_jacobian @ (self.spans.smoothing @ lost), angle
 
-    def step(self, residual: Floats) -> Floats:
-        """Return Newton's step (j,) [rad] for a `residual` of the turn, limited in length."""
-        step = self.inverse_jacobian @ residual
-        return step * min(1.0, _MAX_STEP / max(np.abs(step).max(), 1e-300))
+    def step(self, residual: Floats) -> tuple[Floats, "LinearisedInteraction"]:
+        """Return the step (j,) [rad] that removes a `residual` of the turn, and the state after it.
+
+        The 3D flow and the foils are taken as linear. The cloths follow their own lift curves,
+        which cost little, so that one pass can cross a stall. A change that leaves much more
+        residual is halved.
+        """
+        change = self.inverse_jacobian @ residual
+        if not any(isinstance(each.viscous, ClothSections) for each in self.solved):
+            return _limited(change, _MAX_STEP), self
+        step, reached, size = np.zeros_like(change), self, np.linalg.norm(residual)
+        for _ in range(_MAX_INNER_STEPS):
+            trial = _limited(step + _limited(change, _MAX_INNER_STEP), _MAX_STEP)
+            moved, lost = self._along_lift_curves(self.angles @ trial)
+            left = residual - trial - self.spans.smoothing @ lost
+            if np.linalg.norm(left) > 2 * size:
+                change = (trial - step) / 2
+                continue
+            step, reached, size = trial, moved, min(size, np.linalg.norm(left))
+            change = reached.inverse_jacobian @ left
+            if np.abs(change).max() <= _INNER_TOLERANCE * np.abs(step).max():
+                return step + change, reached
+        # A step that is unfinished must not look like a small one.
+        return (step if step.any() else change), reached
+
+    def _along_lift_curves(self, angles: Floats) -> tuple["LinearisedInteraction", Floats]:
+        """Raise the sections' angles by `angles` (k,); also return what viscosity takes back."""
+        solved, rates = list(self.solved), self.by_surface(self.rates)
+        lost = self.by_surface(self.rates * angles)
+        for n, (each, angle) in enumerate(zip(self.solved, self.by_surface(angles), strict=True)):
+            if isinstance(each.viscous, ClothSections):
+                turned = each.viscous.turned(angle)
+                solved[n], (cl, slope) = replace(each, viscous=turned), turned.lift_curve
+                lost[n] = angle - (cl - each.layers.cl) / each.inviscid_slope
+                rates[n] = _cloth_rates(each, slope)
+        return replace(self, solved=solved, rates=np.concatenate(rates)), np.concatenate(lost)
 
     def relative_change(self, step: Floats) -> float:
         """Return the change of lift that a `step` brings, as a fraction of the whole force."""
@@ -119,25 +173,37 @@ class LinearisedInteraction:
 
 
 def loss_rates(solved: Sequence[SolvedSurface], earlier: LinearisedInteraction | None) -> Floats:
-    """Estimate the loss rates (k,): at first from the separation point, then by a secant update.
+    """Return the loss rates (k,): a cloth's from its model, and a foil's by estimate."""
+    rates = []
+    for n, now in enumerate(solved):
+        if isinstance(now.viscous, ClothSections):
+            rates.append(_cloth_rates(now, now.viscous.lift_curve[1]))
+        elif earlier is None:
+            attached = now.layers.separation.min(axis=1)
+            rates.append(1 - _ATTACHED_SLOPE * attached**_SEPARATION_POWER)
+        else:
+            rates.append(_secant(now, earlier.solved[n], earlier.by_surface(earlier.rates)[n]))
+    return np.concatenate(rates)
 
-    The secant counts for little if the lift hardly changed, or if the camber changed much more.
+
+def _cloth_rates(solved: SolvedSurface, lift_slope: Floats) -> Floats:
+    return np.minimum(1 - lift_slope / solved.inviscid_slope, _MAX_CLOTH_RATE)
+
+
+def _secant(now: SolvedSurface, then: SolvedSurface, rates: Floats) -> Floats:
+    """Update a foil's loss `rates` by a secant.
+
+    It counts for little if the lift hardly changed, or if the camber changed much more.
     """
-    if earlier is None:
-        return np.concatenate(
-            [
-                1 - _ATTACHED_SLOPE * s.layers.separation.min(axis=1) ** _SEPARATION_POWER
-                for s in solved
-            ]
-        )
-    changes = [
-        [*(now.lifts - then.lifts), np.linalg.norm(now.cuts.camber - then.cuts.camber, axis=1)]
-        for now, then in zip(solved, earlier.solved, strict=True)
-    ]
-    inviscid, viscous, bent = np.concatenate(changes, axis=1)
+    inviscid, viscous = now.lifts - then.lifts
+    bent = np.linalg.norm(now.cuts.camber - then.cuts.camber, axis=1)
     variance = _CL_NOISE**2 + (_CL_NOISE_PER_CAMBER * bent) ** 2
-    rates = (inviscid * (inviscid - viscous) + variance * earlier.rates) / (inviscid**2 + variance)
+    rates = (inviscid * (inviscid - viscous) + variance * rates) / (inviscid**2 + variance)
     return np.clip(rates, *_RATE_BOUNDS)
+
+
+def _limited(step: Floats, longest: float) -> Floats:
+    return step * min(1.0, longest / max(np.abs(step).max(), 1e-300))
 
 
 def _diagonal(blocks: Sequence[Floats]) -> Floats:

@@ -8,16 +8,15 @@ the friction and the drag.
 import numpy as np
 
 from fsi_sail.plugin import Floats
+from fsi_sail.sections.cloth.grid import DX, X
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.boundary_layers import SurfaceBoundaryLayers
+from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections, interpolation
-from fsi_sail_plugins.aero.sectional.onset import DX, InviscidLift, SectionOnset, X
+from fsi_sail_plugins.aero.sectional.onset import InviscidLift, SectionOnset
 
-# Guessed: within this chord fraction of the luff, a section does not resolve the suction peak.
-_LUFF = 0.02
 _X = np.append(0.0, X)
 _HEIGHTS, _SLOPES, _LOADINGS = glauert.heights(_X), glauert.slopes(X), glauert.loadings(X)
-_ROUNDED_PLATE = glauert.plate_loading(X, _LUFF)
 PLATE = np.append(0.0, 2 / np.pi * glauert.plate_loading(X) * DX)
 """(1 + X,) a flat plate's load for a cl of one, at the luff and then at each of `X`."""
 OF_CAMBER = np.pad(4 * _LOADINGS * DX, ((0, 0), (1, 0)))
@@ -31,14 +30,18 @@ class ViscousLoadMap:
         self._layout = layout
         self._lumping = interpolation(_X, layout.x)
 
-    def forces(self, cuts: SurfaceSections, loads: np.ndarray) -> Floats:
+    def forces(
+        self, cuts: SurfaceSections, loads: np.ndarray, pressure: Floats | float = 0.0
+    ) -> Floats:
         """Return the stations' forces (rows, i, 3) [N], from complex `loads` (k, 1 + X) [N/m2].
 
         Each load is the force at one point of the chord, divided by the area of the whole strip.
+        A `pressure` (j,) [Pa] is added evenly along each strip.
         """
         layout = self._layout
         forces = np.zeros((*layout.stations.shape[:2], 3))
-        lumped = cuts.areas[:, None] * (layout.to_strips @ (loads @ self._lumping))
+        lumped = layout.to_strips @ (loads @ self._lumping)
+        lumped = cuts.areas[:, None] * (lumped + 1j * np.outer(pressure, DX @ self._lumping[1:]))
         forces[: len(lumped)] = cuts.strips.to_space(lumped)
         return forces
 
@@ -47,7 +50,7 @@ def viscous_correction(
     camber: Floats,
     onset: SectionOnset,
     lifting: InviscidLift,
-    layers: SurfaceBoundaryLayers,
+    viscous: ClothSections | FoilSections,
     lift: Floats,
     angle: Floats,
 ) -> np.ndarray:
@@ -57,8 +60,8 @@ def viscous_correction(
     change the circulation over the chord by `lift` (k,) [m/s] and the effective angle by `angle`
     (k,) [rad], and its force is included.
     """
-    speed = np.maximum(np.abs(onset.stream), 1e-300)
-    heading, inviscid_weight = np.exp(1j * layers.alpha), lifting.inviscid_weight
+    layers, speed = viscous.results, np.maximum(np.abs(onset.stream), 1e-300)
+    heading, inviscid_weight = np.exp(1j * np.angle(onset.stream)), lifting.inviscid_weight
     turning = (lifting.turning / speed)[:, None]
     turned = heading[:, None] + turning
     along = 1 + 1j * (camber @ _SLOPES)
@@ -67,19 +70,19 @@ def viscous_correction(
 
     series = turned.real * (camber + onset.camber)
     plate = lifting.circulation / (np.pi * speed) - series[:, 0] / 2
-    vortices = 4 * DX * (plate[:, None] * _ROUNDED_PLATE + series @ _LOADINGS)
+    peak = glauert.plate_loading(X, layers.luff_rounding)
+    vortices = 4 * DX * (plate[:, None] * peak + series @ _LOADINGS)
     through = -1j * vortices * turning
     inviscid = 1j * vortices * (turned * tangents.conj()).real * tangents + through
     pressure = layers.cp[:, 1] - layers.cp[:, 0]
-    friction = (layers.friction * np.sign(layers.speed)).sum(axis=1)
     loads = np.zeros(arms.shape, dtype=complex)
-    loads[:, 1:] = (1j * pressure + friction) * along * DX - inviscid_weight[:, None] * inviscid
+    loads[:, 1:] = (1j * pressure + layers.shear) * along * DX - inviscid_weight[:, None] * inviscid
 
     # The luff's suction and two smooth pressures make up the section's own force and moment.
     corrections = np.zeros((3, *loads.shape), dtype=complex)
     corrections[0, :, 0] = 1
     corrections[1:, :, 1:] = 1j * along * np.array([PLATE, OF_CAMBER[0]])[:, None, 1:]
-    inviscid_cm = layers.inviscid_cm(np.angle(turned[:, 0])) * np.abs(turned[:, 0]) ** 2
+    inviscid_cm = viscous.inviscid_cm(np.angle(turned[:, 0])) * np.abs(turned[:, 0]) ** 2
     inviscid_cm += _moment(arms[:, 1:], through)
     pending_force = 2 * (1j * lift - lifting.circulation * angle) / speed
     force = (

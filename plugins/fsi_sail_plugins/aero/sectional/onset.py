@@ -15,6 +15,7 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, SurfaceFlow
 from fsi_sail.sections import SectionSolver
+from fsi_sail.sections.cloth.grid import X
 from fsi_sail_plugins.aero.sectional import glauert
 from fsi_sail_plugins.aero.sectional.glauert import UnitFlows
 from fsi_sail_plugins.aero.sectional.layout import (
@@ -23,12 +24,6 @@ from fsi_sail_plugins.aero.sectional.layout import (
     cell_widths,
     interpolation,
 )
-
-# Guessed: 48 points in cosine spacing resolve the pressure and the separation point.
-_SAMPLES = np.arange(48) * np.pi / 48 + np.pi / 96
-X = (1 - np.cos(_SAMPLES)) / 2
-"""The chord fractions at which every section's solution is stored."""
-DX = np.sin(_SAMPLES) / np.sin(_SAMPLES).sum()
 
 # Guessed: the terms fitted to the remainder. More would follow the facets of the mesh.
 _CAMBER_TERMS, _SPEED_TERMS = 3, 2
@@ -75,6 +70,8 @@ class InviscidLift:
     """(k,) complex, m/s: the undisturbed wind."""
     turn: Floats
     """(k,) rad, by which that wind was turned."""
+    strips: Floats
+    """(j,) m2/s, the circulation of the strips."""
 
     @property
     def turning(self) -> np.ndarray:
@@ -140,7 +137,7 @@ class OnsetSampler:
         sides = np.stack([flow.upper, flow.lower], axis=1)
         gain = units.circulation[:, 1] + 1j * units.circulation[:, 0]
         circulation = across @ (flow.circulation / strips.chords)
-        lifting = InviscidLift(circulation, gain, across @ wind, across @ turn)
+        lifting = InviscidLift(circulation, gain, across @ wind, across @ turn, flow.circulation)
 
         velocity = np.tensordot(across, strips.to_plane(sides[:, :, self._used]), 1)
         if not flow.thick:  # As on a skin, take the flow of the turned wind.

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsi_sail.plugin import AeroSolution, Floats, Report, ResultField, Shape, Wind, length
+from fsi_sail.sections.cloth.grid import DX, X
 from fsi_sail_plugins.aero.common.spans import reynolds_warnings
-from fsi_sail_plugins.aero.sectional.boundary_layers import MAX_MAST_RATIO
 from fsi_sail_plugins.aero.sectional.interaction import SectionalInteraction, SectionalState
 from fsi_sail_plugins.aero.sectional.layout import interpolation
-from fsi_sail_plugins.aero.sectional.onset import DX, X
-from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
+from fsi_sail_plugins.aero.sectional.surface import MAX_MAST_RATIO, SectionalSurface, SolvedSurface
 
 _SIDES = "upper", "lower"
 # Sourced: Veiga (2006) counts a turbulent layer as separated at this shape factor.
@@ -105,6 +104,7 @@ def _drags(
         solved.cuts.areas @ solved.cuts.strips.to_space(part.layout.to_strips @ (cd * stream))
         for cd in (layers.cd_friction, layers.cd - layers.cd_friction)
     )
+    pressure += solved.cuts.areas @ solved.cuts.strips.to_space(1j * part.vortex_pressure(solved))
     return {
         "induced_drag": float((forces.sum(axis=0) - friction - pressure) @ wind.direction),
         "friction_drag": float(friction @ wind.direction),
@@ -120,6 +120,8 @@ def _fields(part: SectionalSurface, solved: SolvedSurface, wind: Wind) -> dict[s
     local = part.dynamic_pressure(solved)
     pressure = (far - local)[:, None, None] + local[:, None, None] * layers.cp
     pressure -= wind.density * crossflow**2 / 2
+    vortex = layout.to_sections @ part.vortex_pressure(solved)
+    pressure -= np.maximum(np.outer(vortex, [1, -1]), 0)[..., None]
     jump = pressure[:, 1] - pressure[:, 0]
     fields = {"pressure": ResultField(jump, "Pa", "Pressure jump", on, signed=True)}
     if wind.dynamic_pressure > 0:
@@ -152,6 +154,7 @@ def _columns(part: SectionalSurface, solved: SolvedSurface) -> dict[str, Floats]
     layers = solved.layers
     columns = {
         "effective_angle": np.degrees(layers.alpha),
+        "luff_angle": np.degrees(layers.luff_angle),
         "reynolds": part.reynolds(solved.cuts, solved.onset),
         "cd": layers.cd,
         "cd_friction": layers.cd_friction,
@@ -160,6 +163,7 @@ def _columns(part: SectionalSurface, solved: SolvedSurface) -> dict[str, Floats]
     for n, side in enumerate(_SIDES):
         columns[f"transition_{side}"] = layers.transition[:, n]
         columns[f"separation_{side}"] = layers.separation[:, n]
+        columns[f"bubble_{side}"] = layers.bubble[:, n]
     return columns
 
 
@@ -181,6 +185,7 @@ def _sections(part: SectionalSurface, solved: SolvedSurface) -> list[dict[str, A
     columns: dict[str, Any] = {
         "spanwise": part.layout.sections,
         "level": solved.layers.levels,
+        "flow": solved.layers.states,
         "chord": solved.cuts.sections.chords,
         "cl": solved.layers.cl,
         **_columns(part, solved),

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import Floats, Shape
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
+from fsi_sail_plugins.aero.sectional.layout import FLYING_TERMS
 from fsi_sail_plugins.aero.sectional.linearisation import LinearisedInteraction
 from fsi_sail_plugins.aero.sectional.loads import OF_CAMBER, PLATE
 from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
@@ -29,9 +31,14 @@ class SectionalResponse:
             for part, change, each in zip(parts, section_changes, linearisation.solved, strict=True)
         ]
         slope, camber = map(np.concatenate, zip(*deformations, strict=True))
-        turn = linearisation.follow(-slope, camber)
-        flattened = -linearisation.camber_rates[:, None] * camber
-        each = linearisation.lifts @ turn, linearisation.angles @ turn, flattened
+        turn, angle = linearisation.follow(-slope, camber)
+        each = (
+            linearisation.lifts @ turn,
+            linearisation.angles @ turn,
+            angle,
+            camber[:, :FLYING_TERMS],
+            linearisation.camber_losses,
+        )
         viscous = map(
             _forces, parts, linearisation.solved, *(np.split(a, len(parts)) for a in each)
         )
@@ -47,12 +54,29 @@ class SectionalResponse:
 
 
 def _forces(
-    part: SectionalSurface, solved: SolvedSurface, lift: Floats, angle: Floats, camber: Floats
+    part: SectionalSurface,
+    solved: SolvedSurface,
+    lift: Floats,
+    angle: Floats,
+    incidence: Floats,
+    camber: Floats,
+    camber_losses: Floats,
 ) -> Floats:
-    """Return the change of viscous force (N), for changes of circulation, angle and camber."""
-    speed = np.maximum(np.abs(solved.onset.stream), 1e-300)
-    cl = 2 * lift / speed
-    loads = 1j * (np.outer(cl - np.pi * camber[:, 0], PLATE) + camber @ OF_CAMBER)
+    """Return the change of viscous force (N).
+
+    The turn changes the circulation by `lift` and the effective angle by `angle`. The shape changes
+    that angle by `incidence` more, and the flying terms by `camber`.
+    """
+    cl = 2 * lift / np.maximum(np.abs(solved.onset.stream), 1e-300)
+    # The viscous load less the inviscid one says where along the chord the change acts.
+    attached = camber @ OF_CAMBER[:FLYING_TERMS]
+    if isinstance(solved.viscous, ClothSections):
+        changes = np.column_stack([incidence + angle, camber])
+        moved = -attached
+        moved[:, 1:] += np.einsum("kn,knx->kx", changes, solved.viscous.load_slopes)
+    else:
+        moved = -2 * camber_losses[:, :1] * attached
+    loads = 1j * (moved + np.outer(cl - moved.sum(axis=1), PLATE))
     loads[:, 0] -= cl * np.sin(solved.layers.alpha) + solved.layers.cl * angle
     scale = solved.lifting.inviscid_weight * part.dynamic_pressure(solved)
     return part.load_map.forces(solved.cuts, scale[:, None] * loads)

@@ -5,18 +5,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import Floats, InviscidSolver, Shape, Surface, SurfaceFlow
-from fsi_sail_plugins.aero.sectional.boundary_layers import (
-    MAX_MAST_RATIO,
-    SectionProblem,
-    SurfaceBoundaryLayers,
-)
+from fsi_sail.sections.cloth.conditions import BROADSIDE_DRAG, ClothConditions
+from fsi_sail.sections.cloth.grid import X
+from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections, SectionProblem
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections
 from fsi_sail_plugins.aero.sectional.loads import ViscousLoadMap, viscous_correction
-from fsi_sail_plugins.aero.sectional.onset import InviscidLift, OnsetSampler, SectionOnset
+from fsi_sail_plugins.aero.sectional.onset import (
+    InviscidLift,
+    OnsetSampler,
+    SectionOnset,
+    speed_terms,
+)
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
+from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
 # Guessed: the greatest angle of attack in the first pass, about where a sail stalls.
 _ATTACHED = np.radians(15)
+# Guessed: the greatest mast diameter over the chord, little more than any that has been measured.
+MAX_MAST_RATIO = 0.2
+# Guessed: the stream's gain of speed between these chord fractions eases the layers' recovery.
+_RECOVERY = speed_terms(np.array([0.6, 0.95])) @ [-1.0, 1.0]
+_SPEED_TERMS = speed_terms(X)
+# Guessed: the cloth model's laws of friction are not used below this Reynolds number.
+_MIN_REYNOLDS = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +38,17 @@ class SolvedSurface:
     cuts: SurfaceSections
     onset: SectionOnset
     lifting: InviscidLift
-    layers: SurfaceBoundaryLayers
+    viscous: ClothSections | FoilSections
+
+    @property
+    def layers(self) -> SectionResults:
+        """The sections' viscous flow."""
+        return self.viscous.results
+
+    @property
+    def inviscid_slope(self) -> Floats:
+        """(k,) the slope of the inviscid cl by the angle, as the turn's Jacobian takes it."""
+        return 2 * np.abs(self.lifting.gain)
 
     @property
     def viscous_circulation(self) -> Floats:
@@ -95,17 +117,43 @@ class SectionalSurface:
         return np.abs(onset.stream) * cuts.sections.chords / self._wind.viscosity
 
     def problems(self, cuts: SurfaceSections, onset: SectionOnset) -> list[SectionProblem]:
-        """Return the 2D problem of each section."""
-        mast = (self.surface.profile.mast or 0.0) if self.layout.foil is None else 0.0
+        """Return the 2D problem of each section of a thick surface."""
         columns = zip(
             cuts.camber + onset.camber,
             np.angle(onset.stream).tolist(),
             np.maximum(self.reynolds(cuts, onset), 1.0).tolist(),
-            np.minimum(mast / cuts.sections.chords, MAX_MAST_RATIO).tolist(),
             onset.speed,
             strict=True,
         )
         return [SectionProblem(self.layout, self._options, *row) for row in columns]
+
+    def cloth(self, cuts: SurfaceSections, onset: SectionOnset) -> ClothSections:
+        """Return the sections of a cloth in their onset flow."""
+        layout, chords = self.layout, cuts.sections.chords
+        conditions = ClothConditions.of(
+            len(chords),
+            np.maximum(self.reynolds(cuts, onset), _MIN_REYNOLDS),
+            mast=np.minimum((self.surface.profile.mast or 0.0) / chords, MAX_MAST_RATIO),
+            stall_delay=layout.to_sections @ layout.edges.stall_delay,
+            leech_speed=onset.speed @ _RECOVERY,
+            ncrit=self._options.ncrit,
+            trip=self._options.trip,
+            broadside_drag=BROADSIDE_DRAG * layout.broadside_share,
+        )
+        stream_cp = 1 - (1 + onset.speed @ _SPEED_TERMS) ** 2
+        return ClothSections(
+            cuts.camber + onset.camber, np.angle(onset.stream), conditions, stream_cp
+        )
+
+    def vortex_pressure(self, solved: SolvedSurface) -> Floats:
+        """Return the mean suction (j,) [Pa] on each strip from the vortices at a cloth's ends."""
+        layout = self.layout
+        if layout.foil is not None:
+            return np.zeros(len(layout.strips))
+        # A side that is wholly separated has no suction left to lose.
+        share = solved.lifting.inviscid_weight * solved.layers.separation.min(axis=1)
+        load = layout.edges.vortex_load(solved.lifting.strips) * (layout.to_strips @ share)
+        return self._wind.density * load
 
     def initial_turn(self, cuts: SurfaceSections) -> Floats:
         """Return the turn (j,) [rad] for a cold start, which limits each strip's angle of
@@ -140,6 +188,7 @@ class SectionalSurface:
     def forces(self, solved: SolvedSurface, lift: Floats, angle: Floats) -> Floats:
         """Return the viscous correction (N) to the inviscid forces, at the cuts' stations."""
         loads = viscous_correction(
-            solved.cuts.camber, solved.onset, solved.lifting, solved.layers, lift, angle
+            solved.cuts.camber, solved.onset, solved.lifting, solved.viscous, lift, angle
         )
-        return self.load_map.forces(solved.cuts, self.dynamic_pressure(solved)[:, None] * loads)
+        loads *= self.dynamic_pressure(solved)[:, None]
+        return self.load_map.forces(solved.cuts, loads, self.vortex_pressure(solved))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsi_sail.numerics.arrays import Floats, Ints
+from fsi_sail.sections.defaults import NCRIT
 
 # Sourced: the drag of a two-dimensional plate broadside on (Hoerner, at second hand).
 BROADSIDE_DRAG = 1.98
@@ -21,7 +22,7 @@ class ClothConditions:
     mast: Floats
     """(k,) the diameter of a round mast ahead of the luff, over the chord."""
     stall_delay: Floats
-    """(k,) the share by which flow along the span raises the angle at which a bubble opens."""
+    """(k,) how much later flow along the span lets a bubble open, over a flat plate's angle."""
     leech_speed: Floats
     """(k,) the share by which other surfaces make the stream faster at the leech than ahead."""
     ncrit: float
@@ -41,7 +42,7 @@ class ClothConditions:
         mast: ArrayLike = 0.0,
         stall_delay: ArrayLike = 0.0,
         leech_speed: ArrayLike = 0.0,
-        ncrit: float = 9.0,
+        ncrit: float = NCRIT,
         trip: float | tuple[float, float] = 1.0,
         suction_loss: float = 1.0,
         broadside_drag: float = BROADSIDE_DRAG,

@@ -102,8 +102,8 @@ def separate(
     shift = positive(np.outer(series[:, 0] - clean.ideal_angle, SIDES), _ANGLE_ROUNDING)
     convex = positive(camber, _CAMBER_ROUNDING)
     # Flow along the span carries the bubble's vorticity away, so that it opens later.
-    delay = 1 + given.stall_delay[:, None]
-    convex_end = constants.open_angle * (1 + constants.convex_delay * convex) * delay
+    delay = given.stall_delay[:, None]
+    convex_end = constants.open_angle * (1 + constants.convex_delay * convex + delay)
     end = (1 - concave) * convex_end + concave * (constants.concave_angle + shift)
     start = (1 - concave) * _OPENING_START * end
     scale, power, per_camber = _MAST_BUBBLE

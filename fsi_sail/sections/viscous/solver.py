@@ -15,6 +15,7 @@ from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import smoothstep
 from fsi_sail.sections.cloth.conditions import ClothConditions
 from fsi_sail.sections.cloth.section import ClothSection
+from fsi_sail.sections.defaults import NCRIT
 from fsi_sail.sections.inviscid.panel import SectionPanelFlow
 from fsi_sail.sections.inviscid.vortex_sheet import VortexSheetFlow
 from fsi_sail.sections.shapes.camber import CamberLine
@@ -146,7 +147,7 @@ class SectionSolver:
         alpha: float,
         reynolds: float,
         *,
-        ncrit: float = 9.0,
+        ncrit: float = NCRIT,
         trip: Trip = 1.0,
         method: Method = "simultaneous",
         start: SectionSolution | None = None,
@@ -268,7 +269,9 @@ class SectionSolver:
     def _reach(self, history: _History, method: Method, alpha: float) -> ContinuationPoint | None:
         if method not in history.continuations:
             attempt = functools.partial(getattr(self._methods, method), history.given)
-            history.continuations[method] = AngleContinuation(attempt, self.ideal_angle, True)
+            history.continuations[method] = AngleContinuation(
+                attempt, self.ideal_angle, True, cold_starts=isinstance(self.section, Foil)
+            )
         reached = history.continuations[method].reach(alpha, history.reached.pop(method, None))
         if reached:
             history.reached[method] = reached

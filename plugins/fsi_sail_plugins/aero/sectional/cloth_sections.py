@@ -11,7 +11,6 @@ from fsi_sail.sections.cloth.conditions import ClothConditions
 from fsi_sail.sections.cloth.flow import ClothFlow, cloth_flow
 from fsi_sail.sections.cloth.grid import DX
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.layout import FLYING_TERMS
 from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
 # Exact: the model is smooth, so any small change of angle [rad] or of camber gives its slopes.
@@ -40,10 +39,8 @@ class ClothSections:
 
     @cached_property
     def _bent(self) -> ClothFlow:
-        """The flow with slightly more of each flying term in turn."""
-        return self._varied(
-            _PROBE * np.eye(FLYING_TERMS, glauert.TERMS), np.zeros((FLYING_TERMS, 1))
-        )
+        """The flow with slightly more of each term of the camber in turn."""
+        return self._varied(_PROBE * np.eye(glauert.TERMS), np.zeros((glauert.TERMS, 1)))
 
     def _varied(self, camber: Floats, angles: Floats) -> ClothFlow:
         """Return the flow for each of n changes of `camber` (n, TERMS) and `angles` (n, 1)."""
@@ -62,16 +59,16 @@ class ClothSections:
 
     @cached_property
     def camber_slopes(self) -> Floats:
-        """(k, FLYING_TERMS) the slopes of cl by the camber's terms."""
+        """(k, TERMS) the slopes of cl by the camber's terms."""
         return self._slopes(self._flow.cl, self._bent.cl)[:, 1:]
 
     @cached_property
     def load_slopes(self) -> Floats:
-        """(k, 1 + FLYING_TERMS, X) the slopes of each point's load, by the angle and the terms."""
+        """(k, 1 + TERMS, X) the slopes of each point's load, by the angle and the terms."""
         return self._slopes(*((f.cp[:, 1] - f.cp[:, 0]) * DX for f in (self._flow, self._bent)))
 
     def _slopes(self, turned: Floats, bent: Floats) -> Floats:
-        here, *near = np.split(np.concatenate([turned, bent]), FLYING_TERMS + 2)
+        here, *near = np.split(np.concatenate([turned, bent]), glauert.TERMS + 2)
         return np.stack([(each - here) / _PROBE for each in near], axis=1)
 
     def inviscid_cm(self, angles: Floats) -> Floats:

@@ -4,8 +4,8 @@ import numpy as np
 
 from fsi_sail.plugin import Floats
 
-# Guessed: on a swept luff the bubble is a conical vortex, which the flow along it drains. The angle
-# at which it opens grows by this share of the sine of the sweep squared: by a sixth on a jib, and
+# Guessed: on a swept luff the bubble is a conical vortex, which the flow along it drains. A plate's
+# angle of opening grows by this share of the sine of the sweep squared: by a sixth on a jib, and
 # by three quarters on a delta wing of 60 deg, which stalls at about twice a plate's angle.
 _SWEEP_DELAY = 1.0
 # Guessed: the vortex at a free end drains the bubble too. At the end itself the angle grows by this
@@ -24,7 +24,7 @@ class FreeEdges:
 
     - `sweep`: (j,) the sine of the luff's sweep.
     - `chords`, `widths`: (j,) m.
-    - `sealed_foot`: whether the foot stands on the sea, and so is not free.
+    - `sealed_foot`: whether the foot is no free, sharp edge: a sail's lies on a boom or the deck.
     """
 
     def __init__(self, sweep: Floats, chords: Floats, widths: Floats, sealed_foot: bool) -> None:
@@ -33,7 +33,7 @@ class FreeEdges:
         above_foot = np.cumsum(widths) - widths / 2
         distances = np.array([above_foot, span - above_foot])[free]
         self.stall_delay = _SWEEP_DELAY * sweep**2
-        """(j,) the share by which the angle at which a bubble opens is greater than in 2D."""
+        """(j,) how much later a bubble opens than in 2D, over the angle at which a plate's does."""
         self.stall_delay += _END_DELAY * np.exp(-distances / mean_chord).max(axis=0)
 
         # Strips count by their nearness to an end, both in finding C and in bearing the load.

@@ -30,9 +30,6 @@ _MIN_POINTS = 16
 # Guessed: the lift that a section loses is smoothed along the span over this fraction of its chord.
 # No stall cell is much narrower than it is long, and narrower ones would make a sawtooth.
 _STALL_CELL = 0.4
-# Guessed: only this many terms of a section's camber follow the cloth, and the rest are the design
-# shape's. Higher ones would follow the ripples of a slack luff, and the layers would amplify them.
-FLYING_TERMS = 3
 # Guessed: the norm at which the camber series is limited, which is a depth of 40% of the chord.
 _MAX_CAMBER_NORM = 1.6
 # Guessed: 41 points in cosine spacing resolve every term of the series.
@@ -142,21 +139,14 @@ class SectionLayout:
         self.broadside_share = broadside_drag / (least + growth * most)
         """The drag of this outline broadside on, over that of an endless plate."""
         sweep = (unit(design.spanwise[self._strip_rows, 0]) * frames.axes.real).sum(axis=1)
-        self.edges = FreeEdges(sweep, frames.chords, widths, bool(stands_on_sea))
-        terms = glauert.heights(self.x)
-        self._fit = np.linalg.pinv(terms)
-        self._bend_fit = np.zeros_like(self._fit)
-        self._bend_fit[:, :FLYING_TERMS] = np.linalg.pinv(terms[:FLYING_TERMS])
-        depth = self._depths(
-            design, SectionFrames.of(design, self._section_rows, surface.upper_side)
-        )[1]
-        self._details = depth @ (self._fit - self._bend_fit)
+        self.edges = FreeEdges(sweep, frames.chords, widths, surface.upright)
+        self._fit = np.linalg.pinv(glauert.heights(self.x))
 
     def cut(self, shape: Shape) -> SurfaceSections:
         """Return the strips and sections of `shape`, which is given at the stations."""
         side = self.surface.upper_side
         sections = SectionFrames.of(shape, self._section_rows, side)
-        camber = self.slope_and_camber(shape, sections)[1] + self._details
+        camber = self.slope_and_camber(shape, sections)[1]
         size = np.linalg.norm(camber, axis=1, keepdims=True)
         camber /= (1 + (size / _MAX_CAMBER_NORM) ** _LIMIT_POWER) ** (1 / _LIMIT_POWER)
         strips = SectionFrames.of(shape, self._strip_rows, side)
@@ -169,13 +159,9 @@ class SectionLayout:
 
         Both are linear in `shape`, which may therefore be a change of shape.
         """
-        slope, depth = self._depths(shape, sections)
-        return slope, depth @ self._bend_fit
-
-    def _depths(self, shape: Shape, sections: SectionFrames) -> tuple[Floats, Floats]:
         depth = sections.to_plane(shape.points[self._section_rows]).imag / sections.chords[:, None]
         slope = depth[:, -1] - depth[:, 0]
-        return slope, depth - depth[:, :1] - np.outer(slope, self.x)
+        return slope, (depth - depth[:, :1] - np.outer(slope, self.x)) @ self._fit
 
     def section(self, camber: Floats) -> Foil:
         """Return the surface's foil, bent to this camber series."""

@@ -14,7 +14,7 @@ import numpy as np
 from fsi_sail.plugin import Floats
 from fsi_sail_plugins.aero.sectional import glauert
 from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
-from fsi_sail_plugins.aero.sectional.layout import FLYING_TERMS, SectionLayout
+from fsi_sail_plugins.aero.sectional.layout import SectionLayout
 from fsi_sail_plugins.aero.sectional.surface import SolvedSurface
 
 # Guessed: the longest Newton step (rad) over which the linear model is trusted.
@@ -70,8 +70,8 @@ class LinearisedInteraction:
     @cached_property
     def angles(self) -> Floats:
         """(k, j) the Jacobian of the effective angle by the turn, which alters the downwash."""
-        in_2d = np.concatenate([np.abs(s.lifting.gain * s.lifting.wind) for s in self.solved])
-        undone = self.lifts / np.maximum(in_2d, 1e-300)[:, None] - self.spans.to_sections
+        in_2d = np.concatenate([each.lifting.turn_gain for each in self.solved])
+        undone = self.lifts / in_2d[:, None] - self.spans.to_sections
         return self.inviscid_weight[:, None] * undone
 
     @cached_property
@@ -87,13 +87,13 @@ class LinearisedInteraction:
 
     @cached_property
     def camber_losses(self) -> Floats:
-        """(k, FLYING_TERMS) the angle [rad] that viscosity takes back for each unit of a term.
+        """(k, TERMS) the angle [rad] that viscosity takes back for each unit of a term.
 
         That is at a constant angle of attack. A cloth's comes from its model. On a foil, a term
         changes the angle at the nose, and the lift at the ideal angle, whose loss grows about as
         its square.
         """
-        luff, arch = glauert.MEANS[:FLYING_TERMS], np.eye(FLYING_TERMS)[0] / 2
+        luff, arch = glauert.MEANS, np.eye(glauert.TERMS)[0] / 2
         losses = []
         for each, rates in zip(self.solved, self.by_surface(self.rates), strict=True):
             if isinstance(each.viscous, ClothSections):
@@ -118,7 +118,7 @@ class LinearisedInteraction:
         """
         lifting = incidence + camber @ glauert.MEANS + camber[:, 0] / 2
         angle = incidence + self.angles @ (self.spans.to_strips @ lifting)
-        lost = self.rates * angle + (self.camber_losses * camber[:, :FLYING_TERMS]).sum(axis=1)
+        lost = self.rates * angle + (self.camber_losses * camber).sum(axis=1)
         return -self.inverse_jacobian @ (self.spans.smoothing @ lost), angle
 
     def step(self, residual: Floats) -> tuple[Floats, "LinearisedInteraction"]:
@@ -152,10 +152,10 @@ class LinearisedInteraction:
         lost = self.by_surface(self.rates * angles)
         for n, (each, angle) in enumerate(zip(self.solved, self.by_surface(angles), strict=True)):
             if isinstance(each.viscous, ClothSections):
-                turned = each.viscous.turned(angle)
-                solved[n], (cl, slope) = replace(each, viscous=turned), turned.lift_curve
-                lost[n] = angle - (cl - each.layers.cl) / each.inviscid_slope
-                rates[n] = _cloth_rates(each, slope)
+                turned = each.viscous.turned(angle * each.upwash.imag)
+                solved[n], cl = replace(each, viscous=turned), turned.lift_curve[0]
+                gained = cl * (1 + angle * each.upwash.real) - each.layers.cl
+                lost[n], rates[n] = angle - gained / each.inviscid_slope, _cloth_rates(each, turned)
         return replace(self, solved=solved, rates=np.concatenate(rates)), np.concatenate(lost)
 
     def relative_change(self, step: Floats) -> float:
@@ -177,7 +177,7 @@ def loss_rates(solved: Sequence[SolvedSurface], earlier: LinearisedInteraction |
     rates = []
     for n, now in enumerate(solved):
         if isinstance(now.viscous, ClothSections):
-            rates.append(_cloth_rates(now, now.viscous.lift_curve[1]))
+            rates.append(_cloth_rates(now, now.viscous))
         elif earlier is None:
             attached = now.layers.separation.min(axis=1)
             rates.append(1 - _ATTACHED_SLOPE * attached**_SEPARATION_POWER)
@@ -186,8 +186,10 @@ def loss_rates(solved: Sequence[SolvedSurface], earlier: LinearisedInteraction |
     return np.concatenate(rates)
 
 
-def _cloth_rates(solved: SolvedSurface, lift_slope: Floats) -> Floats:
-    return np.minimum(1 - lift_slope / solved.inviscid_slope, _MAX_CLOTH_RATE)
+def _cloth_rates(solved: SolvedSurface, sections: ClothSections) -> Floats:
+    cl, slope = sections.lift_curve
+    gained = slope * solved.upwash.imag + cl * solved.upwash.real
+    return np.minimum(1 - gained / solved.inviscid_slope, _MAX_CLOTH_RATE)
 
 
 def _secant(now: SolvedSurface, then: SolvedSurface, rates: Floats) -> Floats:

@@ -33,6 +33,8 @@ _MAX_CAMBER, _MAX_SPEED = 0.6, 0.3
 _EDGE = 0.03
 # Guessed: between these angles to the wind, the attached 3D flow loses its meaning and fades out.
 _STEEP = np.radians([45.0, 65.0])
+# Guessed: a floor on the cosine of the turned wind's angle to the line of no lift, which divides.
+_MIN_COSINE = 0.3
 # Guessed: the samples needed for each fitted term, so that the fit smooths.
 _SAMPLES_PER_TERM = 3
 # Exact: potential flow is linear in the stream, so any second angle (rad) gives the cross flow.
@@ -77,6 +79,12 @@ class InviscidLift:
     def turning(self) -> np.ndarray:
         """(k,) complex, m/s: the velocity that the turn adds to the stream."""
         return self.wind * (np.exp(1j * self.turn) - 1)
+
+    @cached_property
+    def turn_gain(self) -> Floats:
+        """(k,) m/s, the slope of the circulation over chord by the turn, with no downwash."""
+        full = self.wind * self.gain * np.exp(1j * self.turn)
+        return np.maximum(full.real, _MIN_COSINE * np.abs(full) + 1e-300)
 
     @cached_property
     def inviscid_weight(self) -> Floats:

@@ -7,7 +7,6 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, Shape
 from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
-from fsi_sail_plugins.aero.sectional.layout import FLYING_TERMS
 from fsi_sail_plugins.aero.sectional.linearisation import LinearisedInteraction
 from fsi_sail_plugins.aero.sectional.loads import OF_CAMBER, PLATE
 from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
@@ -36,7 +35,7 @@ class SectionalResponse:
             linearisation.lifts @ turn,
             linearisation.angles @ turn,
             angle,
-            camber[:, :FLYING_TERMS],
+            camber,
             linearisation.camber_losses,
         )
         viscous = map(
@@ -65,13 +64,13 @@ def _forces(
     """Return the change of viscous force (N).
 
     The turn changes the circulation by `lift` and the effective angle by `angle`. The shape changes
-    that angle by `incidence` more, and the flying terms by `camber`.
+    that angle by `incidence` more, and the camber series by `camber`.
     """
     cl = 2 * lift / np.maximum(np.abs(solved.onset.stream), 1e-300)
     # The viscous load less the inviscid one says where along the chord the change acts.
-    attached = camber @ OF_CAMBER[:FLYING_TERMS]
+    attached = camber @ OF_CAMBER
     if isinstance(solved.viscous, ClothSections):
-        changes = np.column_stack([incidence + angle, camber])
+        changes = np.column_stack([incidence + angle * solved.upwash.imag, camber])
         moved = -attached
         moved[:, 1:] += np.einsum("kn,knx->kx", changes, solved.viscous.load_slopes)
     else:

@@ -47,8 +47,18 @@ class SolvedSurface:
 
     @property
     def inviscid_slope(self) -> Floats:
-        """(k,) the slope of the inviscid cl by the angle, as the turn's Jacobian takes it."""
-        return 2 * np.abs(self.lifting.gain)
+        """(k,) the slope of the inviscid cl by the turn, with no downwash."""
+        return 2 * self.lifting.turn_gain / (np.abs(self.onset.stream) + 1e-300)
+
+    @property
+    def upwash(self) -> np.ndarray:
+        """(k,) complex: the relative change of the stream in an upwash that lifts as a unit turn.
+
+        The upwash is normal to the chord. The real part is the change of speed, and the imaginary
+        part that of the angle.
+        """
+        heading = np.exp(1j * np.angle(self.onset.stream))
+        return 1j * self.inviscid_slope / (2 * self.lifting.gain.real * heading)
 
     @property
     def viscous_circulation(self) -> Floats:

@@ -208,8 +208,10 @@ def test_sections_that_fail_fall_back_and_are_listed(monkeypatch):
     assert pytest.approx(whole.CL, rel=0.03) == result.CL
 
 
-def test_the_response_is_nearer_the_truth_than_the_inviscid_one():
-    overrides = SMALL_SAIL | {"wind.angle": 25}
+@pytest.mark.parametrize("angle", [2, 38])
+def test_the_response_is_nearer_the_truth_than_the_inviscid_one(angle):
+    # The windward bubble steepens the lift curve, and the opening leeward one flattens it.
+    overrides = SMALL_SAIL | {"wind.angle": angle}
     case = fsi_sail.load_case(fsi_sail.bundled_case("veiga_sail1"), overrides)
     air = prepare(case)[1]
     inviscid = prepare(case.with_overrides({"aero": {"solver": "vlm"}}))[1]

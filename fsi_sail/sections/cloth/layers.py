@@ -11,7 +11,7 @@ from fsi_sail.sections.cloth.separation import Separation
 _LAMINAR_CF, _TURBULENT_CF, _LAMINAR_H, _TURBULENT_H = 0.664, 0.0576, 2.6, 1.4
 # Guessed: the shape factor where the outer flow leaves the cloth, how far ahead of there it has
 # risen by 1 / e of that, and its value in separated flow. They never affect the forces.
-_LEAVING_H, _RISE_LENGTH, _SEPARATED_H = 2.5, 0.12, 4.0
+_LEAVING_H, _RISE_LENGTH, _SEPARATED_H = 3.0, 0.12, 4.0
 # Guessed: the lengths over which a layer turns turbulent, and over which it separates.
 _TRANSITION_LENGTH, _SEPARATION_LENGTH = 0.06, 0.05
 # Guessed: the outer flow leaves the cloth this far ahead of the leech through the layer's own
@@ -44,7 +44,7 @@ def boundary_layers(state: Separation, cp: Floats, reynolds: Floats) -> Floats:
     separated = behind(start - _SEPARATION_LENGTH * (1 + 2 * ends), _SEPARATION_LENGTH / 2)
     cf += separated * (_SEPARATED_CF - cf)
 
-    strain = np.tanh((1 - state.attached) / _DISPLACED)[..., None] ** 2
+    strain = np.tanh((1 - state.attached) / _RISE_LENGTH)[..., None] ** 2
     rise = strain * np.exp(np.minimum(X - start[..., None], 0) / _RISE_LENGTH)
     shape = _TURBULENT_H + (_LEAVING_H - _TURBULENT_H) * rise
     shape = _LAMINAR_H + turbulent * (shape - _LAMINAR_H)

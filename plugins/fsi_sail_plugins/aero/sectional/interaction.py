@@ -184,7 +184,8 @@ class SectionalInteraction:
         if part.layout.foil is None:
             return part.cloth(cuts, onset)
         problems = part.problems(cuts, onset)
-        starts, rates, reuse_tolerance = None, np.zeros(len(problems)), 0.0
+        starts, reuse_tolerance = None, 0.0
+        rates: Floats = np.zeros(len(problems))
         if last and isinstance(earlier := last.linearisation.solved[number].viscous, FoilSections):
             starts = earlier.solved
             rates = last.linearisation.by_surface(last.linearisation.rates)[number]

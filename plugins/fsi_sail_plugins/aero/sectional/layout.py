@@ -141,12 +141,18 @@ class SectionLayout:
         sweep = (unit(design.spanwise[self._strip_rows, 0]) * frames.axes.real).sum(axis=1)
         self.edges = FreeEdges(sweep, frames.chords, widths, surface.upright)
         self._fit = np.linalg.pinv(glauert.heights(self.x))
+        # The air hardly feels a change of camber that is much narrower than the chord, though a
+        # section by itself would. So the cloth's departure from its design is smoothed.
+        self._along_span = self.to_sections @ self.smoothing
+        sections = SectionFrames.of(design, self._section_rows, surface.upper_side)
+        camber = self._series(design, sections)[1]
+        self._details = camber - self._along_span @ camber
 
     def cut(self, shape: Shape) -> SurfaceSections:
         """Return the strips and sections of `shape`, which is given at the stations."""
         side = self.surface.upper_side
         sections = SectionFrames.of(shape, self._section_rows, side)
-        camber = self.slope_and_camber(shape, sections)[1]
+        camber = self.slope_and_camber(shape, sections)[1] + self._details
         size = np.linalg.norm(camber, axis=1, keepdims=True)
         camber /= (1 + (size / _MAX_CAMBER_NORM) ** _LIMIT_POWER) ** (1 / _LIMIT_POWER)
         strips = SectionFrames.of(shape, self._strip_rows, side)
@@ -159,6 +165,10 @@ class SectionLayout:
 
         Both are linear in `shape`, which may therefore be a change of shape.
         """
+        slope, camber = self._series(shape, sections)
+        return slope, self._along_span @ camber
+
+    def _series(self, shape: Shape, sections: SectionFrames) -> tuple[Floats, Floats]:
         depth = sections.to_plane(shape.points[self._section_rows]).imag / sections.chords[:, None]
         slope = depth[:, -1] - depth[:, 0]
         return slope, (depth - depth[:, :1] - np.outer(slope, self.x)) @ self._fit

@@ -131,7 +131,8 @@ class LinearisedInteraction:
         change = self.inverse_jacobian @ residual
         if not any(isinstance(each.viscous, ClothSections) for each in self.solved):
             return _limited(change, _MAX_STEP), self
-        step, reached, size = np.zeros_like(change), self, np.linalg.norm(residual)
+        step: Floats = np.zeros_like(change)
+        reached, size = self, np.linalg.norm(residual)
         for _ in range(_MAX_INNER_STEPS):
             trial = _limited(step + _limited(change, _MAX_INNER_STEP), _MAX_STEP)
             moved, lost = self._along_lift_curves(self.angles @ trial)

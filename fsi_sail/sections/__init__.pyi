@@ -1,3 +1,6 @@
+from .cloth.conditions import ClothConditions as ClothConditions
+from .cloth.flow import ClothFlow as ClothFlow
+from .cloth.flow import cloth_flow as cloth_flow
 from .polars.cache import polar_table as polar_table
 from .polars.files import read_polar as read_polar
 from .polars.files import read_polars as read_polars

@@ -9,9 +9,6 @@ from numpy.typing import ArrayLike
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.sections.defaults import NCRIT
 
-# Sourced: the drag of a two-dimensional plate broadside on (Hoerner, at second hand).
-BROADSIDE_DRAG = 1.98
-
 
 @dataclass(frozen=True, eq=False)
 class ClothConditions:
@@ -30,8 +27,8 @@ class ClothConditions:
     """The latest transition on the upper and the lower side."""
     suction_loss: float
     """The share of its suction that the luff loses."""
-    broadside_drag: float
-    """The drag of a flat plate of the same outline, broadside on, which sets the base pressure."""
+    broadside_share: float
+    """The whole outline's broadside drag over an endless plate's, which sets the base pressure."""
 
     @classmethod
     def of(
@@ -45,7 +42,7 @@ class ClothConditions:
         ncrit: float = NCRIT,
         trip: float | tuple[float, float] = 1.0,
         suction_loss: float = 1.0,
-        broadside_drag: float = BROADSIDE_DRAG,
+        broadside_share: float = 1.0,
     ) -> Self:
         """Return the conditions of `count` sections, from one value for all or one for each."""
         zeros = np.zeros(count)
@@ -58,7 +55,7 @@ class ClothConditions:
             ncrit,
             (upper, lower),
             suction_loss,
-            broadside_drag,
+            broadside_share,
         )
 
     def rows(self, chosen: Ints) -> Self:

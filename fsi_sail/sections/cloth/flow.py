@@ -1,7 +1,7 @@
 """The flow round cloth sections at any angle: their pressure, and the forces that it gives."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -26,12 +26,20 @@ _MAST_DRAG = 0.3
 _STALLED = 0.5
 # Guessed: a bubble is named as the state of the flow once it is this far from the ideal angle, and
 # separation from the leech once it has come forward of this chord fraction.
-_NOTABLE_ANGLE, NOTABLE_SEPARATION = np.radians(2), 0.9
+_NOTABLE_ANGLE, _NOTABLE_SEPARATION = np.radians(2), 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class ClothFlow:
-    """The flow round k cloth sections. Sides are upper and lower, and X is `grid.X`."""
+    """The flow round k cloth sections. Sides are upper and lower, and X counts the points `x`.
+
+    `cl`, `cd` and `cm` are the integrals of the pressure and the friction, with the mast's drag.
+    """
+
+    x: ClassVar[Floats] = X
+    """(X,) the chord fractions at which the flow is given."""
+    weights: ClassVar[Floats] = DX
+    """(X,) the weights that integrate over the chord."""
 
     cl: Floats
     cd: Floats
@@ -68,7 +76,7 @@ class ClothFlow:
             "backwinded": self.opened[rows, 1 - side] > _STALLED,
             "windward_bubble": angle < -_NOTABLE_ANGLE,
             "leeward_bubble": angle > _NOTABLE_ANGLE,
-            "leech_separation": self.separation[rows, side] < NOTABLE_SEPARATION,
+            "leech_separation": self.separation[rows, side] < _NOTABLE_SEPARATION,
         }
         return np.select(list(names.values()), list(names), "attached").tolist()
 
@@ -139,7 +147,7 @@ def _from_the_luff(
             alpha[rows],
             state.attached[rows, wetted],
             -SIDES[wetted],
-            given.broadside_drag,
+            given.broadside_share,
             constants,
         )
         cp[rows] += opened[rows, None, None] * (wide - cp[rows])

@@ -3,7 +3,6 @@
 import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
-from fsi_sail.sections.cloth.conditions import BROADSIDE_DRAG
 from fsi_sail.sections.cloth.constants import ClothConstants
 from fsi_sail.sections.cloth.free_streamlines import FreeStreamlineFlow
 from fsi_sail.sections.cloth.grid import DX, SIDES, X, behind, cosines
@@ -16,6 +15,8 @@ _ROUND_LEECH = X**12
 # Sourced: Wilkinson (1984) found a bubble's pressure level over 0.53 of its length. This window has
 # fallen by a tenth at 0.42 of the length, by half at 0.67, and is 0.03 at the end.
 _PLATEAU_SCALE, _PLATEAU_POWER = 0.73, 4
+# Sourced: the drag of a two-dimensional plate broadside on (Hoerner, at second hand).
+_BROADSIDE_DRAG = 1.98
 # Exact: the mean of `open_pressure`'s wetted side on a plate broadside on, 4 - pi. Kirchhoff's
 # exact figure is 0.88.
 _BROADSIDE_FACE = 4 - np.pi
@@ -48,7 +49,7 @@ def open_pressure(
     alpha: Floats,
     attached: Floats,
     side: Floats,
-    broadside_drag: float,
+    broadside_share: float,
     constants: ClothConstants,
 ) -> Floats:
     """Return cp (k, side, X) with one side separated from the luff.
@@ -63,9 +64,8 @@ def open_pressure(
     face = 4 * slowing / (1 + np.maximum(slowing, 0)) ** 2
 
     reach = 1 - _ROUND_LEECH
-    plate, own = (
-        (drag - _BROADSIDE_FACE) / (reach @ DX) for drag in (BROADSIDE_DRAG, broadside_drag)
-    )
+    drags = _BROADSIDE_DRAG * np.array([1, broadside_share])
+    plate, own = (drags - _BROADSIDE_FACE) / (reach @ DX)
     width = (np.maximum(face @ DX, 0) / _BROADSIDE_FACE) ** _WAKE_POWER
     suction = constants.wake_suction + (plate - constants.wake_suction) * width
     # Air that passes round the ends of a short surface fills its wake, the more so the steeper.

@@ -8,9 +8,8 @@ import numpy as np
 
 from fsi_sail.plugin import Floats
 from fsi_sail.sections import SectionSolution, SectionSolver
-from fsi_sail.sections.cloth.flow import NOTABLE_SEPARATION
-from fsi_sail.sections.cloth.grid import X
 from fsi_sail_plugins.aero.sectional import glauert
+from fsi_sail_plugins.aero.sectional.glauert import X
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout
 from fsi_sail_plugins.aero.sectional.onset import speed_terms
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
@@ -20,6 +19,8 @@ from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 _SCALE_PER_CL = 5
 # Guessed: within this chord fraction of the nose, the stored points do not resolve its suction.
 _NOSE = 0.02
+# Guessed: separation ahead of this chord fraction is named as the state of the flow.
+_NOTABLE_SEPARATION = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ class FoilSections:
             [[s.cl, s.cd, s.cm, s.cd_friction] for s in solutions]
         )
         pairs = [(problem, each.problem) for problem, each in zip(problems, solved, strict=True)]
-        states = np.where(attached < NOTABLE_SEPARATION, "leech_separation", "attached")
+        states = np.where(attached < _NOTABLE_SEPARATION, "leech_separation", "attached")
         self.results = SectionResults(
             levels=levels,
             states=np.where(np.array(levels) == "stalled", "stalled", states).tolist(),

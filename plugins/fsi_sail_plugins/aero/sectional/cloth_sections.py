@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 
 from fsi_sail.plugin import Floats
-from fsi_sail.sections.cloth.conditions import ClothConditions
-from fsi_sail.sections.cloth.flow import ClothFlow, cloth_flow
-from fsi_sail.sections.cloth.grid import DX
+from fsi_sail.sections import ClothConditions, ClothFlow, cloth_flow
 from fsi_sail_plugins.aero.sectional import glauert
+from fsi_sail_plugins.aero.sectional.glauert import DX
 from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
 # Exact: the model is smooth, so any small change of angle [rad] or of camber gives its slopes.

@@ -11,6 +11,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from fsi_sail.plugin import Floats
+from fsi_sail.sections import ClothFlow
+
+X, DX = ClothFlow.x, ClothFlow.weights
+"""The chord fractions at which every section's solution is stored, and their widths."""
 
 # Guessed: seven terms describe a sail's section, and leave out the facets of its mesh.
 TERMS = 7

@@ -21,8 +21,8 @@ from fsi_sail.plugin import (
     station_grid,
     unit,
 )
-from fsi_sail.sections.cloth.grid import DX, X
 from fsi_sail_plugins.aero.sectional import glauert
+from fsi_sail_plugins.aero.sectional.glauert import DX, X
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections
 from fsi_sail_plugins.aero.sectional.onset import OnsetSampler
 from fsi_sail_plugins.aero.sectional.surface import SectionalSurface

@@ -8,10 +8,10 @@ the friction and the drag.
 import numpy as np
 
 from fsi_sail.plugin import Floats
-from fsi_sail.sections.cloth.grid import DX, X
 from fsi_sail_plugins.aero.sectional import glauert
 from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections
 from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
+from fsi_sail_plugins.aero.sectional.glauert import DX, X
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections, interpolation
 from fsi_sail_plugins.aero.sectional.onset import InviscidLift, SectionOnset
 

@@ -15,9 +15,8 @@ import numpy as np
 
 from fsi_sail.plugin import Floats, SurfaceFlow
 from fsi_sail.sections import SectionSolver
-from fsi_sail.sections.cloth.grid import X
 from fsi_sail_plugins.aero.sectional import glauert
-from fsi_sail_plugins.aero.sectional.glauert import UnitFlows
+from fsi_sail_plugins.aero.sectional.glauert import UnitFlows, X
 from fsi_sail_plugins.aero.sectional.layout import (
     SectionLayout,
     SurfaceSections,

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fsi_sail.plugin import AeroSolution, Floats, Report, ResultField, Shape, Wind, length
-from fsi_sail.sections.cloth.grid import DX, X
 from fsi_sail_plugins.aero.common.spans import reynolds_warnings
+from fsi_sail_plugins.aero.sectional.glauert import DX, X
 from fsi_sail_plugins.aero.sectional.interaction import SectionalInteraction, SectionalState
 from fsi_sail_plugins.aero.sectional.layout import interpolation
 from fsi_sail_plugins.aero.sectional.surface import MAX_MAST_RATIO, SectionalSurface, SolvedSurface

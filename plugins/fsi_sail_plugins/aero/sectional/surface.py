@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import Floats, InviscidSolver, Shape, Surface, SurfaceFlow
-from fsi_sail.sections.cloth.conditions import BROADSIDE_DRAG, ClothConditions
-from fsi_sail.sections.cloth.grid import X
+from fsi_sail.sections import ClothConditions
 from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections, SectionProblem
 from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
+from fsi_sail_plugins.aero.sectional.glauert import X
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections
 from fsi_sail_plugins.aero.sectional.loads import ViscousLoadMap, viscous_correction
 from fsi_sail_plugins.aero.sectional.onset import (
@@ -148,7 +148,7 @@ class SectionalSurface:
             leech_speed=onset.speed @ _RECOVERY,
             ncrit=self._options.ncrit,
             trip=self._options.trip,
-            broadside_drag=BROADSIDE_DRAG * layout.broadside_share,
+            broadside_share=layout.broadside_share,
         )
         stream_cp = 1 - (1 + onset.speed @ _SPEED_TERMS) ** 2
         return ClothSections(

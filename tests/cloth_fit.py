@@ -16,7 +16,7 @@ from fsi_sail.sections import CamberLine
 from fsi_sail.sections.cloth.conditions import ClothConditions
 from fsi_sail.sections.cloth.constants import CALIBRATED, ClothConstants
 from fsi_sail.sections.cloth.flow import cloth_flow
-from fsi_sail.sections.cloth.section import slope_series
+from fsi_sail.sections.viscous.cloth_section import slope_series
 
 FILES = {
     "Wallis": "measured/wallis1946_arc_plates.csv",

@@ -14,7 +14,6 @@ from fsi_sail.errors import InputError, suggest
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.numerics.curves import smoothstep
 from fsi_sail.sections.cloth.conditions import ClothConditions
-from fsi_sail.sections.cloth.section import ClothSection
 from fsi_sail.sections.defaults import NCRIT
 from fsi_sail.sections.inviscid.panel import SectionPanelFlow
 from fsi_sail.sections.inviscid.vortex_sheet import VortexSheetFlow
@@ -22,6 +21,7 @@ from fsi_sail.sections.shapes.camber import CamberLine
 from fsi_sail.sections.shapes.foil import NODES, Foil
 from fsi_sail.sections.shapes.names import Section, load_section
 from fsi_sail.sections.shapes.two_element import TwoElement
+from fsi_sail.sections.viscous.cloth_section import ClothSection
 from fsi_sail.sections.viscous.continuation import AngleContinuation, ContinuationPoint
 from fsi_sail.sections.viscous.methods import Methods, SectionConditions
 from fsi_sail.sections.viscous.solution import SectionSolution, SolverHistory

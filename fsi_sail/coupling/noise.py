@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 _log = logging.getLogger(__name__)
 
-NUDGE = 1e-2  # Guessed: a probe moves the shape by this share of the tolerance, so it is remeshed.
-_AUDIBLE = 0.2  # Guessed: a share of the tolerance that is well above a smooth answer to the nudge.
+# Guessed: shares of the tolerance. A probe nudges the shape, so that a solver remeshes it. Smooth
+# solvers answer with up to twenty times the nudge, and noise is called so only well above that.
+NUDGE, _SILENT, _AUDIBLE = 1e-3, 0.02, 0.2
 _ROUND_OFF = 1e-9  # Guessed: less scatter is round-off, and the tolerance is then just too fine.
 _CEILING = 2e-2  # Guessed: an answer with a larger residual or scatter is too rough to accept.
 _PROGRESS = 0.5  # Guessed: a healthy iteration at least halves the error.
@@ -87,7 +88,8 @@ class NoiseFloor:
         elif scatter.force >= _CEILING:
             self._loud.append(scatter.force)
         else:
-            self._quiet_probes += 1
+            is_silent = max(scatter.shape, scatter.force) < _SILENT * tolerance
+            self._quiet_probes += _ENOUGH_PROBES if is_silent else 1
 
     def is_reached(self, shape: float, force: float, tolerance: float) -> bool:
         """Say whether these residuals have stalled within a small multiple of the scatter."""

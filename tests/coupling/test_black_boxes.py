@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import zlib
 
 import black_boxes
 import numpy as np
@@ -79,6 +80,17 @@ def test_the_uncertainty_is_of_the_size_of_the_true_error(toy, spoil, linearise,
     assert np.mean(errors < stated) >= 0.8
     assert np.median(stated) < 10 * np.median(errors)
     assert "noise floor" in results[0].warnings[0]
+
+
+def test_noise_that_repeats_on_the_same_shape_is_found_too(toy, spoil):
+    def remeshed(solution):
+        random = np.random.default_rng(zlib.crc32(solution.forces[0].tobytes()))
+        return {"forces": [solution.forces[0] * random.normal(1, 1e-3, (9, 3))]}
+
+    spoil("updraught", remeshed)
+    result = fsi_sail.run(toy())
+    assert (result.status, "uncertainty" in result) == ("converged", True)
+    assert result.max_deflection == pytest.approx(1 / 50, rel=5e-3)
 
 
 def test_a_stall_without_noise_is_not_taken_for_the_floor(toy):

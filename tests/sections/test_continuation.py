@@ -24,7 +24,7 @@ def reach(target_deg, converges, separates_at=math.inf):
             alpha, 3 * alpha, 0.01, 0, 0, (layer, layer), "simultaneous"
         ), degrees
 
-    return AngleContinuation(attempt, 0.0, stalls=True).reach(math.radians(target_deg), None)
+    return AngleContinuation(attempt, 0.0).reach(math.radians(target_deg), None)
 
 
 def in_small_steps(degrees, previous):
@@ -63,7 +63,7 @@ def test_the_attached_branch_is_followed_whatever_was_solved_before():
         return SectionSolution(alpha, 1, 0.01, 0, 0, (layer, layer), "simultaneous"), branch
 
     for angles in ([7], [7.3, 2, 9], range(10)):
-        continuation, point = AngleContinuation(attempt, 0.0, stalls=True), None
+        continuation, point = AngleContinuation(attempt, 0.0), None
         for degrees in angles:
             point = continuation.reach(math.radians(degrees), point)
             assert point.warm_start == "attached"

@@ -83,39 +83,38 @@ def _head_step(
 
 @kernel
 def march_directly(
-    s: Floats, ue: Floats, nu: float, ncrit: float, trip: float, theta: float, layer: Floats
+    s: Floats, ue: Floats, nu: float, ncrit: float, trip: float, layer: Floats
 ) -> tuple[float, float, float]:
     """Fill `layer` (3, n) with theta, h and cf as far as separation.
 
-    A `theta` above zero starts the layer turbulent. Returns the distances to transition and to
-    separation (s[-1] if there is none), and the drag there by Squire and Young's formula.
+    Returns the distances to transition and to separation (s[-1] if there is none), and the drag
+    there by Squire and Young's formula.
     """
     square, gradient = thwaites(s, ue)
     first, transition, u = 0, s[0], ue[0]
-    n = rate = 0.0
-    if theta <= 0:
-        for i in range(len(s)):
-            here = math.sqrt(square[i] * nu)
-            h, shear = _laminar_fits(gradient[i])
-            rt = ue[i] * here / nu
-            layer[0, i], layer[1, i], layer[2, i] = here, h, 2 * shear / rt
-            old, rate = rate, amplification(h, math.log(rt)) / here
-            if i == 0:
-                continue
-            ds = s[i] - s[i - 1]
-            gain = (old + rate) / 2 * ds + 1e-30
-            part = min((ncrit - n) / gain, max((trip - s[i - 1]) / ds, 0.0))
-            if gradient[i] < _LAMINAR_SEPARATION:
-                room = max(gradient[i - 1] - _LAMINAR_SEPARATION, 0.0)
-                part = min(part, room / (room + _LAMINAR_SEPARATION - gradient[i]))
-            n += gain
-            if part <= 1:
-                first, transition = i, s[i - 1] + part * ds
-                theta = layer[0, i - 1] + part * (here - layer[0, i - 1])
-                u = ue[i - 1] + part * (ue[i] - ue[i - 1])
-                break
-        if first == 0:
-            return s[-1], s[-1], 2 * layer[0, -1] * ue[-1] ** ((layer[1, -1] + 5) / 2)
+    n = rate = theta = 0.0
+    for i in range(len(s)):
+        here = math.sqrt(square[i] * nu)
+        h, shear = _laminar_fits(gradient[i])
+        rt = ue[i] * here / nu
+        layer[0, i], layer[1, i], layer[2, i] = here, h, 2 * shear / rt
+        old, rate = rate, amplification(h, math.log(rt)) / here
+        if i == 0:
+            continue
+        ds = s[i] - s[i - 1]
+        gain = (old + rate) / 2 * ds + 1e-30
+        part = min((ncrit - n) / gain, max((trip - s[i - 1]) / ds, 0.0))
+        if gradient[i] < _LAMINAR_SEPARATION:
+            room = max(gradient[i - 1] - _LAMINAR_SEPARATION, 0.0)
+            part = min(part, room / (room + _LAMINAR_SEPARATION - gradient[i]))
+        n += gain
+        if part <= 1:
+            first, transition = i, s[i - 1] + part * ds
+            theta = layer[0, i - 1] + part * (here - layer[0, i - 1])
+            u = ue[i - 1] + part * (ue[i] - ue[i - 1])
+            break
+    if first == 0:
+        return s[-1], s[-1], 2 * layer[0, -1] * ue[-1] ** ((layer[1, -1] + 5) / 2)
 
     h, h1, at = _TURBULENT_START, 3.3 + 0.8234 * (_TURBULENT_START - 1.1) ** -1.287, transition
     separated = False

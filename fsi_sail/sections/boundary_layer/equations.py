@@ -38,13 +38,8 @@ DIFFERENCE_STEP = 1e-7
 INITIAL_SHEAR = 0.03
 # Sourced: XFOIL's least c, and the shape factors beyond which its march prescribes h.
 MIN_SHEAR, MAX_LAMINAR_H, MAX_TURBULENT_H = 1e-7, 3.8, 2.5
-# Sourced: theta sqrt(ue / (nu s)) of Blasius's flat plate.
-BLASIUS_THETA = 0.664
 # Sourced: theta sqrt(ue / (nu s)) and h of Hiemenz's stagnation flow, under these closures.
 _STAGNATION_THETA, _STAGNATION_H = 0.2912, 2.2295
-# Guessed: h behind a sharp luff runs from about Blasius's value, without a bubble, to the value of
-# a reattached turbulent layer.
-_LUFF_H, _REATTACHED_H = 2.55, 1.5
 # Exact: keeps the distance to transition finite where no wave grows.
 _MIN_GROWTH = 1e-3
 
@@ -64,14 +59,6 @@ class SideConditions(NamedTuple):
     """-1 where the flow runs against the arc, as on the upper side, and otherwise 1."""
     trip: float
     """The distance from the origin at which the layer is turbulent at the latest."""
-    sharp: bool
-    """Whether it starts behind a sharp luff, not at a stagnation point."""
-    loss: float
-    """The drag coefficient of the bubble at a sharp luff."""
-    mast_theta: float
-    """The momentum thickness behind a mast."""
-    bubble: float
-    """The bubbles' share in the starting layer, 0 to 1."""
 
 
 @inner_kernel
@@ -131,19 +118,7 @@ def _interval_residuals(
 
 @inner_kernel
 def starting_layer(s: float, ue: float, side: SideConditions) -> tuple[float, float]:
-    """Return theta and h at the first station, a distance s from the layer's origin.
-
-    A foil starts with Hiemenz's stagnation flow. A cloth starts with Blasius's layer plus the drag
-    of the luff's bubble, which becomes a momentum thickness by the formula of Squire and Young
-    (1937), cd = 2 theta ue^((h + 5) / 2), with h = 1.5.
-    """
-    if side.sharp:
-        theta = (
-            BLASIUS_THETA * math.sqrt(side.nu * s / ue)
-            + side.loss / (2 * ue**3.25)
-            + side.mast_theta
-        )
-        return theta, _LUFF_H - (_LUFF_H - _REATTACHED_H) * side.bubble
+    """Return theta and h of Hiemenz's flow, a distance s from the stagnation point."""
     return _STAGNATION_THETA * math.sqrt(side.nu * s / ue), _STAGNATION_H
 
 
@@ -172,9 +147,8 @@ def _residuals(
     theta, ue = a.theta + f * (b.theta - a.theta), a.ue + f * (b.ue - a.ue)
     dstar = (1 - f) * a.closure.h * a.theta + f * b.closure.h * b.theta
     before = station(LAMINAR, theta, dstar, ue, side.ncrit, side.nu)
-    # Drela's starting shear stress, as a share of equilibrium. Behind a bubble it is all of it.
+    # Drela's starting shear stress, as a share of equilibrium.
     share = 1.8 * math.exp(-3.3 / (before.closure.h - 1))
-    share += side.bubble * (1 - share)
     c = share * station(TURBULENT, theta, dstar, ue, INITIAL_SHEAR, side.nu).closure.c_equilibrium
     after = station(TURBULENT, theta, dstar, ue, max(c, MIN_SHEAR), side.nu)
     laminar = _interval_residuals(LAMINAR, a, before, s1, s, 0.0)

@@ -213,8 +213,7 @@ def march(problem: LayerProblem, state: LayerState, warm: bool) -> None:
     """Fill the state with layers that follow its speeds wherever they stay attached."""
     values = state.values
     for element in range(len(state.split)):
-        if not problem.sharp:
-            find_stagnation(problem, state, element)
+        find_stagnation(problem, state, element)
         upper, wake = problem.elements[element, 0], problem.elements[element, 1]
         for part in range(3):
             if part == 2:
@@ -225,8 +224,7 @@ def march(problem: LayerProblem, state: LayerState, warm: bool) -> None:
                 values[wake, C] = (one[C] * one[THETA] + other[C] * other[THETA]) / theta
             first, last, _ = node_range(problem, state, element, part)
             _march(problem, state, element, part, first, last, warm)
-        if not problem.sharp:
-            find_stagnation(problem, state, element)
+        find_stagnation(problem, state, element)
 
 
 @kernel(no_cfunc_wrapper=True)

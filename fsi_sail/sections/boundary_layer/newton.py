@@ -42,7 +42,7 @@ from fsi_sail.sections.boundary_layer.problem import (
 # Guessed: the rms step at convergence, and one that shows divergence. Convergence is nearly
 # quadratic, so the error that is left is far smaller than the last step.
 _TOLERANCE, _DIVERGED = 1e-3, 1e6
-# Guessed: the nose's position or angle is perturbed this much less than the logarithms are, as the
+# Guessed: the stagnation point is perturbed this much less than the logarithms are, as the
 # first station lies only about this far from it.
 _NOSE_STEP_SCALE = 1e-2
 # Sourced: XFOIL's limits on the relative rise and fall of an unknown in one step, its weight of a
@@ -184,16 +184,15 @@ def assemble(problem: LayerProblem, state: LayerState, system: Floats) -> None:
     mass, nose = np.empty(n), np.empty(n + 1)
     for i in range(n):
         mass[i] = values[i, SPEED] * (values[i, DSTAR] + problem.dead_air[i])
-    for i in range(n + 1):
-        now = values[i, SPEED] if i < n else state.nose[0]
-        g[i, n] = problem.inviscid[i] + _dot(g[i], mass) - now
+    for i in range(n):
+        g[i, n] = problem.inviscid[i] + _dot(g[i], mass) - values[i, SPEED]
     for element in range(len(state.split)):
         k = state.split[element]
         ahead, behind = values[k, SPEED], values[k + 1, SPEED]
         scale = (problem.arc[k + 1] - problem.arc[k]) / (ahead - behind) ** 2
         for j in range(n + 1):
-            nose[j] = g[n, j] if problem.sharp else scale * (ahead * g[k + 1, j] - behind * g[k, j])
-        for i in range(k, k if problem.sharp else k + 2):  # Beside stagnation, dstar is given.
+            nose[j] = scale * (ahead * g[k + 1, j] - behind * g[k, j])
+        for i in range(k, k + 2):  # Beside stagnation, dstar is given.
             for j in range(n + 1):
                 system[0, i, j] = system[2, i, j] = 0.0
                 system[1, i, j] = -g[i, j]
@@ -220,7 +219,6 @@ def update(
         for element in range(len(state.split)):
             for part in range(3):
                 first, last, direction = node_range(problem, state, element, part)
-                sign = -1.0 if part == 1 else 1.0
                 for i in range(first, last + direction, direction):
                     laminar = part < 2 and direction * (i - state.turbulent[element, part]) < 0
                     v, d = values[i], change[i]
@@ -245,14 +243,12 @@ def update(
                     v[THETA] *= 1 + share * d[THETA]
                     v[DSTAR] = max(v[DSTAR] * (1 + share * d[DSTAR]), min_h * v[THETA])
                     v[SPEED] += share * d[SPEED]
-                    if problem.sharp or part == 2:
-                        v[SPEED] = sign * max(sign * v[SPEED], MIN_EDGE_VELOCITY)
+                    if part == 2:
+                        v[SPEED] = max(v[SPEED], MIN_EDGE_VELOCITY)
                     if not laminar:
                         shear = v[C] * max(1 + share * d[C], _MIN_SHEAR_RATIO)
                         v[C] = min(max(shear, MIN_SHEAR), _MAX_SHEAR)
-    if problem.sharp:
-        state.nose[0] += share * _dot(problem.influence[n], mass)
-    for element in range(0 if problem.sharp else len(state.split)):
+    for element in range(len(state.split)):
         for i in range(state.split[element], state.split[element] + 2):
             values[i, SPEED] += share * _dot(problem.influence[i], mass)
         find_stagnation(problem, state, element)

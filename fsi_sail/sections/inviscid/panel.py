@@ -46,9 +46,14 @@ class _TrailingEdge(NamedTuple):
 
 
 class SectionPanelFlow:
-    """The inviscid flow round outlines (n, 2) in Selig order, used node for node."""
+    """The inviscid flow round outlines (n, 2) in Selig order, used node for node.
 
-    sharp = False
+    - `points` (m, 2): the surface nodes of each element in turn, without the wakes.
+    - `surface` (m,): their numbers among all n nodes.
+    - `elements` (e, 3): the first node, the first node of the wake, and one past the last.
+    - `noses` (e,): the node at each leading edge.
+    - `arc` (n,): the distance along each element and its wake, growing with the node number.
+    """
 
     def __init__(self, outlines: Sequence[Floats]) -> None:
         self.points = np.concatenate(outlines)
@@ -111,9 +116,7 @@ class SectionPanelFlow:
         moment = (mean * arm + (cp[following] - cp) * along / 12) @ along.conj()
         return float(lift), -float(moment.real)
 
-    def loads(
-        self, alpha: float, flow: OuterInteraction, q: Floats, mass: Floats
-    ) -> tuple[float, float]:
+    def loads(self, alpha: float, q: Floats) -> tuple[float, float]:
         """Return cl and cm, given the speed (n,) at all nodes."""
         return self._integrate(alpha, q[self.surface])
 
@@ -152,11 +155,11 @@ class SectionPanelFlow:
         behind[:, m:n] += _per_wake_mass((velocity(sources, trail, core)[1] * tangent).real)
         behind[:, n] += (tangent[:, 0] * complex(math.cos(alpha), -math.sin(alpha))).real
         behind[ends + 1 - lengths] = (body[self._first] - body[self._last]) / 2
-        whole = np.concatenate([body, behind, np.zeros((1, n + 1))])
+        whole = np.concatenate([body, behind])
         if len(wakes) > 1:
             rest = np.setdiff1d(np.arange(n + 1), self.surface)
             order = np.argsort(np.r_[self.surface, rest])
-            whole = np.ascontiguousarray(whole[np.ix_(order, order)])
+            whole = np.ascontiguousarray(whole[np.ix_(order[:-1], order)])
         for column, mass in self._recoveries:
             whole[:, column] += whole[:, :n] @ mass
         inviscid = whole[:, n].copy()

@@ -67,15 +67,12 @@ class AngleContinuation:
     """Follows one method's solutions outwards from the ideal angle, under fixed conditions.
 
     It remembers each attempt, so that a sweep pays once for the steps that its paths share.
-    `attempt` solves at one angle [rad], from a warm start or None. `stalls` is true of a foil,
-    whose solutions end when its suction side separates. Without `cold_starts`, all paths start
-    near the ideal angle, which is quicker where a fresh march often fails.
+    `attempt` solves at one angle [rad], from a warm start or None. Without `cold_starts`, all
+    paths start near the ideal angle, which is quicker where a fresh march often fails.
     """
 
-    def __init__(
-        self, attempt: Attempt, ideal_angle: float, stalls: bool, cold_starts: bool = True
-    ) -> None:
-        self._method, self._ideal, self._stalls = attempt, ideal_angle, stalls
+    def __init__(self, attempt: Attempt, ideal_angle: float, *, cold_starts: bool = True) -> None:
+        self._method, self._ideal = attempt, ideal_angle
         self._attempts: dict[tuple[float, int], tuple[Outcome, LayerStart | None]] = {}
         self._cold_starts, self._has_paths = cold_starts, False
         centre = round(math.degrees(ideal_angle))
@@ -86,11 +83,10 @@ class AngleContinuation:
     def reach(self, alpha: float, start: ContinuationPoint | None) -> ContinuationPoint | None:
         """Return the solution at `alpha`, or the last on the way there, or None if there is none.
 
-        `start` is an earlier answer. For a foil it is used only if it comes from another flow, so
+        `start` is an earlier answer. It is used only if it comes from another flow, so
         that the answers for one flow do not depend on each other.
         """
-        at_once = not self._stalls or (start and not self._has_paths)
-        if at_once and (found := self._shortcut(alpha, start)):
+        if start and not self._has_paths and (found := self._shortcut(alpha, start)):
             return found
         self._has_paths = True
         base = self._starting_point(alpha)
@@ -103,12 +99,12 @@ class AngleContinuation:
             last, alpha, separated
         )
 
-    def _shortcut(self, alpha: float, start: ContinuationPoint | None) -> ContinuationPoint | None:
+    def _shortcut(self, alpha: float, start: ContinuationPoint) -> ContinuationPoint | None:
         """Solve at `alpha` at once: from `start`, or else from a fresh march."""
-        if start and (kept := self._same_stall(alpha, start)):
+        if kept := self._same_stall(alpha, start):
             return kept
-        near = start and abs(alpha - start.solution.alpha) < _WARM_REACH
-        if start and near and (found := self._attached_solution(alpha, start.warm_start)):
+        near = abs(alpha - start.solution.alpha) < _WARM_REACH
+        if near and (found := self._attached_solution(alpha, start.warm_start)):
             return found
         if abs(alpha - self._ideal) < _COLD_REACH:
             return self._attached_solution(alpha, None)
@@ -132,7 +128,7 @@ class AngleContinuation:
     def _attached_share(self, solution: SectionSolution) -> float:
         """Return the attached share of the suction side, or 1 where stall is not looked for."""
         incidence = solution.alpha - self._ideal
-        if not self._stalls or abs(incidence) < _EARLIEST_STALL:
+        if abs(incidence) < _EARLIEST_STALL:
             return 1.0
         return solution.layers[incidence < 0].separation
 
@@ -163,7 +159,7 @@ class AngleContinuation:
         innermost = None
         for angle in reversed(on_the_way if self._cold_starts else []):
             if found := self._attached_solution(angle, None):
-                if not self._stalls or _well_attached(found):
+                if _well_attached(found):
                     return found
                 innermost = found
         others = (self._attached_solution(angle, None) for angle in self._starts)
@@ -210,7 +206,7 @@ class AngleContinuation:
             incidence
         ) > _STALL_MARGIN * _EARLIEST_STALL
         step = math.copysign(_SLOPE_STEP, incidence)
-        if not (self._stalls and outwards and (separated or abs(alpha - here.alpha) > abs(step))):
+        if not (outwards and (separated or abs(alpha - here.alpha) > abs(step))):
             _log.debug("No solution converges beyond %.3f deg.", math.degrees(here.alpha))
             return last
         _log.debug("The foil stalls at %.3f deg, with cl %.3f.", math.degrees(here.alpha), here.cl)

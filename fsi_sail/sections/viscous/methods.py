@@ -8,23 +8,21 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.sections.boundary_layer.direct import march_directly
-from fsi_sail.sections.boundary_layer.equations import BLASIUS_THETA, DSTAR, SPEED, THETA
+from fsi_sail.sections.boundary_layer.equations import DSTAR, SPEED, THETA
 from fsi_sail.sections.boundary_layer.march import march
 from fsi_sail.sections.boundary_layer.newton import newton, settle_transition
 from fsi_sail.sections.boundary_layer.postprocess import friction_and_positions
 from fsi_sail.sections.boundary_layer.problem import LayerProblem, LayerState
-from fsi_sail.sections.inviscid.outer_flow import OuterFlow
+from fsi_sail.sections.inviscid.panel import SectionPanelFlow
 from fsi_sail.sections.viscous.solution import Layer, SectionSolution
 
 _log = logging.getLogger(__name__)
 
 # Guessed: Newton's method usually takes 5 to 12 steps; past this, continuation is the better bet.
 _MAX_ITERATIONS = 30
-# Guessed: the same for a single foil, from a fresh march and from a warm start. An iteration that
-# wanders for longer magnifies round-off, which then decides whether it converges.
+# Guessed: the same for a single element, from a fresh march and from a warm start. An iteration
+# that wanders for longer magnifies round-off, which then decides whether it converges.
 _MAX_COLD_ITERATIONS, _MAX_WARM_ITERATIONS = 16, 20
-# Guessed: the most steps in which a cloth's load is applied, the first, and the largest after it.
-_LOAD_STEPS, _FIRST_LOAD_STEP, _LOAD_STEP = 10, 0.4, 0.2
 # Guessed: a start whose inviscid speeds differ by less than this needs no fresh march.
 _REMARCH_SPEED = 0.01
 # Guessed: behind this share of the chord, the inviscid slow-down at the trailing edge would
@@ -37,13 +35,6 @@ _LAST_MARCHED = 0.98
 _LEVEL_SPEED_FROM, _EXPECTED_LIFT_LOSS, _WARM_SHARE = 0.9, 0.1, 0.7
 # Guessed: behind this share of its chord, an element ahead of a flap starts from a level speed.
 _LEVEL_AHEAD_OF_FLAP = 0.8
-# Fitted: the typical k in cd = cd0 + k 2 pi (alpha - ideal)^2, on XFOIL's solutions for Jackson
-# sections 0.5% thick at 2 to 9 deg. There k runs from 0.34 to 0.75.
-_DIRECT_SUCTION_LOSS = 0.55
-# Guessed: the momentum thickness behind a mast's bubble, over the mast's diameter. The speed
-# squared falls by 0.26 as the bubble closes (Wilkinson 1984), across a displacement that is taken
-# as a third of the diameter. The momentum integral then gives (1 / 0.74 - 1) / 2 of that.
-_MAST_MOMENTUM = 0.06
 # Guessed: the greatest shape factor in Squire and Young's formula, which is for a settled wake.
 _MAX_WAKE_H = 2.5
 # Sourced: the shape factor of Hiemenz's flow, for the nodes between the nose and stagnation.
@@ -73,13 +64,10 @@ class LayerStart(NamedTuple):
 
 
 class Methods:
-    """The simultaneous and the direct method on one outer flow.
+    """The simultaneous and the direct method on one outer flow. `ideal_angle` is in radians."""
 
-    `ideal_angle` is in radians. `camber` is that of a cloth, with its sign, and zero for a foil.
-    """
-
-    def __init__(self, flow: OuterFlow, ideal_angle: float, camber: float) -> None:
-        self._flow, self._ideal_angle, self._camber = flow, ideal_angle, camber
+    def __init__(self, flow: SectionPanelFlow, ideal_angle: float) -> None:
+        self._flow, self._ideal_angle = flow, ideal_angle
         self._points = np.zeros((len(flow.arc), 2))
         self._points[flow.surface] = flow.points
         self._sides: list[tuple[slice, Floats]] = []
@@ -91,10 +79,9 @@ class Methods:
             else:
                 chord = (outline[0] + outline[-1]) / 2 - self._points[nose]
                 share = (outline - self._points[nose]) @ chord / (chord @ chord)
-            lower = nose + flow.sharp
             upper = slice(nose, first - 1 if first else None, -1)
             self._sides.append((upper, share[nose - first :: -1]))
-            self._sides.append((slice(lower, wake), share[lower - first :]))
+            self._sides.append((slice(nose, wake), share[nose - first :]))
 
     def simultaneous(
         self, conditions: SectionConditions, alpha: float, warm_start: LayerStart | None
@@ -111,14 +98,10 @@ class Methods:
             self._trips(conditions),
             1 / conditions.reynolds,
             conditions.ncrit,
-            flow.sharp,
-            0.0 if conditions.mast else self._camber,
-            1.0 if conditions.suction_loss is None else conditions.suction_loss,
-            _MAST_MOMENTUM * conditions.mast,
         )
         state = self._first_guess(problem, warm_start, alpha)
         limit = _MAX_ITERATIONS
-        if not flow.sharp and len(flow.elements) == 1:
+        if len(flow.elements) == 1:
             limit = _MAX_WARM_ITERATIONS if warm_start else _MAX_COLD_ITERATIONS
         iterations, step = newton(problem, state, limit)
         _log.debug(
@@ -129,16 +112,13 @@ class Methods:
             abs(iterations),
             step,
         )
-        if iterations < 0 and warm_start is None and flow.sharp:
-            state, iterations = self._load_gradually(problem, alpha)
         if iterations < 0:
             return None
-        if not flow.sharp:
-            state, further = settle_transition(problem, state)
-            iterations += further
+        state, further = settle_transition(problem, state)
+        iterations += further
         theta, dstar, q = (state.values[:, column] for column in (THETA, DSTAR, SPEED))
         shape = dstar / theta
-        cl, cm = flow.loads(alpha, outer, q, q * (dstar + outer.dead_air))
+        cl, cm = flow.loads(alpha, q)
         ends = flow.elements[:, 2] - 1
         # The drag is that of Squire and Young (1937), from the last node of each wake.
         cd = float(
@@ -171,16 +151,9 @@ class Methods:
             s, ue = direction * (arc[nodes] - origin), np.maximum(-direction * q[nodes], 1e-6)
             last = direction * (np.interp(_LAST_MARCHED, share, arc[side]) - origin)
             ue[s > last] = np.interp(last, s, ue)
-            theta = 0.0
-            if flow.sharp:
-                theta = (
-                    BLASIUS_THETA * math.sqrt(nu * s[0] / ue[0]) + _MAST_MOMENTUM * conditions.mast
-                )
             layer = np.empty((3, len(s)))
             trip = direction * (trips[number] - origin)
-            transition, separation, drag = march_directly(
-                s, ue, nu, conditions.ncrit, trip, theta, layer
-            )
+            transition, separation, drag = march_directly(s, ue, nu, conditions.ncrit, trip, layer)
             layer[2] *= ue**2
             fields[:, nodes] = layer
             # Stretched, so that separation moves in from the trailing edge without a jump.
@@ -197,11 +170,6 @@ class Methods:
         kept = float(np.prod((1 + roots) / 2) ** (2 / len(roots)))
         cl *= kept
         cd += (1 - root) * abs(cl * math.sin(incidence))
-        if flow.sharp:
-            lost = (
-                _DIRECT_SUCTION_LOSS if conditions.suction_loss is None else conditions.suction_loss
-            )
-            cd += lost * 2 * math.pi * incidence**2
         # Its centre of pressure moves aft to 5/16 of the chord. That and the drag are taken in
         # proportion.
         cm = cm * kept - cl * (1 - root**2) / 16
@@ -215,16 +183,15 @@ class Methods:
         flow = self._flow
         if warm_start is None or warm_start.elements != flow.elements.tolist():
             values = np.full((len(flow.arc), 4), 1e-4)
-            values[:, SPEED] = self._expected_speed(problem.inviscid[:-1], alpha)
+            values[:, SPEED] = self._expected_speed(problem.inviscid, alpha)
             turbulent = flow.elements[:, :2] - np.arange(2)
-            nose = np.full(len(flow.noses), problem.inviscid[-1])
-            state = LayerState(values, flow.noses.copy(), turbulent, nose)
+            state = LayerState(values, flow.noses.copy(), turbulent, np.zeros(len(flow.noses)))
             march(problem, state, False)
             return state
         state = LayerState._make(part.copy() for part in warm_start.state)
         change = problem.inviscid - warm_start.inviscid
-        if not flow.sharp and np.abs(change).max() > _REMARCH_SPEED:
-            state.values[:, SPEED] += _WARM_SHARE * change[:-1]
+        if np.abs(change).max() > _REMARCH_SPEED:
+            state.values[:, SPEED] += _WARM_SHARE * change
             march(problem, state, True)
         return state
 
@@ -235,8 +202,6 @@ class Methods:
         and they cost some lift.
         """
         flow, q = self._flow, inviscid.copy()
-        if flow.sharp:
-            return q
         lost = _EXPECTED_LIFT_LOSS * flow.forces(alpha)[0] / (2 * math.pi)
         q[flow.surface] += flow.speed(alpha - lost) - flow.speed(alpha)
         for number, (side, share) in enumerate(self._sides):
@@ -248,41 +213,17 @@ class Methods:
             q[wake:end] = np.maximum(q[wake:end], (q[first] - q[wake - 1]) / 2)
         return q
 
-    def _load_gradually(self, problem: LayerProblem, alpha: float) -> tuple[LayerState, int]:
-        """Solve a deeply separated cloth by way of flows that are nearer a flat plate's."""
-        even = np.sign(problem.inviscid)
-        even[-1] = 0
-        done, step, total, warm_start = 0.0, _FIRST_LOAD_STEP, 0, None
-        for _ in range(_LOAD_STEPS):
-            load = min(done + step, 1.0)
-            eased = problem._replace(inviscid=even + load * (problem.inviscid - even))
-            state = self._first_guess(eased, warm_start, alpha)
-            iterations, _ = newton(eased, state, _MAX_ITERATIONS // 2)
-            _log.debug(
-                "At %.2f of the load it %s.", load, "fails" if iterations < 0 else "converges"
-            )
-            total += abs(iterations)
-            if iterations < 0:
-                step = (load - done) / 2
-            elif load == 1:
-                return state, total
-            else:
-                done, step = load, min(step, _LOAD_STEP)
-                warm_start = LayerStart(state, eased.inviscid, self._flow.elements.tolist())
-        return state, -total
-
     def _downstream(self, q: Floats, element: int, direction: int) -> tuple[Ints, float]:
         """Return the nodes of the layer that runs in this direction, and where it starts."""
         first, wake, _ = self._flow.elements[element]
-        k, origin, arc = self._flow.noses[element], 0.0, self._flow.arc
-        if not self._flow.sharp:
-            inner = np.arange(first + 2, wake - 3)
-            crossings = inner[(q[inner] > 0) & (q[inner + 1] <= 0)]
-            share = 0.5
-            if len(crossings):
-                k = crossings[np.abs(crossings - k).argmin()]
-                share = min(max(q[k] / (q[k] - q[k + 1]), 1e-4), 1 - 1e-4)
-            origin = arc[k] + share * (arc[k + 1] - arc[k])
+        k, arc = self._flow.noses[element], self._flow.arc
+        inner = np.arange(first + 2, wake - 3)
+        crossings = inner[(q[inner] > 0) & (q[inner + 1] <= 0)]
+        share = 0.5
+        if len(crossings):
+            k = crossings[np.abs(crossings - k).argmin()]
+            share = min(max(q[k] / (q[k] - q[k + 1]), 1e-4), 1 - 1e-4)
+        origin = arc[k] + share * (arc[k + 1] - arc[k])
         return np.arange(k + 1, wake) if direction > 0 else np.arange(k, first - 1, -1), origin
 
     def _trips(self, conditions: SectionConditions) -> Floats:

@@ -116,7 +116,7 @@ class SectionSolver:
             self.ideal_angle = section.camber_line.ideal_angle
             """The angle of attack at which the flow meets the leading edge smoothly."""
         if isinstance(self._flow, SectionPanelFlow):
-            self._methods = Methods(self._flow, self.ideal_angle, 0.0)
+            self._methods = Methods(self._flow, self.ideal_angle)
         _log.debug(
             "Section %s: %s with %d nodes, ideal angle %.2f deg.",
             section.name,
@@ -270,7 +270,7 @@ class SectionSolver:
         if method not in history.continuations:
             attempt = functools.partial(getattr(self._methods, method), history.given)
             history.continuations[method] = AngleContinuation(
-                attempt, self.ideal_angle, True, cold_starts=isinstance(self.section, Foil)
+                attempt, self.ideal_angle, cold_starts=isinstance(self.section, Foil)
             )
         reached = history.continuations[method].reach(alpha, history.reached.pop(method, None))
         if reached:

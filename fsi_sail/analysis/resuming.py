@@ -57,6 +57,7 @@ def resumed_attempt(checkpoint: Checkpoint, fresh: StepMemory) -> Attempt:
             "run without --resume. --start begins from the result of another case",
             file=checkpoint.path,
         )
+    checkpoint.is_current = True
     if "aero" in changed:
         attempt.pending, attempt.pending_state = None, "whole"
     if changed & {"aero", "structure"}:

@@ -89,7 +89,6 @@ class Checkpoint:
             raise
         except Exception as error:  # zipfile, NumPy and json each raise their own
             raise InputError(f"is damaged or no checkpoint; {remedy}", file=self.path) from error
-        self.is_current = True
         return attempt, changed
 
 

@@ -157,8 +157,8 @@ def cloth(page):
                 axes.plot(theirs["alpha_deg"], theirs[column], "+", color=line.get_color())
                 axes.set(xlabel="Angle of attack (deg)", ylabel=column)
     page.table(["Camber", "Re", "Converged, to 10 deg above ideal", "XFOIL", "cl", "cd"], rows)
-    page.text("""The lift is below XFOIL's, most of all on deep sections. The cloth's model is
-        calibrated on wind tunnels, and follows them where they differ from XFOIL.""")
+    page.text("""Near the ideal angle the model has less lift than XFOIL's round-nosed sheet,
+        because it follows the wind-tunnel tests of sharp plates.""")
     drag.legend(frameon=False, title="Re 3e5; crosses: XFOIL")
     page.figure(figure, "sections_cloth", "Cloth sections beside XFOIL")
 

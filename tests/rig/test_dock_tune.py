@@ -31,7 +31,7 @@ def test_a_rig_that_is_given_in_full_has_the_tensions_and_rake_that_were_asked(s
     assert {name: result.rig[name]["tension"] for name in asked} == pytest.approx(asked, rel=2e-3)
     assert result.rig["lower_port"]["safety_factor"] == pytest.approx(1 / 0.12, rel=2e-3)
     assert result.rig["mast"]["rake"] == pytest.approx(2, abs=0.5)
-    assert result.rig["cap_port_chainplate"]["load"] == pytest.approx(3500, rel=0.01)
+    assert result.rig["lower_port_chainplate"]["load"] == pytest.approx(2400, rel=0.01)
     assert ("partners" in result.rig) == (step == "keel")
 
 

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from fsi_sail import InputError
 from fsi_sail.analysis.design import build
-from fsi_sail.cli.app import app
+from fsi_sail.cli.app import build_app
 
 RIGID = {"structure.solver": "rigid", "boat": None}
 
@@ -65,7 +65,8 @@ def test_heel_never_lifts_a_rig():
 
 def test_check_says_what_was_estimated():
     settings = ["--set", "rig.spreaders=2", "--set", "hull.length=6.91"]
-    done = CliRunner().invoke(app, ["check", str(FOLDER / "j70.toml"), "--no-pictures", *settings])
+    arguments = ["check", str(FOLDER / "j70.toml"), "--no-pictures", *settings]
+    done = CliRunner().invoke(build_app(), arguments)
     rows = {line.split()[0]: line for line in done.output.splitlines() if line.strip()}
     assert "given" in rows["hull.length"] and "given" in rows["rig.spreaders"]
     assert "estimated" in rows["hull.beam"] and "estimated" in rows["rig.mast.bending"]

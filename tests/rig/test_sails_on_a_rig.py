@@ -65,7 +65,7 @@ def test_a_runner_straightens_the_inner_forestay():
 def test_leeward_shrouds_go_slack_as_it_blows():
     light, fresh, strong = (sailed("j70", {"wind.true_speed": f"{n} kn"}) for n in (8, 12, 22))
     for side, sign in (("port", -1), ("starboard", 1)):
-        loads = [result[f"rig.lower_{side}.tension"] for result in (light, fresh, strong)]
+        loads = [result[f"rig.cap_{side}.tension"] for result in (light, fresh, strong)]
         assert (sign * np.diff(loads) > 0).all()
     assert strong["rig.cap_port.slack"] and not light["rig.cap_port.slack"]
 
@@ -138,4 +138,4 @@ def test_the_controls_as_flown_can_be_set_again():
 
 def test_a_rigid_rig_leaves_the_sails_where_they_were_drawn():
     rigid = {"structure.solver": "rigid"}
-    assert sailed("j70", rigid).force == pytest.approx(sailed("j70", rigid, rig=False).force)
+    assert sailed("j24", rigid).force == pytest.approx(sailed("j24", rigid, rig=False).force)

@@ -1,6 +1,8 @@
-"""What the trim controls do."""
+"""What the trim controls do, on a sail's own rig and on a shared one."""
 
+import numpy as np
 from coupled_cases import yacht
+from fleet import TYPES, sailed, stripe
 
 from fsi_sail import run
 
@@ -37,6 +39,60 @@ def write(page):
     rows.append(["**jib** in Dacron, at its marks", *stripes(dacron(27e3), "jib")])
     rows.append(["Forestay at 10 kN", *stripes(dacron(10e3), "jib")])
     page.table(["", "Depth, %", "Draft position, %", "Twist, deg"], rows)
+    shared_rig(page)
+
+
+def shared_rig(page):
+    page.heading("One rig for every sail", level=3)
+    page.text("""The boats of `tests/data/fleet`, beating, each with a `[rig]` of one line. The
+        imbalance is what the deck's reactions leave of the air's load and the weight, in force or
+        in moment, whichever is more. No figure here has been measured on a boat.""")
+    rows = []
+    for name, kind in TYPES.items():
+        result, alone = (sailed(name, rig=rig, coarse=False) for rig in (True, False))
+        wires = [m for m in result.rig.values() if "rest_length" in m and m["safety_factor"]]
+        rows.append(
+            [
+                f"{name}, {kind}",
+                result.status.replace("_", " "),
+                f"{result.iterations} ({alone.iterations})",
+                f"{imbalance(result):.0e}",
+                f"{result['rig.mast.buckling_factor']:.1f}",
+                f"{min(m['safety_factor'] for m in wires):.1f}" if wires else "-",
+            ]
+        )
+    header = ["Boat", "Status", "Iterations (without `[rig]`)", "Imbalance", "Buckling factor"]
+    page.table([*header, "Least safety factor of a wire"], rows)
+    page.text("""The stripes are at three quarters of the height, in 12 kn of true wind. The J/70's
+        jib is moulded 13% deep there.""")
+    auto = {f"surfaces.{sail}.luff_curve": "auto" for sail in ("main", "jib")}
+    rows = []
+    for label, name, overrides in (
+        ("J/70, no luff curves", "j70", {}),
+        ('With `luff_curve = "auto"`', "j70", auto),
+        ("And 2 kN of backstay", "j70", auto | {"rig.trim.backstay": "2 kN"}),
+        ("Masthead cruiser, with luff curves", "cruiser35", auto),
+        ("And 20 kN of backstay", "cruiser35", auto | {"rig.trim.backstay": "20 kN"}),
+    ):
+        result = sailed(name, overrides, coarse=False)
+        assert result.converged
+        figures = [1000 * result["rig.mast.bend_fore_aft"], 1000 * result["rig.forestay.sag"]]
+        shapes = [100 * stripe(result, "main", "depth"), stripe(result, "main", "twist")]
+        shapes.append(100 * stripe(result, "jib", "depth"))
+        rows.append([label, *(f"{x:.0f}" for x in figures), *(f"{x:.1f}" for x in shapes)])
+    header = ["", "Mast bend, mm", "Sag, mm", "Main's depth, %", "Its twist, deg", "Jib's depth, %"]
+    page.table(header, rows)
+
+
+def imbalance(result):
+    return max(
+        np.linalg.norm(np.sum([result[key] for key in keys], axis=0))
+        / np.linalg.norm(result[keys[0]])
+        for keys in (
+            ("force", "reaction", "weight"),
+            ("moment", "reaction_moment", "weight_moment"),
+        )
+    )
 
 
 def dacron(stay):

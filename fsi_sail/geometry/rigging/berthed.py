@@ -24,7 +24,7 @@ _LEAST_SHEET = 0.003  # Guessed: the least height of a clew above the deck, over
 _OVERLAP = 0.1  # Guessed: a clew this share of the foot aft of the shrouds sheets outside them.
 # Guessed: the reach of a contact over the foot; its clearance (m) and stiffness (N/m) for each
 # metre of luff; and how much further out than its boom a mainsail meets the shrouds.
-_REACH, _CLEARANCE, _CONTACT = 0.15, 5e-4, 2500.0
+_REACH, _CLEARANCE, _CONTACT = 0.15, 5e-4, 1200.0
 _BELLY = math.radians(15)
 
 

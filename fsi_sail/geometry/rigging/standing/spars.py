@@ -38,6 +38,9 @@ _SWEEP = math.radians(22)  # Guessed: usual on a fractional rig.
 # compression times the hounds squared over EI, which is 10 to 14 on production boats.
 _COMPRESSION, _SLENDERNESS = 1.7, 10.0
 _TOPMAST = 2.0  # Sourced: a cantilever's effective length is twice its own, after Euler.
+# Guessed: a usual mainsail's luff over its foot. A narrower sail is flattened by less bend, and its
+# leech pulls harder, so its mast is made stiffer by the cube of the ratio.
+_USUAL_ASPECT = 3.1
 _ATHWARTSHIPS = 0.43  # Fitted: the ratio of the second moments of three catalogue masts.
 _PANEL_STIFFNESS = 0.2  # Guessed: EI athwartships over compression times a panel's length squared.
 _UNSTAYED_TURN = 0.4  # Guessed: the design moment times the height over EI, as of a dinghy's mast.
@@ -207,7 +210,9 @@ def _section(
         column = line.hounds + _TOPMAST * (line.height - line.hounds)
         fore_and_aft = compression * column**2 / _SLENDERNESS
         across = max(_ATHWARTSHIPS * fore_and_aft, _PANEL_STIFFNESS * compression * panel**2)
-        usual = (max(fore_and_aft, across), across)
+        plan = line.sail.plan
+        narrowness = max(plan.luff / plan.foot / _USUAL_ASPECT, 1) ** 3
+        usual = (narrowness * max(fore_and_aft, across), narrowness * across)
     material = record.choose("material", _if_set(line, "material"), spar.material)
     if spar.section:
         section = section_of_tube(spar.section, material)

@@ -16,18 +16,20 @@ from fsi_sail.numerics.arrays import Floats, cross, unit
 
 # Guessed: each wire's breaking load over the design moment per half base. A windward cap and lower
 # share that load, so each has a safety factor of about three.
-_STRENGTH = {"cap": 1.7, "lower": 1.7, "intermediate": 1.0, "forestay": 2.4, "backstay": 1.3}
+_STRENGTH = {"cap": 1.7, "lower": 1.7, "intermediate": 1.0, "forestay": 2.1, "backstay": 1.3}
 _STRENGTH |= {"paired_lower": 1.2, "inner_forestay": 1.3, "runner": 1.0, "light_backstay": 0.8}
-_STAY_STRENGTH = 2400.0  # Guessed: a stay's least breaking load for each m2 of its sail, N.
+_STAY_STRENGTH = 1900.0  # Guessed: a stay's least breaking load for each m2 of its sail, N.
 # The dock tensions over the breaking load. Sourced: riggers advise 15 to 20% for caps, 10 to 15%
-# for lowers and 15% for a forestay. Guessed: the rest, of which the light backstay is just firm.
-_TUNE = {"cap": 0.18, "lower": 0.12, "paired_lower": 0.1, "intermediate": 0.1, "forestay": 0.15}
+# for lowers and 15% or more for a forestay. Guessed: the rest.
+_TUNE = {"cap": 0.18, "lower": 0.12, "paired_lower": 0.1, "intermediate": 0.1, "forestay": 0.18}
 _TUNE |= {"inner_forestay": 0.11, "runner": 0.05, "light_backstay": 0.1, "backstay": 0.02}
 # Guessed: the lowers' chainplates over the caps' distance out and aft; and the distance fore and
 # aft of the mast of two pairs of lowers over the half base, with a forestay and without.
 _LOWER_OUT, _LOWER_AFT, _PAIRED, _PAIRED_ALONE = 0.92, 0.8, 0.4, 0.7
 _IN_LINE = math.radians(8)  # Guessed: with less sweep, one pair of lowers cannot steady the mast.
-_CRANE = {"fractional": 0.025, "masthead": 0.008}  # Guessed: over the mast's height.
+# Guessed: over the mast's height. A masthead's is only what the forestay's own offset, which is
+# not modelled, leaves unbalanced.
+_CRANE = {"fractional": 0.025, "masthead": 0.002}
 _RUNNER_AFT, _RUNNER_OUT = 0.85, 0.6  # Guessed: over the distance to the stern, and the half base.
 _RUNNER_PULL = 1.1  # Guessed: a runner's pull over that of the inner forestay, which it tightens.
 _LET_OFF = 0.002  # Guessed: the tension that only takes up a runner's slack, over its strength.

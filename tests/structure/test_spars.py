@@ -7,10 +7,12 @@ import pytest
 import spar_cases as cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from peer_tables import DATA
 from scipy.spatial.transform import Rotation
 from spar_cases import POLE_BENDING, POLE_LENGTH, POLE_TORSION, at_head, pole, sloop, solve
 from structure_cases import Shell
 
+import fsi_sail
 from fsi_sail import InputError
 from fsi_sail.plugin import Assembly, Loads, Rig, Support
 
@@ -176,3 +178,12 @@ def test_wires_that_pull_against_each_other_get_the_nearest_tune_and_a_warning()
 def test_a_spar_that_cannot_be_modelled_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         solve(pole(**change))
+
+
+@pytest.mark.parametrize("bending", [["20 kN m2", "8 kN m2"], ["60 kN m2", "11 kN m2"]])
+def test_a_mast_too_soft_for_its_sails_is_named_though_it_sheds_its_compression(bending):
+    coarse = {f"surfaces.{s}.{m}": [4, 8] for s in ("main", "jib") for m in ("panels", "cells")}
+    changes = {"rig.type": "fractional", "rig.mast.bending": bending, "coupling.max_iterations": 4}
+    result = fsi_sail.run(fsi_sail.load_case(DATA / "fleet" / "j70.toml", coarse | changes))
+    assert result.status == "buckled"
+    assert result.rig["mast"]["buckling_factor"] < 1

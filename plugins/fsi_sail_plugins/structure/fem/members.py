@@ -1,5 +1,6 @@
 """What a rigger reads from a solution: the loads in every spar, wire and fitting."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from fsi_sail_plugins.structure.fem.elements.tie import TieSprings
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.model import FiniteElementModel
 from fsi_sail_plugins.structure.fem.spar_loads import spar_loads
-from fsi_sail_plugins.structure.fem.tuning import Tune
+from fsi_sail_plugins.structure.fem.tuning import MISSED_TUNE, Tune
 
 # Guessed: a wire is slack below this many times its own weight. It then hangs in a curve that the
 # eye sees.
@@ -25,7 +26,9 @@ _GRAVITY = 9.80665  # Exact: standard gravity, m/s2.
 # is where it lies. An unstayed dinghy mast bends by half as much in a gust.
 _FALLEN = 0.35
 
-_MISSED_TUNE = 0.01  # Guessed: the share of the greatest asked tension that a gauge would show.
+# Guessed: a stayed mast that is bent by this share of its length has folded, and shed its
+# compression by slackening its wires. The bendiest are sailed with half as much.
+_FOLDED = 0.06
 
 
 def describe_rig(model: FiniteElementModel, solution: StructureSolution) -> Report:
@@ -53,8 +56,9 @@ def describe_rig(model: FiniteElementModel, solution: StructureSolution) -> Repo
         loads = spar_loads(spar, assembly.points, points, own, rig.up)
         if spar.role == "mast":
             factor = factors[int(spar.nodes[0])]
-            fallen = loads["tip_deflection"] > _FALLEN * loads["stations"]["distance"][-1]
-            if fallen and not (factor is not None and factor < 1):
+            if _has_collapsed(loads, assembly.standing.cables) and not (
+                factor is not None and factor < 1
+            ):
                 factor = factors[int(spar.nodes[0])] = 0.0
             loads |= {"buckling_factor": factor, "buckled": factor is not None and factor < 1}
         add(spar.name, spar.role, **loads)
@@ -94,29 +98,27 @@ def describe_rig(model: FiniteElementModel, solution: StructureSolution) -> Repo
     return report
 
 
+def _has_collapsed(loads: dict[str, Any], wires: Sequence[Cable]) -> bool:
+    """Tell whether a mast has fallen, or has folded between the `wires` that should hold it."""
+    height = loads["stations"]["distance"][-1]
+    folded = bool(wires) and loads["bend"] > _FOLDED * height
+    return bool(folded or loads["tip_deflection"] > _FALLEN * height)
+
+
 def _buckling_factors(
     model: FiniteElementModel, equilibria: list[Equilibrium]
 ) -> dict[int, float | None]:
     """Return the buckling factor of the body that each node of a spar belongs to."""
     factors: dict[int, float | None] = {}
-    reached = model.tune.reached if model.tune else {}
     for each in equilibria:
         if not each.body.spars:
             continue
         with np.errstate(all="ignore"):
             factor = buckling_factor(each)
-        own = [
-            reached[cable.name]
-            for cable in model.assembly.rig.cables
-            if cable.name in reached and np.ravel(cable.segments)[0] in each.body.nodes
-        ]
-        asked, got = np.reshape(own, (-1, 2)).sum(axis=0)
-        # A mast that bows out before its wires reach their tensions cannot stand that tune.
-        if factor is not None and factor * got < asked * (1 - _MISSED_TUNE):
-            factor *= float(got / asked)
-        factors |= dict.fromkeys(
-            each.body.nodes[each.body.spars.connectivity].ravel().tolist(), factor
-        )
+        nodes = each.body.nodes[np.unique(each.body.spars.connectivity)].tolist()
+        at_dock = model.tune.buckled if model.tune else {}
+        known = [factor, at_dock.get(nodes[0] - model.assembly.standing_nodes.start)]
+        factors |= dict.fromkeys(nodes, min((f for f in known if f is not None), default=None))
     return factors
 
 
@@ -162,9 +164,10 @@ def _warnings(members: dict[str, dict[str, Any]], tune: Tune | None) -> list[str
     warnings = []
     for name, loads in members.items():
         if loads.get("buckled"):
+            factor = loads["buckling_factor"]
+            how = f", with a buckling factor of {factor:.2f}" if factor else " and collapses"
             warnings.append(
-                f"{name}: the mast buckles, with a buckling factor of "
-                f"{loads['buckling_factor']:.2f}; stiffen it, add spreaders or ease the rig."
+                f"{name}: the mast buckles{how}; stiffen it, add spreaders or ease the rig."
             )
         if loads.get("broken"):
             warnings.append(
@@ -172,7 +175,7 @@ def _warnings(members: dict[str, dict[str, Any]], tune: Tune | None) -> list[str
                 f"{loads['breaking_load']:.0f} N. The model keeps it whole; fit a stronger wire."
             )
     reached = tune.reached if tune else {}
-    allowed = _MISSED_TUNE * max([1.0, *(asked for asked, _ in reached.values())])
+    allowed = MISSED_TUNE * max([1.0, *(asked for asked, _ in reached.values())])
     missed = [
         f"{name} has {got:.0f} N for {asked:.0f} N"
         for name, (asked, got) in reached.items()

@@ -13,6 +13,7 @@ import numpy as np
 
 from fsi_sail.plugin import Assembly, Cable, Floats, InputError, Ints, Loads, Rig, length, unit
 from fsi_sail_plugins.structure.fem.body import Body
+from fsi_sail_plugins.structure.fem.buckling import buckling_factor
 from fsi_sail_plugins.structure.fem.building import split_into_bodies, standard_elements
 from fsi_sail_plugins.structure.fem.configuration import BodyLoads
 from fsi_sail_plugins.structure.fem.elements.cable import Bars
@@ -24,6 +25,7 @@ from fsi_sail_plugins.structure.fem.newton.iteration import NewtonIteration
 _log = logging.getLogger(__name__)
 
 _KEPT_TUNES = 8  # Guessed: a rig upright and heeled, in the few trims that a study turns between.
+MISSED_TUNE = 0.01  # Guessed: the share of an asked tension that a gauge would show.
 _MAX_ROUNDS = 25  # Guessed: a sound rig needs four or five.
 _PATIENCE = 4  # Guessed: so many rounds with no gain show that the mast bows instead.
 _TOLERANCE = 1e-6  # Guessed: of the greatest tension, and far below what a gauge reads.
@@ -53,6 +55,8 @@ class Tune:
     """The greatest tension in every wire after the dock tune, N."""
     reached: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The tension that was last asked of each tuned wire, and what it got, N."""
+    buckled: dict[int, float] = field(default_factory=dict)
+    """The buckling factor at each node of a rig that cannot stand its tune."""
 
 
 def tune_standing_rig(assembly: Assembly, linear_solver: str) -> Tune | None:
@@ -124,6 +128,13 @@ class _Rigger:
                 if cable in asked:
                     tune.pretensions[cable.name] = float(self._pretension[rows[0]])
                     tune.reached[cable.name] = asked[cable], greatest
+        # A mast that bows out before its wires reach their tensions cannot stand that tune.
+        own = [tune.reached[cable.name] for cable in dock | trim]
+        wanted, got = np.reshape(own, (-1, 2)).sum(axis=0).tolist()
+        if got < (1 - MISSED_TUNE) * wanted:
+            factor = buckling_factor(found)
+            if factor is not None and factor * got < wanted:
+                tune.buckled.update(dict.fromkeys(self._body.nodes.tolist(), factor * got / wanted))
         shape = found.state.configuration
         tune.displacement[self._body.nodes] = shape.displacement
         if len(shape.frames):

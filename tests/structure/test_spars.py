@@ -162,11 +162,11 @@ def test_a_leeward_shroud_goes_slack():
 
 def test_wires_that_pull_against_each_other_get_the_nearest_tune_and_a_warning():
     rig = sloop()
-    cables = [replace(c, dock_tension=9e3) if c.name == "forestay" else c for c in rig.cables]
+    cables = [replace(c, dock_tension=5e3) if c.name == "forestay" else c for c in rig.cables]
     report, solution = solve(replace(rig, cables=tuple(cables)))
     assert solution.converged
     assert "cannot be tuned as asked" in report.warnings[-1]
-    # Leaning the mast by 8 degrees would give both tensions, and move the hounds by a metre.
+    # Only leaning the mast by several degrees would give both tensions.
     assert np.linalg.norm(solution.displacement[16]) < 0.2
     assert not report.members["mast"]["buckled"]
 

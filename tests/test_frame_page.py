@@ -33,8 +33,7 @@ def test_forces_are_resolved_as_the_table_says(angle, s):
 
     foot, head = (result["surfaces.main.stripes"][i] for i in (0, -1))
     assert (foot["depth"], foot["angle"], head["twist"]) == pytest.approx((0.12, 6, 8), rel=0.001)
-    # A stripe is read at steps of 1/32, and this section's curvature jumps at its deepest point.
-    assert foot["draft_position"] == pytest.approx(0.4, abs=0.25 / 32)
+    assert foot["draft_position"] == pytest.approx(0.4, abs=1e-6)
 
 
 @TACKS

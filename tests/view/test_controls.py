@@ -31,7 +31,8 @@ def test_only_controls_that_act_get_sliders(configs):
     assert {"surfaces.main.trim.vang", "surfaces.jib.trim.forestay_tension"} <= working.keys()
     assert "surfaces.main.trim.vang" not in sliders(configs, "yacht45")[1]
     rigid = sliders(configs, "yacht45_laminate", {"structure.solver": "rigid"})[1]
-    assert list(rigid) == ["wind.speed", "wind.angle", *SHEETING]
+    assert [key for key in rigid if "reef" not in key] == ["wind.speed", "wind.angle", *SHEETING]
+    assert rigid["surfaces.main.trim.reef"].high == 0.5
     assert {"wind.true_angle", "boat.speed", "surfaces.wing.trim.twist"} <= sliders(configs, "f50")[
         1
     ].keys()

@@ -29,6 +29,7 @@ _WRITTEN = re.compile(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 # Guessed: the sliders' ranges, which cover ordinary trimming. `--slider` changes them.
 _ANGLES_EITHER_WAY = 15.0  # deg, for trim and for the angle of attack
 _SHARE_EITHER_WAY = 0.1  # of the whole range that a rope's setting allows
+_REEF_EITHER_WAY = 0.5  # of the luff or the foot
 _VALUE_EITHER_WAY = 0.75  # of the present value, for a tension or an unbounded setting
 _TRUE_WIND_EITHER_WAY, _APPARENT_WIND_EITHER_WAY = 40, 20  # deg
 _MAX_HEEL = 35  # deg
@@ -226,6 +227,8 @@ def _trim(case: Case, key: str, value: object, field: FieldInfo) -> Slider | Non
     either_way = _ANGLES_EITHER_WAY if unit == "deg" else _SHARE_EITHER_WAY * (maximum - minimum)
     if (unit == "N" and value) or not math.isfinite(either_way):
         either_way = _VALUE_EITHER_WAY * abs(value) or 1.0
+    if key.endswith(".reef"):
+        either_way = _REEF_EITHER_WAY
     return _control(
         case, key, unit, value, max(value - either_way, minimum), min(value + either_way, maximum)
     )

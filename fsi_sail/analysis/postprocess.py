@@ -12,6 +12,7 @@ from fsi_sail.analysis.design import Design
 from fsi_sail.analysis.forces import centre_of_effort, coefficient, resolved, resultant
 from fsi_sail.analysis.meshes import add_fields, flying_mesh
 from fsi_sail.analysis.rig_report import (
+    collapsed_masts,
     rig_controls,
     rig_status,
     with_safety_factors,
@@ -82,8 +83,10 @@ def gather(
         if key.endswith("_drag") and drag is not None
     }
     members = with_safety_factors(design, _plain(of_structure.members))
+    collapsed = collapsed_masts(design, members)
+    members |= {name: members[name] | {"buckled": True} for name in collapsed}
     status = rig_status(members, verdict.status)
-    failures = [*of_structure.warnings] if status != verdict.status else []
+    failures = [*collapsed.values(), *of_structure.warnings] if status != verdict.status else []
     warnings = [*failures, *verdict.warnings, *of_aero.warnings, *of_structure.warnings]
     warnings += [*yield_warnings(design, members), *design.warnings]
     flying = assembly.points + shape.displacement

@@ -1,11 +1,35 @@
 """What a result says of a shared rig, beyond the loads that the structure solver reports."""
 
+import math
 from typing import Any
 
 from fsi_sail.analysis.design import Design
 from fsi_sail.results.summary import SolverValues, Status
 
 _CONTROLS = {"backstay": "backstay", "runners": "runner"}  # Exact: the wire of each control.
+# Guessed: a stayed mast whose bend or tip's deflection is this share of its length has collapsed.
+# It is three times the most that a bendy racing rig is given.
+_COLLAPSED = 0.08
+
+
+def collapsed_masts(design: Design, members: dict[str, SolverValues]) -> dict[str, str]:
+    """Return a sentence on each stayed mast that is far out of column, by its name.
+
+    A mast that has buckled sheds its compression, so its buckling factor alone may not show it.
+    """
+    rig, found = design.assembly.standing, {}
+    stayed = {int(node) for cable in rig.cables for node in cable.segments.flat}
+    for spar in rig.spars:
+        member = members.get(spar.name, {})
+        if spar.role != "mast" or member.get("buckled") or stayed.isdisjoint(spar.nodes.tolist()):
+            continue
+        moved = max(member.get("bend") or 0, member.get("tip_deflection") or 0)
+        if moved > _COLLAPSED * math.dist(*rig.points[spar.nodes[[0, -1]]]):
+            found[spar.name] = (
+                f"{spar.name}: the mast has buckled, and is {moved:.2g} m out of column; stiffen "
+                "it, add spreaders or ease the rig."
+            )
+    return found
 
 
 def with_safety_factors(design: Design, members: dict[str, Any]) -> dict[str, SolverValues]:

@@ -63,6 +63,8 @@ def standing_rig(
     """
     layout, builder = lay_out(table, given_hull, plans, record), StandingBuilder()
     hull = _hull(table, given_hull, layout, record)
+    if given_hull.length is not None:  # The beam that follows from it limits the chainplates.
+        given_hull = given_hull.model_copy(update={"beam": hull.beam})
     lines, stayers, masts = layout.masts, [], []
     strengths: dict[str, float] = {}
     for line, prefix in zip(lines, ("", "mizzen_"), strict=False):

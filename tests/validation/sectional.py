@@ -1,8 +1,7 @@
 """The sectional method beside 2D polars, a measured wing, Veiga's sails and the ORC's ranges."""
 
-import itertools
-
 import matplotlib.pyplot as plt
+import measured_sail_cases as measured
 import numpy as np
 from coupled_cases import yacht
 from page import off
@@ -26,6 +25,8 @@ def write(page):
     sails(page)
     stall(page)
     best_trim(page)
+    fujin(page)
+    latex(page)
 
 
 def long_wings(page):
@@ -93,11 +94,10 @@ def sails(page):
     page.table([*header, "Greatest H at the leech", "Separated at 22 deg"], rows)
     flat = {"surfaces.sail.twist": 0, "surfaces.sail.leech_depth": 0}
     untwisted = [run(f"veiga_sail{n}", flat)["aero.separated_share_upper"] for n in (1, 2)]
-    page.text(f"""At 18 deg twist clears the separation, and the flatter head takes the leech
-        further from it (H is the shape factor), as Veiga found. Pressed harder, the flatter head
-        stalls first, from its luff: without their twist, Sail 1 is {untwisted[0]:.0%} separated and
-        Sail 2 {untwisted[1]:.0%}. Veiga's lifts are not reproduced: the inviscid ones are some 30
-        to 50% below a lattice's, and rise with twist.""")
+    page.text(f"""At 18 deg twist lessens the separation, and the flatter head lessens it further,
+        as Veiga found (H is the shape factor). Without their twist, Sail 1 is {untwisted[0]:.0%}
+        separated and Sail 2 {untwisted[1]:.0%}. Veiga's lifts are not reproduced: the inviscid ones
+        are some 30 to 50% below a lattice's, and rise with twist.""")
 
 
 def stall(page):
@@ -132,19 +132,19 @@ def stall(page):
     settled = sum(r.converged for r in results + cloth)
     page.text(f"""At fixed trim, on {COARSE[0]} x {COARSE[1]} panels a sail, the rigid lift peaks
         at CL = {results[best].CL:.2f} near {angles[best]:g} deg. {settled} of these
-        {len(results + cloth)} runs converge. Beyond the peak the figures rest on a stalled plate's
-        polar, and no measurement of a sail has been set against them.""")
+        {len(results + cloth)} runs converge. Beyond the peak the figures rest on the flow round
+        a wholly separated section, and no measurement of a sail has been set against them.""")
 
 
 def best_trim(page):
     page.text("""The ORC's VPP gives each sail's greatest lift and its parasitic drag, to which it
         adds a share of CL squared. Here they are weighted by the two sails' areas, and set beside
-        the best of eight rigid trims. They are a range to be near, not a measurement of this rig,
+        the best of 18 rigid trims. They are a range to be near, not a measurement of this rig,
         whose sails keep their 10% of camber and have no drag of rigging.""")
     rows = []
     for angle in (28, 40):
-        trims = itertools.product((angle - 28, angle - 23), (angle - 20, angle - 15), (12, 20))
-        best = max((rigid_yacht(angle, trimmed(*trim)) for trim in trims), key=lambda r: r.CL)
+        mains, jibs = (0, angle // 4 - 3), np.array([-23, -20, -17]) + angle
+        best = measured.best_yacht(angle, mains, jibs.tolist(), (3, 8, 14))
         lifts, drags, extra = 0, 0, 0
         for name, (at, cl, cd, factor) in ORC.items():
             weight = best[f"surfaces.{name}.area"] / best.area
@@ -158,14 +158,46 @@ def best_trim(page):
     page.table(["Wind angle", "Best CL", "ORC", "Friction and pressure CD", "ORC"], rows)
 
 
-def trimmed(main, jib, twist):
-    overrides = {"aero.sections": 8}
-    for name, sheeting in (("main", main), ("jib", jib)):
-        overrides |= {
-            f"surfaces.{name}.trim.sheet_angle": sheeting,
-            f"surfaces.{name}.twist": twist,
-        }
-    return overrides
+def fujin(page):
+    page.heading("Fujin, a sloop at sea", 3)
+    page.text("""Tahara, Masuyama, Fukasawa and Katori (2012) measured the sail forces of a 10.3 m
+        sloop, to about 0.1 in each coefficient. The case `fujin` has its areas, with rigid sails of
+        10% camber, upright in an even wind, and the boom on the centreline. The flying shapes and
+        the jib's trim are not known to us, so the trims below are our assumptions. Twist is at 80%
+        of the height. No constant is fitted to this boat, but it decided one choice: a sail's foot
+        is given no vortex lift, which would raise these figures by 10 to 16%.""")
+    best, *trim = measured.best_fujin()
+    rows = [
+        ["CL", 20, 12, 12, 10, measured.fujin(20).CL, measured.FUJIN_LIFT[20]],
+        ["Best CL of 18 trims", 38, *trim, best, measured.FUJIN_LIFT[38]],
+    ]
+    for twist, side in measured.FUJIN_SIDE.items():
+        ours = measured.side_coefficient(measured.fujin(30, twist))
+        rows.append(["Side force", 30, twist, 12, 10, ours, side])
+    header = ["", "Wind angle", "Main's twist", "Jib's twist", "Jib's sheeting", "Ours", "Measured"]
+    page.table([*header, "Off"], [[*r[:5], f"{r[5]:.2f}", r[6], off(*r[5:])] for r in rows])
+
+
+def latex(page):
+    page.heading("A latex wing's flying shape", 3)
+    angles, theirs = list(measured.LATEX), np.array(list(measured.LATEX.values()))
+    ours = np.array([(*measured.latex_wing(a), measured.latex_wing(a, "rigid")[1]) for a in angles])
+    depth, force, rigid = np.sqrt(np.mean((ours / theirs - 1) ** 2, axis=0))
+    page.text(f"""Rojratsirikul, Genc, Wang and Gursul (2011) measured the shape and the force of a
+        flat latex sheet of aspect ratio 2, fixed all round, at a Reynolds number of 36,500. The
+        case `latex_wing` couples `sectional` with `membrane`, and nothing is fitted to it. From 4
+        to 16 deg the greatest depth is off by {depth:.0%} rms and the normal force by {force:.0%}.
+        A rigid plate's force is off by {rigid:.0%}. Poisson's ratio and the absence of tension at
+        rest are assumed. The real sheet vibrates, and these are its mean values. Past 20 deg its
+        force falls, while ours goes on rising.""")
+    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.2), layout="constrained")
+    for n, (axes, label) in enumerate([(left, "latex"), (right, "latex"), (right, "rigid")]):
+        (line,) = axes.plot(angles, ours[:, n], label=label)
+        axes.plot(angles, theirs[:, n], "o", color=line.get_color())
+    left.set(xlabel="Angle of attack (deg)", ylabel="Greatest depth over chord", ylim=(0, 0.07))
+    right.set(xlabel="Angle of attack (deg)", ylabel="Normal force coefficient", ylim=(0, 1.2))
+    right.legend(frameon=False, title="Dots: measured")
+    page.figure(figure, "sectional_latex", "The latex wing's depth and force beside measurements")
 
 
 def span(values, digits):

@@ -25,4 +25,4 @@ class ClothConstants(NamedTuple):
 
 # Fitted: to the lift of Wallis's, Milgram's and Bot's sections, and to Bot's drag.
 # tests/cloth_fit.py repeats the fit, and scores it with each set of tests left out in turn.
-CALIBRATED = ClothConstants(0.653, 0.66, 0.233, 0.222, 11.4, 0.115, 0.393)
+CALIBRATED = ClothConstants(0.652, 0.662, 0.238, 0.222, 11.4, 0.115, 0.393)

@@ -11,7 +11,7 @@ from fsi_sail.sections.cloth.conditions import ClothConditions
 from fsi_sail.sections.cloth.constants import CALIBRATED, ClothConstants
 from fsi_sail.sections.cloth.grid import DX, SIDES, X, cosines, step
 from fsi_sail.sections.cloth.layers import boundary_layers, reversed_from
-from fsi_sail.sections.cloth.pressure import closed_pressure, open_pressure
+from fsi_sail.sections.cloth.pressure import closed_pressure, open_pressure, with_wake_drag
 from fsi_sail.sections.cloth.separation import separate
 
 # Guessed: between these angles to the chord, the leech takes over as the leading edge.
@@ -112,6 +112,7 @@ def cloth_flow(
 
     terms = series.shape[1]
     tangent = 1 + 1j * (series @ cosines(terms))
+    cp = with_wake_drag(cp, tangent.imag, alpha, sides[3].sum(axis=1))
     heights = chebyshev.chebval(1 - 2 * X, chebyshev.chebint(np.eye(terms), lbnd=1, scl=-0.5))
     heading = np.exp(1j * alpha)
     friction = cf.sum(axis=1) * tangent * DX

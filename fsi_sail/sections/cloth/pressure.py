@@ -5,7 +5,7 @@ import numpy as np
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.sections.cloth.constants import ClothConstants
 from fsi_sail.sections.cloth.free_streamlines import FreeStreamlineFlow
-from fsi_sail.sections.cloth.grid import DX, SIDES, X, behind, cosines
+from fsi_sail.sections.cloth.grid import DX, SIDES, X, behind, cosines, positive
 from fsi_sail.sections.cloth.separation import Separation
 
 # Guessed: the length over which the pressure settles to the wake's about a separation point.
@@ -25,6 +25,11 @@ _BROADSIDE_FACE = 4 - np.pi
 _WAKE_POWER = 1.5
 # Exact: it keeps the slope of |sin a| continuous.
 _SINE_ROUNDING = 0.01
+# Guessed: a side that is wholly separated leaves a wake as wide as the section is deep, whose drag
+# is at least this share of the camber. The floor is rounded over the second number.
+_LEAST_WAKE_DRAG, _DRAG_ROUNDING = 0.25, 0.005
+# Sourced: a parabola's camber squared is 3/16 of its mean square slope.
+_CAMBER_PER_SLOPE = 3 / 16
 
 
 def closed_pressure(state: Separation, series: Floats, incidence: Floats) -> Floats:
@@ -77,3 +82,16 @@ def open_pressure(
     wetted = face - suction[:, None] * (1 - reach)
     is_open = (np.outer(side, SIDES) > 0)[..., None]
     return np.where(is_open, -suction[:, None, None], wetted[:, None])
+
+
+def with_wake_drag(cp: Floats, slope: Floats, alpha: Floats, opened: Floats) -> Floats:
+    """Add suction to `cp` (k, side, X) where the pressure drag is less than a wake must have.
+
+    Linear theory overstates the thrust on a steep, rounded entry. `slope` is (k, X), and `opened`
+    (k,) is how far a side is wholly separated.
+    """
+    facing = np.sin(alpha)[:, None] - np.cos(alpha)[:, None] * slope
+    least = _LEAST_WAKE_DRAG * opened * np.sqrt(_CAMBER_PER_SLOPE * slope**2 @ DX)
+    short = np.maximum(least - ((cp[:, 1] - cp[:, 0]) * facing) @ DX, 0)
+    amount = short**2 / (short + _DRAG_ROUNDING) / (facing**2 @ DX + _DRAG_ROUNDING**2)
+    return cp - amount[:, None, None] * positive(SIDES[:, None] * facing[:, None], _SINE_ROUNDING)

@@ -24,7 +24,8 @@ from fsi_sail_plugins.structure.fem.newton.iteration import NewtonIteration
 
 _log = logging.getLogger(__name__)
 
-_KEPT_TUNES = 8  # Guessed: a rig upright and heeled, in the few trims that a study turns between.
+_DECIMALS = 11  # Exact: a few digits short of the round-off in a turned position [m].
+_KEPT_TUNES = 8  # Guessed: the few trims that a study turns between.
 MISSED_TUNE = 0.01  # Guessed: the share of an asked tension that a gauge would show.
 _MAX_ROUNDS = 25  # Guessed: a sound rig needs four or five.
 _PATIENCE = 4  # Guessed: so many rounds with no gain show that the mast bows instead.
@@ -68,7 +69,22 @@ def tune_standing_rig(assembly: Assembly, linear_solver: str) -> Tune | None:
             raise InputError(f"{cable.name} cannot be tuned; make it part of the standing rig")
     if not len(standing.points):
         return None
-    return _tuned(_SameRig(pickle.dumps(standing), standing), linear_solver)
+    # The rig is stood upright, and rid of round-off, so that one tune serves every heel.
+    up = unit(np.asarray(standing.up, dtype=float))
+    across = np.eye(3)[np.abs(up).argmin()]
+    across = unit(across - up * (across @ up))
+    turn = np.array([across, np.cross(up, across), up])
+    upright = standing.moved(turn, np.zeros(3))
+    spars = tuple(replace(spar, axis=_rounded(spar.axis)) for spar in upright.spars)
+    upright = replace(
+        upright, points=_rounded(upright.points), spars=spars, outlines=(), up=np.eye(3)[2]
+    )
+    tune = _tuned(_SameRig(pickle.dumps(upright), upright), linear_solver)
+    return replace(tune, displacement=tune.displacement @ turn, frames=tune.frames @ turn)
+
+
+def _rounded(values: Floats) -> Floats:
+    return np.round(values, _DECIMALS) + 0.0  # Adding zero turns -0 into 0.
 
 
 @dataclass(frozen=True)
@@ -83,7 +99,7 @@ class _SameRig:
 def _tuned(key: _SameRig, linear_solver: str) -> Tune:
     standing = key.rig
     bare = Assembly([], standing=standing)
-    weight = Loads(bare.weight[:, 2:] * unit(np.asarray(standing.up, dtype=float)))
+    weight = Loads(bare.weight)
     tune = Tune(np.zeros(bare.points.shape), np.tile(np.eye(3), (len(bare.points), 1, 1)))
     for body in split_into_bodies(bare, standard_elements(bare, bends=False, wrinkling=False)):
         rigger = _Rigger(

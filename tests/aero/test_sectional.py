@@ -112,7 +112,7 @@ def test_twist_and_a_flatter_head_shrink_the_separated_area(sails):
 def test_the_other_configs_converge_on_every_section(name):
     result = run(name)
     assert result.converged and not result.warnings
-    assert list(result["aero.levels"]) == ["simultaneous" if "naca" in name else "cloth"]
+    assert list(result["aero.levels"]) == ["simultaneous"]
 
 
 def test_the_three_drags_add_up(sails):

@@ -24,7 +24,8 @@ def tunnels(page):
         **Seven constants of [the model](cloth_flow.md) are fitted to these tests.** Each cell gives
         the error with those constants, and in brackets the error when they are fitted without any
         of that author's tests. The model's form was chosen with all three in view, so even those
-        are hopeful. The errors in cl and cd are from -4 to 18 deg. Where only the greatest lift was
+        are hopeful. Only Wallis tested shallow plates, so without them their stall is not found.
+        The errors in cl and cd are from -4 to 18 deg. Where only the greatest lift was
         measured, ours is the greatest up to 18 deg.""")
     tests = cloth_fit.tunnels(page.reference)
     figure, grid = plt.subplots(2, 3, figsize=(11, 6), layout="constrained")

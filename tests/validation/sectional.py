@@ -94,10 +94,11 @@ def sails(page):
     page.table([*header, "Greatest H at the leech", "Separated at 22 deg"], rows)
     flat = {"surfaces.sail.twist": 0, "surfaces.sail.leech_depth": 0}
     untwisted = [run(f"veiga_sail{n}", flat)["aero.separated_share_upper"] for n in (1, 2)]
-    page.text(f"""At 18 deg twist lessens the separation, and the flatter head lessens it further,
-        as Veiga found (H is the shape factor). Without their twist, Sail 1 is {untwisted[0]:.0%}
-        separated and Sail 2 {untwisted[1]:.0%}. Veiga's lifts are not reproduced: the inviscid ones
-        are some 30 to 50% below a lattice's, and rise with twist.""")
+    page.text(f"""At 18 deg twist lessens the separation, and the flatter head takes the leech
+        further from it (H is the shape factor), as Veiga found. Pressed harder, the flatter head
+        stalls first, from its luff. Without their twist, Sail 1 is
+        {untwisted[0]:.0%} separated and Sail 2 {untwisted[1]:.0%}. Veiga's lifts are not
+        reproduced: the inviscid ones are some 30 to 50% below a lattice's, and rise with twist.""")
 
 
 def stall(page):
@@ -140,7 +141,8 @@ def best_trim(page):
     page.text("""The ORC's VPP gives each sail's greatest lift and its parasitic drag, to which it
         adds a share of CL squared. Here they are weighted by the two sails' areas, and set beside
         the best of 18 rigid trims. They are a range to be near, not a measurement of this rig,
-        whose sails keep their 10% of camber and have no drag of rigging.""")
+        whose sails keep their 10% of camber and have no drag of rigging. The trim for the most
+        lift is oversheeted, with long bubbles, so its drag is well above the ORC's.""")
     rows = []
     for angle in (28, 40):
         mains, jibs = (0, angle // 4 - 3), np.array([-23, -20, -17]) + angle

@@ -83,18 +83,19 @@ def separate(
 
     mast_theta = _MAST_MOMENTUM * mast
 
-    def attached_with(transition: Floats) -> Floats:
-        theta = _PLATE_THETA * reynolds**-0.2 * (1 - transition) ** 0.8 + mast_theta
+    def attached_with(transition: Floats, added: Floats | float) -> Floats:
+        theta = _PLATE_THETA * reynolds**-0.2 * (1 - transition) ** 0.8 + added
         length = constants.separation * recovery * theta / _REFERENCE_THETA
         return 1 - _MOST_SEPARATED * np.tanh(length / _MOST_SEPARATED)
 
     natural = ((_CRITICAL + _PER_FOLD * given.ncrit) / _BLASIUS) ** 2 / reynolds
     laminar = np.minimum((natural**-4 + constants.laminar_run**-4) ** -0.25, given.trip)
-    laminar = laminar * _TRIPPING_MAST / (mast + _TRIPPING_MAST)
-    clean = FreeStreamlineFlow(series, attached_with(laminar))
+    # A round mast admits the flow over a range of angles, so it leaves the ideal angle as it is.
+    clean = FreeStreamlineFlow(series, attached_with(laminar, 0.0))
     angle = np.outer(np.arctan(incidence) - np.arctan(clean.ideal_angle), SIDES)
     transition = laminar * (1 - step(angle / constants.tripping_angle + 0.5))
-    attached = attached_with(transition)
+    transition *= _TRIPPING_MAST / (mast + _TRIPPING_MAST)
+    attached = attached_with(transition, mast_theta)
 
     camber = np.outer(series[:, 1] / 4, SIDES)
     hollow = np.minimum(camber, 0) ** 2

@@ -66,7 +66,7 @@ class ClothSection:
             float(flow.cm[0]),
             float(flow.cd_friction[0]),
             layers,
-            "stalled" if flow.stalled[0] else "cloth",
+            "stalled" if flow.stalled[0] else "simultaneous",
             luffing=bool(np.sign(series[1]) * flow.luff_angle[0] < -_LUFFING_ANGLE),
         )
 

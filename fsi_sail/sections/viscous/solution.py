@@ -5,7 +5,7 @@ from typing import Literal
 
 from fsi_sail.numerics.arrays import Floats
 
-Level = Literal["simultaneous", "direct", "cloth", "stalled"]
+Level = Literal["simultaneous", "direct", "stalled"]
 
 
 class SolverHistory:
@@ -60,10 +60,10 @@ class SectionSolution:
       chord, positive nose up.
     - `cd_friction`: the part of `cd` that is skin friction.
     - `layers`: the upper and the lower side of each element in turn.
-    - `level`: what produced it. `"simultaneous"` is the layers solved together with the outer flow,
-      `"direct"` is layers marched along the inviscid flow, and `"cloth"` is the model of a cloth
-      with its bubbles closed. `"stalled"` is a cloth with a side separated from the luff, or a
-      foil's blend from the last solved angle into the flow round a stalled plate.
+    - `level`: what produced it. `"simultaneous"` is the viscous and the outer flow found together:
+      a foil's layers by Newton's method, or a cloth's model with its bubbles closed. `"direct"` is
+      a foil's layers marched along the inviscid flow. `"stalled"` is a cloth with a side separated
+      from the luff, or a foil's blend from the last solved angle into a stalled plate's flow.
     - `iterations`: the steps of Newton's method in the solve that gave it.
     - `luffing`: whether the wind meets a cloth's luff from the convex side, so that it would
       flutter.
@@ -83,7 +83,7 @@ class SectionSolution:
     @property
     def converged(self) -> bool:
         """Whether it is a converged solution of the simultaneous method, or an unstalled cloth."""
-        return self.level in ("simultaneous", "cloth")
+        return self.level == "simultaneous"
 
     @property
     def cd_pressure(self) -> float:

@@ -78,7 +78,7 @@ class ClothSections:
     def results(self) -> SectionResults:
         flow = self._flow.rows(np.s_[: len(self.alpha)])
         return SectionResults(
-            levels=np.where(flow.stalled, "stalled", "cloth").tolist(),
+            levels=np.where(flow.stalled, "stalled", "simultaneous").tolist(),
             states=flow.states(self.camber[:, 0]),
             alpha=self.alpha,
             luff_angle=flow.luff_angle,

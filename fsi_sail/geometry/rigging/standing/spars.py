@@ -148,6 +148,12 @@ def step_mast(
     return mast
 
 
+def narrowness(line: MastLine) -> float:
+    """Return how much stiffer than usual a rig must be for its mainsail's aspect ratio."""
+    plan = line.sail.plan
+    return max(plan.luff / plan.foot / _USUAL_ASPECT, 1) ** 3
+
+
 def _if_set(line: MastLine, key: str) -> str | None:
     spar = line.table.mast
     return getattr(spar, key) if key in spar.model_fields_set else None
@@ -210,9 +216,7 @@ def _section(
         column = line.hounds + _TOPMAST * (line.height - line.hounds)
         fore_and_aft = compression * column**2 / _SLENDERNESS
         across = max(_ATHWARTSHIPS * fore_and_aft, _PANEL_STIFFNESS * compression * panel**2)
-        plan = line.sail.plan
-        narrowness = max(plan.luff / plan.foot / _USUAL_ASPECT, 1) ** 3
-        usual = (narrowness * max(fore_and_aft, across), narrowness * across)
+        usual = (narrowness(line) * max(fore_and_aft, across), narrowness(line) * across)
     material = record.choose("material", _if_set(line, "material"), spar.material)
     if spar.section:
         section = section_of_tube(spar.section, material)

@@ -10,7 +10,7 @@ from fsi_sail.geometry.rigging.estimates import Estimates
 from fsi_sail.geometry.rigging.standing.builder import StandingBuilder
 from fsi_sail.geometry.rigging.standing.layout import StayLine
 from fsi_sail.geometry.rigging.standing.scantlings import WireSize, size_wire
-from fsi_sail.geometry.rigging.standing.spars import SIDES, STARBOARD, SteppedMast
+from fsi_sail.geometry.rigging.standing.spars import SIDES, STARBOARD, SteppedMast, narrowness
 from fsi_sail.geometry.rigging.standing.tables import RigTrim, Wire
 from fsi_sail.numerics.arrays import Floats, cross, unit
 
@@ -163,6 +163,8 @@ class Stayer:
             wire = wire.model_copy(update={"stiffness": asked["stay.stiffness"]})
         area = stay.sail.plan.area if stay.sail else 0.0
         needed = max(_STRENGTH[key] * self._load, _STAY_STRENGTH * area)
+        if self._line.type == "fractional" and wire.diameter is None and not number:
+            needed *= narrowness(self._line)  # With a light backstay, it alone holds the leech.
         size, tension = self._sized(key, wire, needed, _TUNE[key])
         self._record.choose(f"{key}.chainplate", wire.chainplate, tuple(stay.foot.tolist()), "m")
         full, top = self._mast.prefix + name, self._mast.node(stay.height)

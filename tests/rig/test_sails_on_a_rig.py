@@ -26,16 +26,15 @@ def test_one_line_gives_a_sound_rig_whose_reactions_balance_air_and_weight(name)
     assert np.sum(on_supports, axis=0) == pytest.approx(result.reaction, abs=1e-6)
 
 
-LUFFING_JIB = pytest.mark.xfail(
-    strict=True, reason="As the rig gives, its jib twists until most of the luff is backwinded."
-)
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[LUFFING_JIB] * (name == "f18")) for name in TYPES]
-)
+@pytest.mark.parametrize("name", TYPES)
 def test_a_rig_takes_at_most_three_more_iterations(name):
     assert sailed(name).iterations <= sailed(name, rig=False).iterations + 3
+
+
+@pytest.mark.xfail(strict=True, reason="As the rig gives, its jib twists until it nearly luffs.")
+def test_the_catamaran_on_its_own_mesh_takes_at_most_three_more_iterations():
+    alone = sailed("f18", rig=False, coarse=False).iterations
+    assert sailed("f18", {"coupling.max_iterations": alone + 3}, coarse=False).converged
 
 
 def backstay_effect(name, hauled):

@@ -1,0 +1,1 @@
+"""Where the seams of a sail run, and the cloth that its panels give it."""

@@ -6,6 +6,7 @@ from fsi_sail.geometry.framed import Kite, Wingsail
 from fsi_sail.geometry.imported import IMPORTED_KINDS
 from fsi_sail.geometry.jackson import JacksonSail
 from fsi_sail.geometry.sails.certificate import MeasuredJib, MeasuredMainsail
+from fsi_sail.geometry.spinnaker.kind import Spinnaker
 from fsi_sail.geometry.wing import Wing
 from fsi_sail.interface.hookspecs import hookimpl
 from fsi_sail.interface.kinds import SurfaceKind
@@ -15,7 +16,7 @@ from fsi_sail.model.materials import PRESETS, Material
 @hookimpl
 def fsi_sail_surface_kinds() -> list[type[SurfaceKind]]:
     kinds: list[type[SurfaceKind]] = []
-    kinds += [MeasuredMainsail, MeasuredJib, JacksonSail]
+    kinds += [MeasuredMainsail, MeasuredJib, Spinnaker, JacksonSail]
     kinds += [Wing, Kite, Wingsail]
     kinds += IMPORTED_KINDS
     return kinds

@@ -53,6 +53,8 @@ class Berth:
     - `sheeted_bend`: the bend that the sheet gives an unstayed mast in a moderate breeze, m. It is
       zero for a stayed one.
     - `boom_mass`: the mass per length of a boom that suits the mast, kg/m.
+    - `stem`, `quarter`: for a sail that is set flying, the x of the bow, and the x and half breadth
+      of the place for its sheet's lead, m. Its `nodes` name any `bowsprit`.
     """
 
     rotation: Floats
@@ -67,3 +69,5 @@ class Berth:
     tension: float = 0.0
     sheeted_bend: float = 0.0
     boom_mass: float = 0.0
+    stem: float | None = None
+    quarter: tuple[float, float] | None = None

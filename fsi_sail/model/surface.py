@@ -69,6 +69,8 @@ class Surface:
     - `rig`: the supports, spars and ropes that hold it.
     - `warnings`: sentences that the result passes on to the user.
     - `untrimmed_area`: the `planform_area` in m2, where trim would otherwise change it.
+    - `set_flying`: true for a sail that is held only by its corners, such as a spinnaker.
+    - `seams`: the coordinates u and v (k, 2) along each seam of a sail that is cut into panels.
     """
 
     name: str
@@ -82,6 +84,8 @@ class Surface:
     rig: Rig = field(default_factory=Rig)
     warnings: tuple[str, ...] = ()
     untrimmed_area: float | None = None
+    set_flying: bool = False
+    seams: tuple[Floats, ...] = ()
 
     @classmethod
     def from_triangles(

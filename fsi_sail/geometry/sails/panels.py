@@ -19,11 +19,18 @@ def cross_cut(sail: SheetedSail, normals: Floats) -> Floats:
     return unit(cross(sail.peak - sail.clew, normals))
 
 
-def radial(sail: SheetedSail, centres: Floats, normals: Floats, coordinates: Floats) -> Floats:
+def radial(
+    sail: SheetedSail,
+    centres: Floats,
+    normals: Floats,
+    coordinates: Floats,
+    tack: float = _TACK_WEIGHT,
+) -> Floats:
     """Return a warp (m, 3) that fans out from the corners and follows each edge between them.
 
     A yarn has no sense, so the directions from the corners are averaged as doubled angles.
-    A corner counts for more the nearer it is, and for nothing on the edge opposite.
+    A corner counts for more the nearer it is, and for nothing on the edge opposite. `tack` is
+    that corner's pull on the yarns, over the clew's.
     """
     aft = cross_cut(sail, normals)
     up = cross(normals, aft)
@@ -31,7 +38,7 @@ def radial(sail: SheetedSail, centres: Floats, normals: Floats, coordinates: Flo
     top = sail.head + u[:, None] * (sail.peak - sail.head)
     rays = centres - np.array(np.broadcast_arrays(sail.tack, sail.clew, top))
     flat = (rays * aft).sum(axis=-1) + 1j * (rays * up).sum(axis=-1)
-    weights = np.array([_TACK_WEIGHT * (1 - u) * (1 - v), u * (1 - v), _HEAD_WEIGHT * v])
+    weights = np.array([tack * (1 - u) * (1 - v), u * (1 - v), _HEAD_WEIGHT * v])
     angle = np.angle((weights * flat**2 / np.abs(flat) ** 3).sum(axis=0))[:, None] / 2
     return np.cos(angle) * aft + np.sin(angle) * up
 

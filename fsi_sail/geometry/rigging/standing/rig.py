@@ -1,6 +1,6 @@
 """From the `[rig]` and `[hull]` tables and the sails' plans to a standing rig and its berths."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,6 +29,7 @@ _BOWSPRIT_ELEMENTS = 4  # Guessed: enough for a cantilever's first mode.
 _BOBSTAY_STRENGTH, _BOBSTAY_TUNE = 3.0, 0.05  # Guessed: over the shrouds' load; over its own.
 # Guessed: a deck's half breadth over its greatest, at even steps from the stem to the stern.
 _DECK = np.array([0.0, 0.36, 0.64, 0.84, 0.96, 1.0, 0.98, 0.92, 0.82])
+_QUARTER = 0.95  # Guessed: the share of the hull's length at which a spinnaker's sheet is led.
 _UP = np.array([0.0, 0.0, 1.0])  # Exact: the boat's vertical.
 
 
@@ -48,6 +49,12 @@ class StandingRig:
     strengths: dict[str, float]
     """The stress at which each spar yields, by its name, Pa."""
     warnings: tuple[str, ...]
+    flying: Berth
+    """The place, on the foremost mast, of any sail that is set flying."""
+
+    def with_flying(self, names: Iterable[str]) -> "StandingRig":
+        """Return the rig with a berth for each of these sails, which are set flying."""
+        return replace(self, berths=self.berths | dict.fromkeys(names, self.flying))
 
 
 def standing_rig(
@@ -97,6 +104,23 @@ def standing_rig(
         builder.attachments,
         strengths,
         tuple(layout.warnings),
+        _flying_berth(builder, masts[0], hull, layout.deck),
+    )
+
+
+def _flying_berth(builder: StandingBuilder, mast: SteppedMast, hull: Hull, deck: float) -> Berth:
+    nodes = {name: node for name, node in builder.attachments.items() if name == "bowsprit"}
+    breadth = hull.beam / 2 * float(np.interp(_QUARTER, np.linspace(0, 1, len(_DECK)), _DECK))
+    return Berth(
+        np.eye(3),
+        np.zeros(3),
+        builder.points,
+        builder.points,
+        deck,
+        mast.nodes,
+        nodes,
+        stem=hull.stem,
+        quarter=(hull.stem + _QUARTER * hull.length, breadth),
     )
 
 

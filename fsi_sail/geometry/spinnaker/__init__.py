@@ -1,0 +1,1 @@
+"""Sails that are set flying, held by their three corners: spinnakers and code zeros."""

@@ -6,6 +6,7 @@ from pydantic import AliasChoices, Field, model_validator
 
 from fsi_sail.geometry.sails.hardware import Patches, Tapes
 from fsi_sail.geometry.sails.heights import BY_HEIGHT, one_or_more
+from fsi_sail.geometry.sails.panelling import Cut
 from fsi_sail.geometry.spinnaker.tables import SpinnakerSheet, SpinnakerTrim
 from fsi_sail.interface.kinds import SurfaceKind
 from fsi_sail.settings.schema import AnyCase, Count, Length, Number, Point
@@ -74,10 +75,13 @@ class SpinnakerKeys(SurfaceKind):
         description="The pole's length, which sets even an asymmetric sail on a pole. A symmetric "
         "sail's reaches its tack if not given, or else is its foot over 1.8.",
     )
-    layout: Annotated[Literal["radial", "cross-cut"], AnyCase] = Field(
-        "radial",
-        description='How the cloth is laid: "radial" with the warp fanning from the corners, or '
-        '"cross-cut" with the fill running up the sail.',
+    layout: Annotated[Literal["tri-radial", "radial", "cross-cut"], AnyCase] = Field(
+        "tri-radial",
+        description='How the cloth is laid: "tri-radial" or "radial" with the warp fanning from '
+        'the corners, or "cross-cut" with the fill running up the sail.',
+    )
+    cut: Cut | None = Field(
+        None, description="With this table the sail is made of panels, each with its thread line."
     )
     tapes: Tapes = Field(default_factory=Tapes, description="The tapes of luff, leech and foot.")
     patches: Patches = Field(default_factory=Patches, description="The patches at the corners.")

@@ -160,7 +160,7 @@ class Spinnaker(SpinnakerKeys):
     def _cloth(self, material: Material, surface: Surface, sail: SheetedSail) -> Cloth:
         normals = unit(surface.area_vectors())
         centres = surface.points[surface.triangles].mean(axis=1)
-        if self.layout == "radial":
+        if self.layout != "cross-cut":
             coordinates = surface.coordinates[surface.triangles].mean(axis=1)
             warp = panels.radial(sail, centres, normals, coordinates, tack=1.0)
         else:

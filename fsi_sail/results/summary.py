@@ -4,7 +4,7 @@ Values are SI, with angles in degrees. One that is undefined is None. docs/resul
 meaning of every key.
 """
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 Status = Literal["converged", "luffing", "not_converged", "buckled", "broken"]
 SolverValues = dict[str, Any]
@@ -71,6 +71,8 @@ class SurfaceSummary(ForceSummary, ShapeSummary):
     trim: dict[str, float]
     span: SolverValues
     luffing: LuffingSummary | None
+    corner_loads: NotRequired[dict[str, float]]
+    corner_forces: NotRequired[dict[str, list[float]]]
 
 
 class WindSummary(TypedDict):

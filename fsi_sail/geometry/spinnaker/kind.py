@@ -106,7 +106,8 @@ class Spinnaker(SpinnakerKeys):
                 "equal; remove one, or symmetric",
                 key="leech",
             )
-        return Sizes(*[(self.luff + leech) / 2] * 2, self.foot, self.half_width)
+        edge = (self.luff + leech) / 2
+        return Sizes(edge, edge, self.foot, self.half_width)
 
     def _is_code_zero(self, sizes: Sizes) -> bool:
         return sizes.half_width < _CODE_ZERO * sizes.foot and not self._deck_plan().on_pole
@@ -146,7 +147,7 @@ class Spinnaker(SpinnakerKeys):
             usual["luff_tension"] = _LUFF_TENSION * mould.sizes.area
         if fittings.heel is not None:
             foot = float(length(np.subtract(*mould.points(np.arange(2.0), np.zeros(1))[0])))
-            square = math.asin(min(foot / (2 * length(fittings.tack - fittings.heel)), 1))
+            square = math.asin(min(foot / (2 * float(length(fittings.tack - fittings.heel))), 1))
             angle = self._deck_plan().pole_angle(site.berth) if trim.pole_angle is None else None
             usual["pole_angle"] = angle or usual_trim.pole_angle(site.wind, square)
         elif trim.pole_angle is not None or trim.pole_height:

@@ -81,7 +81,7 @@ class Mould:
     def points(self, u: Floats, v: Floats) -> Floats:
         """Return the shape (len(v), len(u), 3). Both coordinates follow the length of the cloth."""
         luff, leech = self._edges(v)
-        up = np.subtract(*(sum(self._edges(v + step)) for step in (_PROBE, -_PROBE)))
+        up = np.add(*self._edges(v + _PROBE)) - np.add(*self._edges(v - _PROBE))
         chords = leech - luff
         along, across = deep_sections(u, self._depth(v), self.sections.draft(v))
         lee = unit(cross(up, chords)) * length(chords)[:, None]
@@ -120,7 +120,8 @@ class Mould:
 
     def _as_given(self, v: Floats, luff: Floats, leech: Floats) -> tuple[Floats, Floats]:
         """Move both edges equally, to give each stripe any girth and twist that it was given."""
-        middle, half = (luff + leech) / 2, (leech - luff) / 2
+        middle = (luff + leech) / 2
+        half: Floats = (leech - luff) / 2
         if self.sections.girth is not None:
             girth = np.maximum(self.sections.girth(v), HEAD_WIDTH * self.sizes.foot)
             half = unit(half) * (girth / self._girth_ratio(v))[:, None] / 2

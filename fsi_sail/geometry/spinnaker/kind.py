@@ -25,9 +25,8 @@ from fsi_sail.model.surface import Grid, Surface
 from fsi_sail.numerics.arrays import Floats, length, unit
 
 _CODE_ZERO = 0.75  # Sourced: the Racing Rules' least half width of a spinnaker, over its foot.
-# Sourced: from a quarter of the height up, the depths of Viola and Flay's asymmetric in the wind
-# tunnel. The foot's depth is a guess.
-_DEPTH = (0.22, 0.27, 0.24, 0.18, 0.14)
+# Fitted: roughly, from foot to head, to the J/80's flying depth (Deparday and others 2016).
+_DEPTH = (0.23, 0.30, 0.29, 0.22, 0.16)
 _CODE_ZERO_DEPTH = (0.12, 0.16, 0.18, 0.17, 0.14)  # Guessed: between that and a genoa's.
 _LUFF_TENSION = 60.0  # Guessed: N for each m2 of a code zero, an eighth of a forestay's.
 _UNEQUAL = 0.02  # Guessed: the luff and leech of a symmetric sail may be measured this far apart.

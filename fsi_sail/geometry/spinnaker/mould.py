@@ -27,6 +27,9 @@ _LUFF_SHARE = 0.6
 # Guessed: an edge's bow over its length. The luff rope of a code zero sags by the first; no other
 # edge is straighter than the second, nor rounder than the third.
 _ROPE_SAG, _LEAST_BOW, _MOST_BOW = 0.025, 0.03, 0.28
+# Fitted: the edges' lean over the entry angle, which would make them geodesics. Less leaves them a
+# little hollow, so that the sail cups. With the usual depths, it gives the J/80's flying depth.
+_CUPPING = 0.77
 _TIGHTEST = 0.6  # Guessed: the least share of its natural bow that a rig may leave a luff.
 _STEEPEST = math.radians(75)  # Guessed: the most that the edges bow outwards, not to leeward.
 _FINE = np.linspace(0, 1, 49)  # Guessed: enough points to measure an edge to 0.02%.
@@ -174,7 +177,7 @@ def fitted_mould(
     at_foot, at_middle = draft._girth_ratio(np.array([0.0, 0.5]))
     shoulders = sizes.half_width / at_middle - sizes.foot / at_foot / 2
     entry = 2 * math.atan(2 * float(sections.depth(np.array([0.5]))[0]))
-    both = shoulders / max(math.sin(entry), _LEAST_BOW)
+    both = shoulders / max(math.sin(_CUPPING * entry), _LEAST_BOW)
 
     def within(bow: float, edge: float) -> float:
         return min(max(bow, _LEAST_BOW * edge), _MOST_BOW * edge)

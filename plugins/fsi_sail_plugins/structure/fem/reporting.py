@@ -17,6 +17,7 @@ from fsi_sail_plugins.structure.fem.elements.wrinkling import SLACK, WRINKLED
 from fsi_sail_plugins.structure.fem.equilibrium import Equilibrium
 from fsi_sail_plugins.structure.fem.members import describe_rig
 from fsi_sail_plugins.structure.fem.model import FiniteElementModel
+from fsi_sail_plugins.structure.fem.wrinkle_map import wrinkle_map
 
 _STRAIN_LIMIT = 0.03  # Guessed: sailcloth yields or breaks at a few per cent.
 _OVERSTRAINED_AREA = 0.01  # Guessed: a smaller share is the singularity at a pinned corner.
@@ -47,6 +48,7 @@ def describe(model: FiniteElementModel, solution: StructureSolution) -> Report:
     for name, part in assembly.parts.items():
         own, weights = record[part.triangles], areas[part.triangles] / areas[part.triangles].sum()
         fields = _fields(own)
+        fields |= _wrinkles(assembly, part.triangles, weights, own, fields)
         values = {key: field.values for key, field in fields.items()}
         summary = {
             "max_tension": float(values["tension_major"].max()),
@@ -54,6 +56,7 @@ def describe(model: FiniteElementModel, solution: StructureSolution) -> Report:
             "max_strain_fill": float(values["strain_fill"].max()),
             "wrinkled_share": float(weights @ (values["wrinkling"] == WRINKLED)),
             "slack_share": float(weights @ (values["wrinkling"] == SLACK)),
+            "one_way_share": float(weights @ values["one_way"]),
         }
         if bends:
             major, minor, _ = _principal(moments[part.triangles])
@@ -104,9 +107,32 @@ def _fields(record: Floats) -> dict[str, ResultField]:
         "tension_major": _field(major, "N/m", "Major tension"),
         "tension_minor": _field(minor, "N/m", "Minor tension"),
         "tension_direction": _field(direction, "", "Direction of the major tension"),
-        "wrinkling": _field(state.copy(), "", "Taut 0, wrinkled 1, slack 2"),
+        "tension_state": _field(state.copy(), "", "Tension both ways 0, one way 1, none 2"),
         "strain_warp": _field(strain[:, 0].copy(), "", "Strain along the warp", signed=True),
         "strain_fill": _field(strain[:, 1].copy(), "", "Strain along the fill", signed=True),
+    }
+
+
+def _wrinkles(
+    assembly: Assembly,
+    faces: slice,
+    weights: Floats,
+    record: Floats,
+    fields: dict[str, ResultField],
+) -> dict[str, ResultField]:
+    """Return the fields that say where wrinkles show, from those of the tension."""
+    cloth = assembly.cloth
+    gained = record[:, cst.TENSION] - cloth.pretension[faces]
+    elastic = np.linalg.solve(cloth.membrane[faces], gained[:, :, None])[:, :, 0]
+    taken_up = _principal((elastic - record[:, cst.STRAIN]) * [1, 1, 0.5])[0]
+    tensions = fields["tension_major"].values, fields["tension_minor"].values
+    found = wrinkle_map(
+        assembly.triangles[faces], weights, taken_up, tensions, fields["tension_state"].values
+    )
+    return {
+        "wrinkling": _field(found.state, "", "Smooth 0, wrinkled 1, slack 2"),
+        "one_way": _field(found.one_way.astype(float), "", "Smooth, but loaded one way"),
+        "wrinkle_strain": _field(found.strain, "", "Cloth taken up by wrinkles"),
     }
 
 

@@ -1,6 +1,7 @@
 """The [materials.NAME] table."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from fsi_sail.settings.schema import (
 from fsi_sail.settings.units import to_si
 
 _SOFTEST = 1e5  # Guessed: Pa. Rubber is ten times as stiff, so less suggests a wrong unit.
+_ESTIMATE, _ALLOWANCE = "is an estimate, not a measurement", "; allow a factor of two."
 
 
 class Material(Settings):
@@ -129,10 +131,21 @@ class Material(Settings):
         """Return the warnings for a surface made of this material, which the case calls `name`."""
         notes = []
         if self.estimate:
-            notes += ["is an estimate, not a measurement; allow a factor of two."]
+            notes += [f"{_ESTIMATE}{_ALLOWANCE}"]
         if self.young is not None and (young := np.max(self.young)) < _SOFTEST:
             notes += [f'has a modulus of only {young:g} Pa: did you mean "{young:g} MPa"?']
         return tuple(f"The cloth {name} {note}" for note in notes)
+
+
+def merge_estimates(warnings: Iterable[str]) -> tuple[str, ...]:
+    """Return the distinct `warnings`, with one at the end for all the cloths that are estimates."""
+    pattern = f"The cloth (.*) {_ESTIMATE}{re.escape(_ALLOWANCE)}"
+    found = {warning: re.fullmatch(pattern, warning, re.DOTALL) for warning in warnings}
+    merged = [warning for warning, match in found.items() if not match]
+    if cloths := [match[1] for match in found.values() if match]:
+        others = f", and so is {' and so is '.join(cloths[1:])}" if cloths[1:] else ""
+        merged.append(f"The cloth {cloths[0]} {_ESTIMATE}{others}{_ALLOWANCE}")
+    return tuple(merged)
 
 
 PRESETS: dict[str, Material] = {name: Material(**table) for name, table in TABLES.items()}

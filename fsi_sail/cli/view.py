@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fsi_sail.cli.common import console
+from fsi_sail.cli.units import UnitsOption
 
 
 def view(
@@ -38,6 +39,7 @@ def view(
             metavar="FILE", help="Open no window: write a .png, or a .gif of the iterations."
         ),
     ] = None,
+    units: UnitsOption = "si",
 ) -> None:
     """Look at a flying shape, or save a picture of it."""
     from fsi_sail.results.result import load_result
@@ -48,5 +50,5 @@ def view(
     report = (results[0].parent if results[0].is_file() else results[0]) / "report.html"
     page = f"open {report} in a browser" if len(results) == 1 else "use fsi-sail compare"
     instead = f"{page}, or add --out picture.png"
-    if written := plot(subject, field, place, exaggerate, out, True, instead):
+    if written := plot(subject, field, place, exaggerate, out, True, instead, units):
         console().print(f"Written to {written}")

@@ -54,18 +54,22 @@ class Result(ResultAttributes):
         """Return the top-level keys of results.json."""
         return self._summary.keys()
 
-    def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
+    def save(
+        self, folder: str | os.PathLike[str], *, pictures: bool = True, units: str = "si"
+    ) -> list[Path]:
         """Write the result files, whole or not at all.
 
         - `folder`: where to write. It is made if need be, and an earlier result in it is replaced.
         - `pictures`: whether to draw the flying shape, which takes most of the time.
+        - `units`: "si", "metric" for loads in kilograms, or "imperial" for pounds and feet.
+          They are those of the picture and the report; every other file is in SI.
 
         Returns the paths of the files. Raises `InputError`, and writes nothing, if one of them is a
         file that the case reads.
         """
         from fsi_sail.results.storage import save_files
 
-        drawn = drawer("result").drawings(self, pictures)
+        drawn = drawer("result").drawings(self, pictures, units)
         return save_files(self._summary, self.meshes, self._scene, Path(folder), drawn)
 
     def plot(
@@ -76,6 +80,7 @@ class Result(ResultAttributes):
         exaggerate: float = 1.0,
         out: str | os.PathLike[str] | None = None,
         show: bool = True,
+        units: str = "si",
     ) -> Any:
         """Show the flying shape, in a window or in a notebook.
 
@@ -84,11 +89,12 @@ class Result(ResultAttributes):
         - `exaggerate`: the factor by which the deflection is magnified.
         - `out`: a .png to write, or a .gif of the iterations. Nothing opens if this is given.
         - `show`: False to get the plotter unshown, to add to.
+        - `units`: "si", "metric" for loads in kilograms, or "imperial" for pounds and feet.
 
         Returns the path if `out` is given, or the `pyvista.Plotter` if `show` is False.
         """
         self._check_targets(out)
-        return drawer("result").plot(self, field, view, exaggerate, out, show)
+        return drawer("result").plot(self, field, view, exaggerate, out, show, units=units)
 
     def to_pyvista(self) -> "pyvista.MultiBlock":
         """Return the flying shapes, by name, each with all of its arrays."""

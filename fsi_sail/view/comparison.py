@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from fsi_sail.case.inputs import stored_inputs
 from fsi_sail.case.overrides import join_key
@@ -20,6 +20,7 @@ from fsi_sail.view.html import charts, tables
 from fsi_sail.view.html.blocks import Block, ReportSection, ReportTable
 from fsi_sail.view.plots.picture import write_picture
 from fsi_sail.view.scene.staging import stage_overlay
+from fsi_sail.view.unit_systems import unit_system
 
 Source = Result | str | os.PathLike[str]
 
@@ -31,20 +32,30 @@ class _ComparisonRow:
     group: str
     figures: list[Readout]
 
-    def changes(self) -> list[str]:
-        """Format each result's change from the first, with a percentage where that helps."""
-        first, texts = self.figures[0], []
-        for other in self.figures[1:]:
-            if first.value is None or other.value is None:
-                texts.append("-")
-                continue
-            decimals = len((first if first.value else other).text.partition(".")[2])
-            text = replace(first, value=other.value - first.value, decimals=min(decimals, 5)).text
-            text = text if text.startswith("-") or not text.strip("0.") else f"+{text}"
-            if first.decimals is None and abs(first.value) > 1e-9:
-                text += f" ({100 * (other.value - first.value) / abs(first.value):+z.1f}%)"
-            texts.append(text)
-        return texts
+
+@dataclass(frozen=True)
+class _Change:
+    """A table's cell that holds the change from one readout to another."""
+
+    first: Readout
+    other: Readout
+    key: str = ""
+
+    def in_units(self, system: str) -> Self:
+        return replace(self, first=self.first.in_units(system), other=self.other.in_units(system))
+
+    @property
+    def text(self) -> str:
+        """The change with its sign, and as a percentage where that helps."""
+        first, other = self.first, self.other
+        if first.value is None or other.value is None:
+            return "-"
+        decimals = len((first if first.value else other).text.partition(".")[2])
+        text = replace(first, value=other.value - first.value, decimals=min(decimals, 5)).text
+        text = text if text.startswith("-") or not text.strip("0.") else f"+{text}"
+        if first.decimals is None and abs(first.value) > 1e-9:
+            text += f" ({100 * (other.value - first.value) / abs(first.value):+z.1f}%)"
+        return text
 
 
 class Comparison:
@@ -80,16 +91,20 @@ class Comparison:
         exaggerate: float = 1.0,
         out: str | os.PathLike[str] | None = None,
         show: bool = True,
+        units: str = "si",
     ) -> Any:
         """Draw the flying shapes over each other. The options are those of `Result.plot`."""
         self._check_targets(out)
-        return showing.plot(self.results, None, view, exaggerate, out, show)
+        return showing.plot(self.results, None, view, exaggerate, out, show, units=units)
 
-    def save(self, folder: str | os.PathLike[str], *, pictures: bool = True) -> list[Path]:
+    def save(
+        self, folder: str | os.PathLike[str], *, pictures: bool = True, units: str = "si"
+    ) -> list[Path]:
         """Write comparison.html, .csv and .png into `folder`, and return their paths.
 
-        The PNG is left out unless `pictures` is true.
+        The PNG is left out unless `pictures` is true. `units` is as in `Result.save`.
         """
+        units = unit_system(units)
         stem, names = Path(folder, "comparison"), list(self.results)
         self._check_targets(*map(stem.with_suffix, [".html", ".csv", *[".png"] * pictures]))
         rows = []
@@ -102,11 +117,11 @@ class Comparison:
         header = ["key", *names, *(f"{name} less {names[0]}" for name in names[1:])]
         with written_together():
             files = [
-                write_atomically(stem.with_suffix(".html"), self._page()),
+                write_atomically(stem.with_suffix(".html"), self._page(units)),
                 write_table(stem.with_suffix(".csv"), header, rows),
             ]
             if pictures:
-                stage = stage_overlay(self.results)
+                stage = stage_overlay(self.results).in_units(units)
                 files.append(write_picture(stage, stage.look(), stem.with_suffix(".png")))
         return files
 
@@ -128,16 +143,17 @@ class Comparison:
         found = (
             {"settings": ReportTable(header, settings, "Settings that differ")} if settings else {}
         )
-        header = header + [("Change", name * (len(names) > 2)) for name in names[1:]]
+        header = header + [("Change" + f", {name}" * (len(names) > 2), "") for name in names[1:]]
         for row in self._rows:
             first = row.figures[0]
             title = row.group.removeprefix("surfaces.")
-            table = found.setdefault(row.group, ReportTable(header, [], title))
+            table = found.setdefault(row.group, ReportTable(header, [], title, units_by_row=True))
             label = f"{first.label} ({first.unit})" if first.unit else first.label
-            table.rows.append([label, *row.figures, *row.changes()])
+            changes = [_Change(first, other) for other in row.figures[1:]]
+            table.rows.append([label, *row.figures, *changes])
         return found
 
-    def _page(self) -> str:
+    def _page(self, units: str) -> str:
         from fsi_sail.view.html.page import MAX_TRIANGLES, html_page
 
         results, found = self.results, self._tables()
@@ -152,7 +168,7 @@ class Comparison:
                 self._surface(table.title, numbers) if group != "Rig" else [[numbers]]
             )
             sections.append(ReportSection(table.title, "", rows))
-        return html_page(stage_overlay(results, MAX_TRIANGLES), sections, "")
+        return html_page(stage_overlay(results, MAX_TRIANGLES), sections, "", units)
 
     def _surface(self, name: str, numbers: ReportTable) -> list[list[Block]]:
         upright, surfaces, shapes = next(iter(self.results.values())).upright, {}, []

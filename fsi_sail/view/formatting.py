@@ -1,10 +1,10 @@
 """Numbers, units and captions, as pictures and pages show them."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-from fsi_sail.settings.units import size_of
+from fsi_sail.view.unit_systems import converted
 
 Summary = dict[str, Any]
 
@@ -26,11 +26,22 @@ class Readout:
     """Its key path in results.json."""
     label: str
     value: float | None
-    """The value in the unit of results.json, or None if it is undefined."""
+    """The value in the unit of results.json (in `unit` once converted), or None if undefined."""
     unit: str = ""
     """The unit that it is shown in."""
     decimals: int | None = None
-    """The decimal places to show. None gives four significant figures."""
+    """The decimal places to show. None gives `digits` significant figures."""
+    digits: int = 4
+
+    def in_units(self, system: str) -> Self:
+        """Return the readout as a system of `unit_systems.SYSTEMS` shows it."""
+        unit, factor = converted(self.unit, system)
+        if unit == self.unit:
+            return self
+        if self.value is None:
+            return replace(self, unit=unit)
+        value = self.value / _SHOWN_UNITS.get(self.unit, 1)
+        return replace(self, value=factor * value * (abs(value) > _NEGLIGIBLE), unit=unit, digits=3)
 
     @property
     def text(self) -> str:
@@ -40,7 +51,9 @@ class Readout:
         value = self.value / _SHOWN_UNITS.get(self.unit, 1)
         if self.unit in ("N", "N m", "mm") and abs(value) < 10:
             return number(value if abs(value) > _NEGLIGIBLE else 0, 3)
-        return number(value) if self.decimals is None else f"{value:z,.{self.decimals}f}"
+        if self.decimals is None:
+            return number(value, self.digits)
+        return f"{value:z,.{self.decimals}f}"
 
     def __str__(self) -> str:
         return self.text if self.value is None else f"{self.text} {self.unit}".strip()
@@ -92,33 +105,6 @@ def sides(summary: Summary) -> dict[str, str]:
     """Return the names of the upper and lower sides: leeward and windward on a sail."""
     names = ("leeward", "windward") if summary["upright"] else ("upper", "lower")
     return dict(zip(("upper", "lower"), names, strict=True))
-
-
-def wind_words(speed: float, angle: float, alpha: float, upright: bool) -> str:
-    """Describe the apparent wind from its `speed` [m/s], `angle` and `alpha` [deg].
-
-    An `upright` sail gets knots and a tack, and a wing its angles of attack and sideslip.
-    """
-    if not speed:
-        return "No wind"
-    if upright:
-        side = " from starboard" if angle > 0 else " from port" if angle < 0 else ""
-        return f"Apparent wind {speed / size_of('kn'):.3g} kn at {abs(angle):.3g}°{side}"
-    slip = f", sideslip {angle:.3g}°" if abs(angle) > 1e-6 else ""
-    return f"Apparent wind {speed:.3g} m/s, angle of attack {alpha:z.3g}°{slip}"
-
-
-def conditions(summary: Summary) -> str:
-    """Describe a result's wind, heel and solvers in one line."""
-    wind = summary["wind"]
-    words = wind_words(wind["speed"], wind["angle"], wind["alpha"], summary["upright"])
-    if summary["aero"]["solver"] == "pressure":
-        words = "Under a given pressure"
-    if not summary["surfaces"]:
-        return f"The bare rig, as it is tuned \N{MIDDLE DOT} {summary['structure']['solver']}"
-    heel = f", heel {wind['heel']:.3g}°" if wind["heel"] else ""
-    solvers = f"{summary['aero']['solver']} + {summary['structure']['solver']}"
-    return f"{words}{heel} \N{MIDDLE DOT} {solvers}"
 
 
 def alarm(summary: Summary) -> str:

@@ -11,6 +11,7 @@ from fsi_sail.results.result import Result
 from fsi_sail.view.backends.rendering import in_subprocess
 from fsi_sail.view.plots.picture import write_animation, write_picture
 from fsi_sail.view.scene.staging import stage_iterations, stage_overlay, stage_result
+from fsi_sail.view.unit_systems import unit_system
 
 if TYPE_CHECKING:
     import pyvista as pv
@@ -18,20 +19,23 @@ if TYPE_CHECKING:
 _WINDOWLESS = ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow")
 
 
-def drawings(result: Result, pictures: bool) -> dict[str, Callable[[Path], object]]:
+def drawings(
+    result: Result, pictures: bool, units: str = "si"
+) -> dict[str, Callable[[Path], object]]:
     """Return the functions that draw into a result's folder, by file name.
 
     The report is always among them, and the PNG picture only if `pictures` is true.
     """
+    units = unit_system(units)
 
     def picture(path: Path) -> None:
-        stage = stage_result(result)
+        stage = stage_result(result).in_units(units)
         write_picture(stage, stage.look(), path)
 
     def page(path: Path) -> None:
         from fsi_sail.view.html.report import report
 
-        path.write_text(report(result), encoding="utf-8", errors="replace")
+        path.write_text(report(result, units), encoding="utf-8", errors="replace")
 
     return {"report.html": page} | ({"flying_shape.png": picture} if pictures else {})
 
@@ -44,6 +48,7 @@ def plot(
     out: str | os.PathLike[str] | None,
     show: bool,
     instead: str = 'give out="picture.png", or save the result and open its report.html',
+    units: str = "si",
 ) -> Any:
     """Draw one result, or an overlay of several by their labels. This serves `Result.plot`.
 
@@ -53,9 +58,12 @@ def plot(
     - `out`: a PNG or GIF file to write. Its path is returned, and no window opens.
     - `show`: whether to show the plotter. If not, it is returned.
     - `instead`: the advice that the error gives when there is no display.
+    - `units`: the system of units of the figures and the scale.
     """
+    units = unit_system(units)
     result = subject if isinstance(subject, Result) else None
     stage = stage_result(subject) if isinstance(subject, Result) else stage_overlay(subject)
+    stage = stage.in_units(units)
     look = stage.look(field, view, exaggerate)
     if out is not None:
         if Path(out).suffix.lower() != ".gif":
@@ -64,9 +72,8 @@ def plot(
             raise InputError("an animation shows the iterations of one saved run", file=out)
         if field is not None and look.field != "deflection":
             raise InputError("an animation is coloured by deflection; give no field", file=out)
-        return write_animation(
-            stage_iterations(result), stage.look("deflection", view, exaggerate), out
-        )
+        frames = [frame.in_units(units) for frame in stage_iterations(result)]
+        return write_animation(frames, stage.look("deflection", view, exaggerate), out)
 
     in_a_cell = "ipykernel" in sys.modules or getattr(
         sys.modules.get("pyvista"), "OFF_SCREEN", False

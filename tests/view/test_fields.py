@@ -58,7 +58,7 @@ def test_scales_have_units_and_signed_ones_are_centred(yacht):
     assert found["deflection"].values.max() == pytest.approx(1e3 * yacht.max_deflection)
     units = {"deflection": "mm", "pressure": "Pa", "tension_major": "N/m", "strain_warp": "%"}
     assert {name: found[name].unit for name in units} == units
-    assert found["wrinkling"].states == ("Taut", "Wrinkled", "Slack")
+    assert found["wrinkling"].states == ("Taut", "Smooth, loaded one way", "Wrinkled", "Slack")
 
 
 def test_a_plugins_field_is_shown_and_a_surface_without_it_is_plain():

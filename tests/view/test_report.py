@@ -96,20 +96,38 @@ def test_the_shape_draws_turns_and_answers_its_controls(page):
     assert page.execute_script("return performance.getEntriesByType('resource')") == []
 
 
-def test_every_figure_is_that_of_results_json(page, saved):
+POUND, FOOT = 0.45359237 * 9.80665, 0.3048
+SIZES = {"mm": 1e-3, "%": 1e-2, "kg": 9.80665, "kg m": 9.80665, "lb": POUND, "in": FOOT / 12}
+SIZES |= {"ft": FOOT, "ft²": FOOT**2, "lb ft": POUND * FOOT}
+
+
+@pytest.mark.parametrize(
+    ("system", "used", "axis"),
+    [
+        ("si", {"N", "N m", "m", "mm"}, "Lift along the span (N/m)"),
+        ("metric", {"kg", "kg m", "m", "mm"}, "Lift along the span (kg/m)"),
+        ("imperial", {"lb", "lb ft", "ft", "in"}, "Height (ft)"),
+    ],
+)
+def test_every_figure_is_that_of_results_json(page, saved, system, used, axis):
     result = fsi_sail.load_result(saved)
+    page.find_element("css selector", f"nav [value={system}]").click()
     figures = page.execute_script(
         """return [...document.querySelectorAll("[data-key]")].map((figure) => {
             const cell = figure.closest("td");
-            const head = cell && cell.closest("table").rows[0].cells[cell.cellIndex];
-            const unit = (head || figure.parentNode).querySelector("small").textContent;
+            const head = cell && cell.closest("table").tHead.rows[0].cells[cell.cellIndex];
+            const unit = cell && !head
+                ? cell.parentNode.cells[0].textContent.split(/[()]/)[1]
+                : (head || figure.parentNode).querySelector("small").textContent;
             return [figure.dataset.key, figure.textContent, unit];
         })"""
     )
     assert len(figures) > 150
-    assert {"drive", "side", "heeling_moment", "max_deflection"} <= {key for key, *_ in figures}
+    assert {"drive", "side", "heeling_moment"} <= {key for key, *_ in figures}
+    assert {unit for *_, unit in figures} - {"", "%", "deg", "m²", "ft²"} == used
+    assert axis in page.find_element("tag name", "body").text
     for key, text, unit in figures:
-        value = result[key] * {"mm": 1000, "%": 100}.get(unit, 1)
+        value = result[key] / SIZES.get(unit, 1)
         half_a_digit = 0.5001 * 10 ** -len(text.partition(".")[2])
         assert float(text.replace(",", "")) == pytest.approx(value, abs=half_a_digit), key
 
@@ -117,10 +135,7 @@ def test_every_figure_is_that_of_results_json(page, saved):
 def test_names_appear_as_text_and_the_case_can_be_read_back(page, saved):
     summary = json.loads((saved / "results.json").read_text())
     assert page.title == page.find_element("tag name", "h1").text == summary["name"]
-    rows = [
-        cell.text
-        for cell in page.find_elements("css selector", "table")[0].find_elements("tag name", "th")
-    ]
+    rows = [cell.text for cell in page.find_elements("css selector", "table th")]
     assert {SCRIPT, GENOA} <= set(rows)
     assert len(page.find_elements("tag name", "script")) == 2
     warnings = [item.text for item in page.find_elements("css selector", "header .warnings li")]
@@ -164,7 +179,7 @@ RIGID = {"structure.solver": "rigid"}
 @pytest.mark.parametrize(
     ("name", "overrides", "present", "absent"),
     [
-        ("f50", THIN, ["Heeling moment", "Lift on each metre (N/m)", "Height (m)"], ["Telltales"]),
+        ("f50", THIN, ["Heeling moment", "Lift along the span (N/m)", "Height (m)"], ["Telltales"]),
         ("duport_kite", {"surfaces.kite.polar": "thin"}, ["Along the span (m)"], ["Heeling"]),
         ("naca4412_wing", {"wind.speed": 0}, ["No wind", "Convergence"], ["CL"]),
         ("yacht45", {"coupling.max_iterations": 1}, ["Not converged", "Rig loads"], []),

@@ -3,15 +3,28 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.view.colours import INK
 from fsi_sail.view.formatting import Readout, ticks
+from fsi_sail.view.unit_systems import relabelled
 
 Values = Sequence[float | None] | Floats
+
+
+class TableCell(Protocol):
+    """A figure in a table, such as a `Readout`, that can be shown in any system of units."""
+
+    @property
+    def key(self) -> str: ...
+
+    @property
+    def text(self) -> str: ...
+
+    def in_units(self, system: str) -> Self: ...
 
 
 @dataclass(frozen=True)
@@ -21,9 +34,11 @@ class ReportTable:
     kind: ClassVar[str] = "table"
     header: list[tuple[str, str]]
     """Each column's name and unit."""
-    rows: list[list[str | Readout | tuple[Readout, Readout]]]
+    rows: list[list[str | TableCell | tuple[Readout, Readout]]]
     """The first cell names the row. A pair is a flying value and its design value."""
     title: str = ""
+    units_by_row: bool = False
+    """Whether each row's name ends in its unit, as in "Drive (N)"."""
 
 
 @dataclass(frozen=True)
@@ -116,10 +131,18 @@ class Chart:
         """Return the points of `curve` as an SVG polyline's `points` attribute."""
         return " ".join(f"{x:g},{y:g}" for x, y in self.pixels(curve.points).tolist())
 
-    def ticks(self, axis: int) -> list[tuple[float, str]]:
-        """Return the pixel and the label of each tick on `axis`: 0 for x, or 1 for y."""
+    def label(self, axis: int, system: str = "si") -> str:
+        """Return the label of `axis`, 0 for x or 1 for y, in a system of units."""
+        return relabelled((self.x_label, self.y_label)[axis], system)[0]
+
+    def ticks(self, axis: int, system: str = "si") -> list[tuple[float, str]]:
+        """Return the pixel and the text of each tick on `axis`, in a system of units."""
         low, count = self._low[axis], 3 if axis and self.bottom < 130 else 5
-        marks = (axis and self.y_marks) or ticks(low, low + self._span[axis], count)
+        factor = relabelled((self.x_label, self.y_label)[axis], system)[1]
+        marks = (axis and self.y_marks) or [
+            (value / factor, text)
+            for value, text in ticks(factor * low, factor * (low + self._span[axis]), count)
+        ]
         if (self.counted, self.logarithmic)[axis]:
             whole = [round(value) for value, _ in marks if abs(value - round(value)) < 1e-9]
             marks = [(n, f"1e{n}" if axis else str(n)) for n in whole]
@@ -137,3 +160,5 @@ class ReportSection:
     note: str = ""
     rows: list[list[Block]] = field(default_factory=list)
     """The blocks of a row stand side by side where there is room."""
+    narrow: bool = False
+    """Whether its tables are as narrow as charts."""

@@ -16,6 +16,7 @@ from fsi_sail.view.colours import ALARM, GOOD, INK, MUTED, series
 from fsi_sail.view.formatting import Summary, sides, typeset
 from fsi_sail.view.html.blocks import Block, Chart, ChartCurve, ReportTable, Values
 from fsi_sail.view.html.tables import figure
+from fsi_sail.view.narrow_ends import plotted, telling_stripes, wide_strips
 
 Surfaces = Mapping[str, dict[str, Any]]
 _Trace = tuple[Values, Values, str, str, str]  # stations, values, colour, label and style
@@ -27,13 +28,14 @@ _BY_HEIGHT = (
     ("twist", "Twist", "deg", 1, 2),
 )
 _ALONG_THE_SPAN = (
-    ("load", "Lift on each metre", "N/m"),
+    ("load", "Lift along the span", "N/m"),
     ("cl", "Section lift coefficient", "cl"),
     ("circulation", "Circulation", typeset("m2/s")),
     ("cd", "Section drag coefficient", "cd"),
     ("alpha", "Effective angle of attack", "deg"),
     ("effective_angle", "Effective angle of attack", "deg"),
 )
+_WHOLE_SPAN = ("load", "circulation")  # They are not divided by the chord.
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +72,10 @@ def stripes_by_height(surfaces: Surfaces, upright: bool, design: bool) -> list[B
     for key, title, unit, scale, least in _BY_HEIGHT:
         curves: list[_Trace] = []
         for n, (name, surface) in enumerate(surfaces.items()):
-            stripes = surface["stripes"]
+            stripes = telling_stripes(surface["stripes"]).values()
             heights = [100 * stripe["height"] for stripe in stripes]
-            flying = scale * np.array([stripe[key] for stripe in stripes], dtype=float)
-            drawn = scale * np.array([stripe["design"][key] for stripe in stripes], dtype=float)
+            flying = scale * np.array([plotted(stripe, key) for stripe in stripes], dtype=float)
+            drawn = scale * np.array([plotted(s["design"], key) for s in stripes], dtype=float)
             curves.append((heights, flying, series(n), name, "dotted"))
             curves += [(heights, drawn, series(n), "", "dashed")] * design
         station = "Height (% of luff)" if upright else "Span, from the left tip (%)"
@@ -87,15 +89,17 @@ def span_loads(surfaces: Surfaces, upright: bool) -> list[Block]:
     spans = {name: surface.get("span") or {} for name, surface in surfaces.items()}
     by_metres = all("position" in span for span in spans.values() if span)
     for key, title, unit in _ALONG_THE_SPAN:
-        curves: list[_Trace] = [
-            (span["position" if by_metres else "spanwise"], span[key], series(n), name, "line")
-            for n, (name, span) in enumerate(spans.items())
-            if any(span.get(key, ())) or (key == "load" and key in span)
-        ]
-        for span in spans.values() if key == "cl" and by_metres else ():
-            stalled = np.flatnonzero(span.get("stalled", ()))
-            at, cl = (np.array(span.get(column, ()))[stalled] for column in ("position", "cl"))
-            curves.append((at, cl, ALARM, "stalled", "points"))
+        curves: list[_Trace] = []
+        for n, (name, span) in enumerate(spans.items()):
+            if not (any(span.get(key, ())) or (key == "load" and key in span)):
+                continue
+            kept = slice(None) if key in _WHOLE_SPAN else wide_strips(span)
+            columns = "position" if by_metres else "spanwise", key
+            at, values = (np.array(span[column], dtype=float)[kept] for column in columns)
+            curves.append((at, values, series(n), name, "line"))
+            if key == "cl" and "stalled" in span:
+                stalled = np.array(span["stalled"], dtype=bool)[kept]
+                curves.append((at[stalled], values[stalled], ALARM, "stalled", "points"))
         station = _STATION[upright] if by_metres else "Share of the span"
         label = unit if unit == key else f"{title} ({unit})"
         charts += _along(title, station, label, curves, upright, 0, from_zero=True)
@@ -111,7 +115,7 @@ def local_forces(name: str, surface: dict[str, Any], upright: bool) -> list[Char
         if {"position", f"force_{axis}"} <= span.keys()
     ]
     return _along(
-        f"{name}, force on each metre", _STATION[upright], "Force (N/m)", curves, upright, 0
+        f"{name}, force along the span", _STATION[upright], "Force (N/m)", curves, upright, 0
     )
 
 

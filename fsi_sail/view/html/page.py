@@ -10,27 +10,50 @@ import jinja2
 import numpy as np
 
 from fsi_sail.view import colours
+from fsi_sail.view.conditions import SEPARATOR
 from fsi_sail.view.html.blocks import ReportSection
 from fsi_sail.view.scene.fields import Colouring
 from fsi_sail.view.scene.primitives import AMBIENT, DIFFUSE, LIGHT, Primitive
 from fsi_sail.view.scene.stage import Stage
+from fsi_sail.view.unit_systems import SYSTEMS, converted, relabelled
 
 # Guessed: this much cloth should turn freely on a phone, and keeps the page to a few megabytes.
 MAX_TRIANGLES = 40_000
 
 _NO_VALUE = 255  # Exact: the byte that stands for NaN among a field's levels.
+# How each kind of text is written in a system of units.
+_IN_UNITS = {
+    "number": lambda cell, system: cell.in_units(system).text,
+    "unit": lambda unit, system: converted(unit, system)[0],
+    "label": lambda label, system: relabelled(label, system)[0],
+}
 
 
-def html_page(stage: Stage, sections: Sequence[ReportSection], foot: str) -> str:
-    """Return the page for `stage` and `sections`, ending in `foot`. Empty sections are left out."""
+def html_page(
+    stage: Stage,
+    sections: Sequence[ReportSection],
+    foot: str,
+    units: str = "si",
+    leading: Sequence[ReportSection] = (),
+) -> str:
+    """Return the page for `stage` and `sections`, ending in `foot`. Empty sections are left out.
+
+    The sections `leading` stand above the scene. The page holds its figures in every system of
+    units, and opens in `units`.
+    """
     return _template().render(
         stage=stage,
         look=stage.look(),
+        conditions=stage.subtitle.partition(SEPARATOR),
+        leading=[section for section in leading if any(section.rows)],
         sections=[section for section in sections if any(section.rows)],
+        units=units,
+        systems=SYSTEMS,
+        in_units=_IN_UNITS,
         foot=foot,
         scene=_scene(stage),
         style=_text("page.css"),
-        script=_text("raster.js") + _text("viewer.js"),
+        script=_text("raster.js") + _text("viewer.js") + _text("units.js"),
     )
 
 

@@ -1,25 +1,35 @@
 """The contents of report.html."""
 
+from dataclasses import replace
+
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.results.result import Result
 from fsi_sail.view.colours import ACCENT, MUTED
 from fsi_sail.view.formatting import Summary
-from fsi_sail.view.html import charts, rigging, tables
+from fsi_sail.view.html import charts, rigging, tables, trim
 from fsi_sail.view.html.blocks import Block, Listing, ReportSection
 from fsi_sail.view.html.page import MAX_TRIANGLES, html_page
 from fsi_sail.view.scene.staging import stage_result
 
+_IN_TABLES_ONLY = ("lift", "drag", "CL", "CD", "max_deflection")  # on a boat that has a drive
 
-def report(result: Result) -> str:
-    """Return the HTML report of `result`, which needs no other file and no network."""
+
+def report(result: Result, units: str = "si") -> str:
+    """Return the HTML report of `result`, which needs no other file and no network.
+
+    It opens in `units`, one of `unit_systems.SYSTEMS`. A boat's report leads with its stripes.
+    """
     summary = result._summary
     surfaces, upright = summary["surfaces"], summary["upright"]
     loads = charts.span_loads(surfaces, upright)
     for name, surface in surfaces.items():
         loads += charts.local_forces(name, surface, upright)
+    stripes = [_stripes(result)]
     sections = [
+        trim.trim_as_flown(summary),
         ReportSection("Forces", _about(summary), [tables.forces(summary)]),
-        _stripes(result),
+        *stripes * (not upright),
+        _cloth(summary),
         ReportSection("Loads along the span", "", [loads]),
         ReportSection(
             "Separation and telltales",
@@ -43,14 +53,32 @@ def report(result: Result) -> str:
     ]
     versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
     stage = stage_result(result, MAX_TRIANGLES)
-    return html_page(stage, sections, f"Computed with {versions}.")
+    if any(figure.key == "drive" for figure in stage.figures):
+        stage = replace(stage, figures=[f for f in stage.figures if f.key not in _IN_TABLES_ONLY])
+    return html_page(stage, sections, f"Computed with {versions}.", units, stripes * upright)
 
 
 def _about(summary: Summary) -> str:
     if not summary["upright"]:
         return ""
     x, y, z = summary["reference_point"]
+    if not (y or z):
+        return "The heeling moment is about the centreline, at the level of the sea."
     return f"The heeling moment is about the point x, y, z = {x:g}, {y:g}, {z:g} m."
+
+
+def _cloth(summary: Summary) -> ReportSection:
+    blocks = tables.cloth(summary)
+    shown = {name for table in blocks for name, _ in table.header}
+    notes = {
+        "Deflection": "Deflection is the largest distance from the design shape.",
+        "Change of shape": "The change of shape is what is left of it once the whole sail's swing "
+        "about its luff is taken out.",
+        "Loaded one way": "Cloth that is loaded one way still looks smooth: it counts as wrinkled "
+        "only where enough is left over to show.",
+    }
+    note = " ".join(words for column, words in notes.items() if column in shown)
+    return ReportSection("Cloth", note, [[*blocks]])
 
 
 def _stripes(result: Result) -> ReportSection:

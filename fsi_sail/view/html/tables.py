@@ -6,8 +6,9 @@ from typing import Any
 
 from fsi_sail.case.overrides import join_key
 from fsi_sail.view.colours import series
-from fsi_sail.view.formatting import Readout, Summary, in_words, number, sides, typeset
+from fsi_sail.view.formatting import Readout, Summary, in_words, sides, typeset
 from fsi_sail.view.html.blocks import Block, ReportTable, ShareBar
+from fsi_sail.view.narrow_ends import telling_stripes
 
 STRIPE_COLUMNS = (
     ("chord", "Chord", "m", None),
@@ -16,6 +17,11 @@ STRIPE_COLUMNS = (
     ("twist", "Twist", "deg", 1),
     ("entry_angle", "Entry", "deg", 1),
     ("exit_angle", "Exit", "deg", 1),
+)
+_CLOTH_STATES = (
+    ("one_way_share", "Loaded one way", "%", 0),
+    ("wrinkled_share", "Wrinkled", "%", 0),
+    ("slack_share", "Slack", "%", 0),
 )
 TableRow = tuple[str, list[str], dict[str, Any]]  # a row's name, its key path, and its entries
 _TELLTALES = ("leeward", "windward", "leech")
@@ -38,13 +44,21 @@ def forces(summary: Summary) -> list[Block]:
         ]
     on_boat = [("drive", "Drive", "N"), ("side", "Side force", "N")] * upright
     on_boat += [("heeling_moment", "Heeling moment", "N m")] * upright
-    moved = [("max_deflection", "Deflection", "mm")] * bool(summary["max_deflection"])
-    if any(s["cloth_deflection"] < 0.999 * s["max_deflection"] for s in surfaces.values()):
-        moved.append(("cloth_deflection", "Less the swing", "mm"))
     parts = [(name, ["surfaces", name], part) for name, part in surfaces.items()]
     parts += [("Total", [], summary)] * (len(parts) > 1)
-    groups = [on_boat + moved, on_wing] if upright else [on_wing + moved]
+    groups = [on_boat, on_wing] if upright else [on_wing]
     return [table_of("", parts, columns) for columns in groups]
+
+
+def cloth(summary: Summary) -> list[ReportTable]:
+    """Tabulate how far each surface has moved, and the shares of its area that wrinkle."""
+    surfaces = summary["surfaces"]
+    parts = [(name, ["surfaces", name], s) for name, s in surfaces.items() if s["max_deflection"]]
+    moved = [("max_deflection", "Deflection", "mm")]
+    if any(s["cloth_deflection"] < 0.999 * s["max_deflection"] for s in surfaces.values()):
+        moved.append(("cloth_deflection", "Change of shape", "mm"))
+    states = [column for column in _CLOTH_STATES if any(column[0] in s for *_, s in parts)]
+    return [table_of("", parts, columns) for columns in (moved, states) if parts and columns]
 
 
 def stripes(name: str, surface: dict[str, Any], upright: bool) -> ReportTable:
@@ -53,14 +67,14 @@ def stripes(name: str, surface: dict[str, Any], upright: bool) -> ReportTable:
     An `upright` sail has its highest stripe first.
     """
     rows: list[list[Any]] = []
-    for n, stripe in enumerate(surface["stripes"]):
+    for n, stripe in telling_stripes(surface["stripes"]).items():
         path, cells = ["surfaces", name, "stripes", n], []
         for column in STRIPE_COLUMNS:
             flying = figure(stripe, path, *column)
             design = figure(stripe["design"], [*path, "design"], *column)
             paired = surface["max_deflection"] and column[0] != "chord"
             cells.append((flying, design) if paired else flying)
-        rows += [[f"{100 * stripe['height']:g}%", *cells]] * bool(stripe["chord"])
+        rows.append([f"{100 * stripe['height']:g}%", *cells])
     header = [("Height" if upright else "Span", ""), *(column[1:3] for column in STRIPE_COLUMNS)]
     return ReportTable(header, rows[::-1] if upright else rows)
 
@@ -101,7 +115,7 @@ def rig_loads(summary: Summary, shown: Container[str] = ()) -> list[Block]:
         [
             name,
             *(Readout(join_key([*path, n]), name, force[n], "N") for n in range(3)),
-            number(math.hypot(*force)),
+            Readout("", name, math.hypot(*force), "N"),
         ]
         for name, path, force in held
     ]

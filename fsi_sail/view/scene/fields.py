@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from fsi_sail.results.scene import Legend
 from fsi_sail.view.colours import CLOTH, DIVERGING, SEQUENTIAL, colours_at, rgb
 from fsi_sail.view.formatting import round_step, ticks, typeset
 from fsi_sail.view.scene.cloth import ClothMesh, voxel_sample
+from fsi_sail.view.unit_systems import converted
 
 _FIELD_ORDER = [
     "deflection",
@@ -20,11 +22,14 @@ _FIELD_ORDER = [
     "strain_warp",
     "strain_fill",
     "wrinkling",
+    "wrinkle_strain",
     "separation",
 ]
-_HIDDEN_FIELDS = ("displacement", "force", "tension_direction")
+_HIDDEN_FIELDS = ("displacement", "force", "tension_direction", "tension_state", "one_way")
 _WITH_DIRECTIONS = ("tension_major", "wrinkling")
 _STATES = ("#dfe7ec", "#e69f00", "#0072b2", "#5b2a6e")
+_CLOTH_STATES = {"Taut": "#dfe7ec", "Smooth, loaded one way": "#b4cfe0"}
+_CLOTH_STATES |= {"Wrinkled": "#e69f00", "Slack": "#5b2a6e"}
 
 # Guessed: a peak at a luff or a corner would take all the colours. So the scale covers only this
 # share of the area, wherever the peak is more than _PEAK_RATIO times the value that does so.
@@ -45,10 +50,28 @@ class Colouring:
     stops: tuple[str, ...] = SEQUENTIAL
     states: tuple[str, ...] = ()
     """What the values 0, 1, ... mean, if it is not a quantity. Each has its own stop."""
-    beyond: str = ""
-    """A remark that gives the full range, if the scale is clipped."""
+    clipped: bool = False
+    """Whether some values lie beyond the scale."""
     directions: bool = False
     """Whether the direction of tension is drawn over it."""
+
+    def in_units(self, system: str) -> Self:
+        """Return the same colours, with the scale in one of `unit_systems.SYSTEMS`."""
+        unit, factor = converted(self.unit, system)
+        if unit == self.unit:
+            return self
+        limits = factor * self.limits[0], factor * self.limits[1]
+        return replace(self, values=factor * self.values, unit=unit, limits=limits)
+
+    @property
+    def beyond(self) -> str:
+        """A remark that gives the full range, if the scale is clipped."""
+        if not self.clipped:
+            return ""
+        known = self.values[np.isfinite(self.values)]
+        decimals = max(2 - math.floor(math.log10(self.limits[1])), 0)
+        ends = f"{known.min():z,.{decimals}f} to {known.max():z,.{decimals}f}"
+        return f"Full range: {ends} {self.unit}"
 
     @property
     def title(self) -> str:
@@ -89,8 +112,7 @@ def colourings(
             continue
         directions = has_directions and name in _WITH_DIRECTIONS
         if name == "wrinkling":
-            states = ("Taut", "Wrinkled", "Slack")
-            found[name] = _states("Wrinkles", _per_triangle(cloth, name), states, directions)
+            found[name] = _wrinkles(cloth, directions)
             continue
         values = data if data.ndim == 1 else np.linalg.norm(data, axis=1)
         values = values if name in cloth.on_points else cloth.to_points(values)
@@ -137,6 +159,17 @@ def _per_triangle(cloth: ClothMesh, name: str) -> Floats:
     return np.rint(cloth.on_points[name][cloth.triangles].mean(axis=1))
 
 
+def _wrinkles(cloth: ClothMesh, directions: bool) -> Colouring:
+    """Colour the cloth's state. Where the solver tells them apart, smooth cloth has two."""
+    state, colours = _per_triangle(cloth, "wrinkling"), dict(_CLOTH_STATES)
+    if "one_way" in cloth.on_triangles:
+        state = np.where(state == 0, np.nan_to_num(cloth.on_triangles["one_way"]), state + 1)
+    else:
+        del colours["Smooth, loaded one way"]
+    limits, stops = (0.0, len(colours) - 1.0), tuple(colours.values())
+    return Colouring("Wrinkles", state, "", limits, stops, tuple(colours), directions=directions)
+
+
 def _states(label: str, values: Floats, states: tuple[str, ...], directions: bool) -> Colouring:
     limits, stops = (0.0, len(states) - 1.0), _STATES[: len(states)]
     return Colouring(label, values, "", limits, stops, states, directions=directions)
@@ -150,7 +183,7 @@ def _quantity(
     unit, peak = typeset(legend.unit), float(np.abs(values[known]).max(initial=0.0))
     if unit == "m" and peak < 1:
         values, unit, peak = 1e3 * values, "mm", 1e3 * peak
-    elif not unit and name.startswith("strain"):
+    elif not unit and "strain" in name.split("_"):
         values, unit, peak = 1e2 * values, "%", 1e2 * peak
 
     weights = np.bincount(cloth.triangles.ravel(), np.repeat(cloth.areas, 3), len(values))[known]
@@ -163,16 +196,13 @@ def _quantity(
     step = round_step(top, 10)
     top = step * math.ceil(top / step - 1e-9)
 
-    least, greatest = values[known].min(), values[known].max()
-    decimals = max(2 - math.floor(math.log10(top)), 0)
-    ends = f"{least:z,.{decimals}f} to {greatest:z,.{decimals}f}"
-    signed = legend.signed or least < -_SIGNED_SHARE * top
+    signed = legend.signed or values[known].min() < -_SIGNED_SHARE * top
     return Colouring(
         legend.label,
         values,
         unit,
         (-top if signed else 0.0, top),
         DIVERGING if signed else SEQUENTIAL,
-        beyond=f"Full range: {ends} {unit}" * clipped,
+        clipped=clipped,
         directions=directions,
     )

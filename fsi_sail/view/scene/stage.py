@@ -1,7 +1,8 @@
 """A scene that is ready to draw, and the options to draw it with. Neither needs VTK."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from fsi_sail.errors import InputError, suggest
 from fsi_sail.numerics.arrays import Floats
@@ -67,6 +68,14 @@ class Stage:
         """The figures for a caption. Lift, drag and area are left out where there is a drive."""
         has_drive = any(figure.key == "drive" for figure in self.figures)
         return [f for f in self.figures if not (has_drive and f.key in ("lift", "drag", "area"))]
+
+    def in_units(self, system: str) -> Self:
+        """Return the stage with its figures and scales in one of `unit_systems.SYSTEMS`."""
+        return replace(
+            self,
+            colourings={name: each.in_units(system) for name, each in self.colourings.items()},
+            figures=[figure.in_units(system) for figure in self.figures],
+        )
 
     def legend(self, look: Look) -> list[tuple[str, str]]:
         """Return the legend's entries as (colour, text). A remark has an empty colour."""

@@ -11,16 +11,15 @@ from fsi_sail.model.surface import EDGES, Surface
 from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.results.scene import Line, rig_lines
 from fsi_sail.view.colours import ALARM, CLOTH, INK, rgb, series
+from fsi_sail.view.conditions import conditions, wind_words
 from fsi_sail.view.formatting import (
     Readout,
     alarm,
-    conditions,
     headline,
     number,
     one_line,
     sides,
     typeset,
-    wind_words,
 )
 from fsi_sail.view.scene import scenery
 from fsi_sail.view.scene.cameras import VIEWS, Camera, from_the_foot, standard_views

@@ -7,6 +7,8 @@ from .coupling.loop import Iteration as Iteration
 from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .interface.registry import register as register
+from .loft.panels.cutting import panels as panels
+from .loft.panels.panel_set import PanelSet as PanelSet
 from .results.result import Result as Result
 from .results.result import load_result as load_result
 from .sections.polars.section_polar import Polar as Polar

@@ -6,17 +6,23 @@ from pathlib import Path
 
 from fsi_sail.errors import InputError
 from fsi_sail.files import file_warnings
+from fsi_sail.geometry.sails.panelling import Cut
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.surface import Surface
 
 
 def build_with_warnings(kind: SurfaceKind, site: Site) -> Surface:
-    """Build the surface, and read its section and polars, which a solver would read too late.
+    """Build the surface, in panels if it has a `cut`, and read its section and polars.
 
-    Whether a fault in those two is an error is left to the solver, which may not need them.
+    A solver would read those two too late. Whether a fault in them is an error is left to the
+    solver, which may not need them.
     """
     with file_warnings() as warnings:
         surface = kind.build(site)
+        if isinstance(cut := getattr(kind, "cut", None), Cut):
+            from fsi_sail.geometry.sails.seams.laying import with_panels
+
+            surface = with_panels(kind, site, surface, cut)
         profile = surface.profile
         for section in (profile.section, profile.flap and profile.flap.section):
             if isinstance(section, Path):

@@ -19,6 +19,7 @@ from fsi_sail.analysis.rig_report import (
     with_safety_factors,
     yield_warnings,
 )
+from fsi_sail.analysis.seam_lines import seam_lines
 from fsi_sail.analysis.status import judge
 from fsi_sail.analysis.stripes import cloth_deflection, measure_stripes
 from fsi_sail.analysis.windage import windage
@@ -143,8 +144,9 @@ def _supports(members: Mapping[str, Any]) -> list[Any]:
 
 
 def _shape(part: Part, displacement: Floats, up: Floats, scene: Scene) -> ShapeSummary:
-    """Measure one surface's flying shape, and add its stripes to `scene`."""
+    """Measure one surface's flying shape, and add its stripes and seams to `scene`."""
     surface, table = part.surface, []
+    scene.lines += seam_lines(surface, displacement)
     if surface.has_coordinates:
         stripes = measure_stripes(surface, surface.points + displacement, up)
         scene.stripes[surface.name], table = stripes.outlines, stripes.table

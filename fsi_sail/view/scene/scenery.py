@@ -11,11 +11,12 @@ import numpy as np
 
 from fsi_sail.numerics.arrays import Floats, cross, length, unit
 from fsi_sail.results.scene import Line
-from fsi_sail.view.colours import ALARM, GOOD, INK, PAPER, rgb
+from fsi_sail.view.colours import ALARM, GOOD, INK, MUTED, PAPER, rgb
 from fsi_sail.view.scene.primitives import Primitive, grid_mesh, polyline, static, tube
 
 KEY = {
     "stripes": (INK, "Draft stripes"),
+    "seams": (MUTED, "Seams"),
     "wake": ("#5b9bc8", "Wake"),
     "telltales": (GOOD, "Telltales, red if stalled"),
 }
@@ -30,7 +31,7 @@ _WAKE_LINES, _WAKE_LENGTH = 11, 0.34
 
 
 def rig(lines: Iterable[Line], size: float) -> Iterator[Primitive]:
-    """Draw spars as tubes, and ropes, battens and stripes as lines. Tapes are left out."""
+    """Draw spars as tubes, and ropes, battens, seams and stripes as lines. Tapes are left out."""
     for line in lines:
         shapes = line.design, line.flying
         if line.role in _RADII:
@@ -38,6 +39,8 @@ def rig(lines: Iterable[Line], size: float) -> Iterator[Primitive]:
             yield Primitive("rig", design, flying, cells, _SPAR)
         elif line.role == "stripe":
             yield Primitive("stripes", *shapes, line.segments, rgb(INK), 2.0)
+        elif line.role == "seam":
+            yield Primitive("seams", *shapes, line.segments, rgb(MUTED), 1.0)
         elif line.role not in ("tape", "deck"):
             yield Primitive("rig", *shapes, line.segments, _ROPE, 1.4)
 

@@ -15,6 +15,7 @@ from fsi_sail.view.scene.primitives import Primitive
 _SWITCHES = {
     "design": "Design shape",
     "stripes": "Stripes",
+    "seams": "Seams",
     "rig": "Rig",
     "wake": "Wake",
     "telltales": "Telltales",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fsi_sail.analysis.seam_lines import seam_lines
 from fsi_sail.model.surface import EDGES, Surface
 from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.results.scene import Line, rig_lines
@@ -148,7 +149,7 @@ def stage_overlay(results: Mapping[str, "Result"], max_triangles: int = _DRAWN_T
             alarms.append(f"{name}: {trouble.lower()}")
     first = next(iter(results.values()))
     cloth = ClothMesh.from_meshes(first.meshes)
-    rig = [line for line in first._scene.lines if line.role != "stripe"]
+    rig = [line for line in first._scene.lines if line.role not in ("stripe", "seam")]
     primitives += scenery.rig(rig, _size(cloth, rig))
     primitives, cameras = _add_surroundings_of(primitives, cloth, first)
     shared = {conditions(result._summary) for result in results.values()}
@@ -172,6 +173,7 @@ def stage_design(case: "Case", design: "Design") -> Stage:
     meshes = {surface.name: surface.mesh for surface in design.surfaces}
     cloth, assembly, wind = ClothMesh.from_meshes(meshes), design.assembly, case.wind
     lines = rig_lines(assembly, 0 * assembly.points)
+    lines += [line for each in design.surfaces for line in seam_lines(each, 0 * each.points)]
     size, held = _size(cloth, lines), assembly.points[assembly.held.any(axis=1)]
     primitives = [
         static("cloth", (cloth.design, cloth.triangles), rgb(CLOTH)),

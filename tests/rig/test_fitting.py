@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
-from fleet import FOLDER, TYPES, boat
+from fleet import FOLDER, TYPES, boat, sailed
 from typer.testing import CliRunner
 
-from fsi_sail import InputError
+from fsi_sail import InputError, load_case
 from fsi_sail.analysis.design import build
 from fsi_sail.cli.app import build_app
+from fsi_sail.view.gui.controls import controls
 
 RIGID = {"structure.solver": "rigid", "boat": None}
 
@@ -46,7 +47,57 @@ def test_a_sail_that_does_not_fit_is_named(name, overrides, sail):
 
 
 def test_a_stay_that_needs_a_taller_mast_is_remarked_on():
-    assert any("yankee fits the rig badly" in w for w in build(boat("cutter40", RIGID)).warnings)
+    short = build(boat("cutter40", RIGID | {"surfaces.main.P": 11.9}))
+    assert any("yankee fits the rig badly" in warning for warning in short.warnings)
+
+
+def masthead(sails, **tables):
+    case = {"wind": {"speed": 5, "angle": 30}, "structure": {"solver": "rigid"}, "surfaces": sails}
+    return build(load_case(case | {"rig": {"type": "masthead"}} | tables))
+
+
+@pytest.mark.parametrize("hull", [{}, {"hull": {"freeboard": 1.0}}])
+@pytest.mark.parametrize("sizes", [(12.5, 3.5, 10.67, 3.5), (15.2, 4.8, 13.5, 4.4), (9, 3, 7.5, 2)])
+def test_a_masthead_cruiser_from_its_four_letters_fits_its_rig(sizes, hull):
+    i, j, p, e = sizes
+    sails = {"main": {"kind": "mainsail", "P": p, "E": e}, "jib": {"kind": "jib", "I": i, "J": j}}
+    design = masthead(sails, **hull)
+    rig = design.standing
+    deck, boom, top = (
+        rig.hull.freeboard,
+        *rig.rig.points[[rig.attachments["gooseneck"], rig.attachments["masthead"]], 2],
+    )
+    assert not [warning for warning in design.warnings if "rig" in warning]
+    assert i < top - deck < 1.06 * i
+    assert boom - deck > 0.04 * p
+
+
+def test_a_ketch_under_jib_and_mizzen_keeps_its_main_mast():
+    sails = {
+        "jib": {"kind": "jib", "I": 14, "J": 4.3},
+        "mizzen": {"kind": "mainsail", "P": 6.2, "E": 2.5, "tack": [6.2, 0, 2]},
+    }
+    rig = masthead(sails).standing
+    assert rig.rig.points[rig.attachments["masthead"], 0] == pytest.approx(0, abs=0.3)
+    assert rig.rig.points[rig.berths["mizzen"].track, 0] == pytest.approx(6.2)
+    assert rig.berths["jib"].nodes["sheave"] == rig.attachments["hounds"]
+
+
+def test_one_bending_stiffness_gives_a_round_mast():
+    mast = build(boat("ilca", RIGID | {"rig.mast.bending": "12 kN m2"})).standing.rig.spars[0]
+    assert mast.bending[0] == pytest.approx([12e3, 12e3])
+
+
+def test_the_runners_have_a_slider_that_starts_where_they_are_set():
+    case = boat("cutter40")
+    slider = next(each for each in controls(case, {}) if each.key == "rig.trim.runners")
+
+    def tension(value):
+        moved = case.with_overrides(RIGID | {slider.key: slider.written(value)})
+        return next(c for c in build(moved).standing.rig.cables if c.name == "runner").trim_tension
+
+    assert tension(slider.start) == pytest.approx(sailed("cutter40").rig_trim["runners"])
+    assert tension(slider.low) == 0 and tension(slider.high) > 1.5 * tension(slider.start)
 
 
 def test_sheets_lead_to_a_deck_at_the_freeboard():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.defaults import MAST_DEPTH
 from fsi_sail.geometry.rigging.estimates import Estimates
 from fsi_sail.geometry.rigging.hull import HullTable
 from fsi_sail.geometry.rigging.sheeted import rotation_between
@@ -20,7 +21,8 @@ _LONGEST_HALYARD = 0.08  # from a headsail's head to the hounds, if they are not
 _BOOM_ABOVE_DECK, _LEAST_BOOM_ABOVE_DECK = 0.1, 0.02
 _CLEW_ABOVE_DECK = 0.025
 _OFF_CENTRE = 0.01  # how far a tack may lie from the rig's plane
-_TALL, _TOO_TALL = 0.1, 0.35  # bare mast above the mainsail that draws a warning, and a refusal
+_USUAL_BARE = 0.1  # the most bare mast above the mainsail, if its boom is free to be raised
+_TALL, _TOO_TALL = 0.18, 0.35  # bare mast above the mainsail that draws a warning, and a refusal
 # Guessed: likewise, but over the mast's height above the deck.
 _HIGHEST_FRACTION, _USUAL_FRACTION = 0.92, 0.85  # the hounds of a fractional rig
 _FORETRIANGLE, _BOOM, _GOOSENECK = 0.27, 0.32, 0.1
@@ -112,7 +114,9 @@ def lay_out(
     mains = sorted((s for s in sails if not s.plan.on_stay), key=lambda s: s.plan.tack[0])
     jibs = [sail for sail in sails if sail.plan.on_stay]
     notes: list[str] = []
-    mains = mains or [_stand_in(rig, hull, jibs, notes)]
+    if not mains or (len(mains) == 1 and _is_mizzen(mains[0], jibs)):
+        ahead = [jib for jib in jibs if all(_ends_ahead(jib, mizzen) for mizzen in mains)]
+        mains.insert(0, _stand_in(rig, hull, ahead, notes))
     _check_masts(rig, mains)
     tables = [("rig", rig), ("rig.mizzen", rig.mizzen or StayedMast())]
     carried: list[list[Placed]] = [[] for _ in mains]
@@ -165,6 +169,17 @@ def _deck_under(sails: list[Placed]) -> float:
     return float(min(heights))
 
 
+def _ends_ahead(jib: Placed, main: Placed) -> bool:
+    """Tell whether a headsail's head is so far ahead of a mast that another must stand between."""
+    top = main.plan.head
+    return bool(jib.plan.head[2] > top[2] and top[0] - jib.plan.head[0] > _BOOM * jib.plan.luff)
+
+
+def _is_mizzen(sail: Placed, jibs: list[Placed]) -> bool:
+    """Tell whether the only sail on a mast is the mizzen of a boat under jib and jigger."""
+    return any(_ends_ahead(jib, sail) for jib in jibs)
+
+
 def _stand_in(rig: RigTable, hull: HullTable, jibs: list[Placed], notes: list[str]) -> Placed:
     """Return a nameless mainsail of usual proportions, for a mast that has none."""
     fraction = _USUAL_FRACTION if rig.type == "fractional" else 1.0
@@ -199,7 +214,7 @@ def _check_masts(rig: RigTable, mains: list[Placed]) -> None:
         )
     if len(mains) == 1 and rig.mizzen is not None:
         raise InputError("has no sail; add a second mainsail aft, or remove it", key="rig.mizzen")
-    if len(mains) == 2:
+    if len(mains) == 2 and mains[0].name:
         fore, aft = (sail.plan for sail in mains)
         if length((aft.tack - fore.tack)[:2]) < fore.foot:
             raise InputError(
@@ -222,6 +237,8 @@ def _mast(
     spar, drawn = table.mast, unit(main.plan.head - main.plan.tack)
     rake = record.choose("mast.rake", spar.rake, math.atan2(drawn[0], drawn[2]), "deg")
     direction = np.array([math.sin(rake), 0, math.cos(rake)])
+    if jibs and spar.height is None and spar.hounds is None:
+        main = _hoisted(main, max(_reach(jib, main.plan, drawn) for jib in jibs), deck)
     gooseneck, luff = (main.plan.tack[2] - deck) / direction[2], main.plan.luff
     base = main.plan.tack - gooseneck * direction
     reaches = {jib: gooseneck + _reach(jib, main.plan, drawn) for jib in jibs}
@@ -279,6 +296,19 @@ def _mast(
     return replace(mast, sail=main.moved(main.plan.tack, direction), stays=tuple(stays))
 
 
+def _hoisted(main: Placed, reach: float, deck: float) -> Placed:
+    """Raise a mainsail whose tack is not given, if a stay ends far above it and its boom is low.
+
+    `reach` is the stay's height above the tack. The boom goes no higher than is usual over `deck`.
+    """
+    plan = main.plan
+    if plan.above_deck is None:
+        return main
+    lift = min(reach - (1 + _USUAL_BARE) * plan.luff, deck + plan.above_deck - plan.tack[2])
+    along = unit(plan.head - plan.tack)
+    return main.moved(plan.tack + lift * along, along) if lift > 0 else main
+
+
 def _reach(jib: Placed, main: SailPlan, direction: Floats) -> float:
     """Return how far above the tack of `main` a headsail's stay ends.
 
@@ -300,7 +330,13 @@ def _reach(jib: Placed, main: SailPlan, direction: Floats) -> float:
     longest = max((1 + _LONGEST_HALYARD) * plan.luff, to_usual_hounds)
     lean = max(unit(plan.head - plan.tack) @ aft, ahead / longest)
     stay = max(ahead / lean, (1 + _HALYARD_ROOM) * plan.luff)
-    return float(start + math.sqrt(stay**2 - ahead**2))
+    reach = float(start + math.sqrt(stay**2 - ahead**2))
+    if plan.above_deck is None:
+        return reach
+    # A tack that is not given leaves room for the mast's depth, which must not lengthen the mast.
+    stay = max((ahead - MAST_DEPTH * plan.luff) / lean, (1 + _HALYARD_ROOM) * plan.luff)
+    to_face = float(start + math.sqrt(stay**2 - ahead**2))
+    return min(reach, max(to_face, (1 + _HALYARD_ROOM) * main.luff))
 
 
 def _check_bare_mast(

@@ -43,6 +43,10 @@ def _counted(value: object) -> object:
     return value
 
 
+def _both_ways(value: object) -> object:
+    return (value, value) if isinstance(value, str | int | float) else value
+
+
 WireTension = Annotated[float, BeforeValidator(_force_or_share)]
 _Size = Annotated[Length, Field(gt=0, le=200)]
 _LineMass = Annotated[float, Unit("kg/m"), Field(ge=0)]
@@ -108,8 +112,10 @@ class MastSpar(Settings):
         "aluminium", description="It gives the modulus, density and strength."
     )
     section: Tube | None = Field(None, description="The section below any taper.")
-    bending: tuple[Stiffness, Stiffness] | None = Field(
-        None, description="In place of a section, EI fore and aft and athwartships."
+    bending: Annotated[tuple[Stiffness, Stiffness], BeforeValidator(_both_ways)] | None = Field(
+        None,
+        description="In place of a section, EI fore and aft and athwartships; one value for a "
+        "round mast.",
     )
     torsion: Stiffness | None = Field(None, description="The torsional stiffness GJ.")
     mass: _LineMass | None = Field(None, description="The mass per length below any taper.")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fsi_sail.case.description import describe, summary_of
-from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.case.tables import Boat, BoatTrim, KiteMotion, Reference, WindTable
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.geometry.rigging.hull import HullTable
 from fsi_sail.geometry.rigging.standing.tables import RigTable
@@ -13,7 +13,7 @@ from fsi_sail.studies.optimisation.goal import Optimise
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 TABLES = {"wind": WindTable, "boat": Boat, "kite": KiteMotion, "reference": Reference}
-TABLES |= {"hull": HullTable, "rig": RigTable}
+TABLES |= {"hull": HullTable, "rig": RigTable, "trim": BoatTrim}
 TABLES |= {"coupling": Coupling, "materials.NAME": Material, "optimise": Optimise}
 OPENING = """# Settings
 

@@ -20,10 +20,12 @@ from fsi_sail.geometry.rigging.estimates import Estimates
 from fsi_sail.geometry.rigging.hull import Hull, HullTable, estimate_hull
 from fsi_sail.geometry.rigging.standing.rig import StandingRig, standing_rig
 from fsi_sail.geometry.sails.plans import controls_of, on_shared_rig, plan_of
+from fsi_sail.geometry.spinnaker.kind import Spinnaker
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.interface.registry import blamed_on
 from fsi_sail.interface.solvers import Size
 from fsi_sail.model.assembly import Assembly
+from fsi_sail.model.materials.material import merge_estimates
 from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
 
@@ -61,6 +63,8 @@ class Design:
     """Each figure of the rig and hull, and whether it was estimated."""
     controls: dict[str, dict[str, float]] = field(default_factory=dict)
     """Each surface's `trim` table, as a case file would give it."""
+    raised: float = 0.0
+    """How far the surfaces were lifted to clear the sea once they were heeled, m."""
 
     @cached_property
     def assembly(self) -> Assembly:
@@ -85,7 +89,7 @@ def build(case: Case) -> Design:
     memory = _check_memory(case, [_size(surface) for surface in surfaces])
     areas = {surface.name: surface.planform_area for surface in surfaces}
     warnings = [warning for surface in surfaces for warning in surface.warnings]
-    controls = {s.name: controls_of(kinds[s.name], s, case.wind.leeward) for s in surfaces}
+    controls = {s.name: _controls(case, kinds[s.name], s, standing) for s in surfaces}
     hull = None
     if standing is not None:
         hull, warnings = standing.hull, [*standing.warnings, *warnings]
@@ -94,7 +98,7 @@ def build(case: Case) -> Design:
         length = _HULL_OVER_SAILS * float(np.ptp(x))
         hull = estimate_hull(case.hull, float(x.min()), length, None, estimates)
 
-    roll = -case.wind.leeward * case.heel
+    roll, dip = -case.wind.leeward * case.heel, 0.0
     cos, sin = math.cos(roll), math.sin(roll)
     heeling = np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
     if standing is not None:
@@ -122,13 +126,20 @@ def build(case: Case) -> Design:
         areas,
         heeling,
         memory,
-        tuple(dict.fromkeys(warnings)),
+        merge_estimates(warnings),
         standing,
         hull,
         case.hull is not None,
         estimates,
         controls,
+        max(dip, 0.0),
     )
+
+
+def rebuilt_surface(case: Case, design: Design, name: str, kind: SurfaceKind) -> Surface:
+    """Return one surface of `design` with the settings `kind`, on the same rig and at its heel."""
+    surface = _surface(case, name, kind, design.standing)
+    return surface.moved(design.heeling, np.array([0, 0, design.raised]))
 
 
 def _standing(case: Case, kinds: dict[str, SurfaceKind], estimates: Estimates) -> StandingRig:
@@ -145,7 +156,7 @@ def _standing(case: Case, kinds: dict[str, SurfaceKind], estimates: Estimates) -
         "Built the rig: %d nodes, %d spars, %d wires",
         *(len(rig.points), len(rig.spars), len(rig.cables)),
     )
-    return standing
+    return standing.with_flying(n for n, kind in kinds.items() if isinstance(kind, Spinnaker))
 
 
 def _wet_sails(surfaces: Sequence[Surface]) -> list[str]:
@@ -157,10 +168,22 @@ def _wet_sails(surfaces: Sequence[Surface]) -> list[str]:
     ]
 
 
-def _surface(case: Case, name: str, kind: SurfaceKind, standing: StandingRig | None) -> Surface:
+def _controls(
+    case: Case, kind: SurfaceKind, surface: Surface, standing: StandingRig | None
+) -> dict[str, float]:
+    if isinstance(kind, Spinnaker):
+        return kind._controls(_site(case, surface.name, standing))
+    return controls_of(kind, surface, case.wind.leeward)
+
+
+def _site(case: Case, name: str, standing: StandingRig | None) -> Site:
     berth = standing.berths.get(name) if standing else None
     flexible, has_flow = case.structure.solver.flexible, case.aero.solver.needs_wind
-    site = Site(name, case.wind, case.materials, flexible, needs_coordinates=has_flow, berth=berth)
+    return Site(name, case.wind, case.materials, flexible, needs_coordinates=has_flow, berth=berth)
+
+
+def _surface(case: Case, name: str, kind: SurfaceKind, standing: StandingRig | None) -> Surface:
+    site = _site(case, name, standing)
     with located(join_key(["surfaces", name])), blamed_on(f"the kind {kind.kind!r}"):
         surface = build_with_warnings(kind, site)
         size = float(np.abs(surface.points).max(initial=0.0))

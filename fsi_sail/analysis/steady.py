@@ -14,6 +14,8 @@ from fsi_sail.analysis.docking import aero_choice, bare_outcome
 from fsi_sail.analysis.interruption import result_so_far
 from fsi_sail.analysis.postprocess import gather
 from fsi_sail.analysis.resuming import checkpoint_for, earlier_result, resumed_attempt
+from fsi_sail.analysis.trim.solve import choose_trim, needs_trimming
+from fsi_sail.analysis.trim.verdict import shortfalls
 from fsi_sail.analysis.warm_start import warm_start
 from fsi_sail.case import Case
 from fsi_sail.coupling.checkpoint import Checkpoint
@@ -147,6 +149,11 @@ def _solve(
     resume: bool = False,
 ) -> Result:
     began = time.perf_counter()
+    chosen = None
+    if needs_trimming(case):
+        with blas_threads(1), located(file=case.path):
+            chosen = choose_trim(case, progress)
+        case = chosen.case
     work = checkpoint.path.with_name("work") if checkpoint else None
     with blas_threads(1), opened(case, work, announce=True) as (design, aero, structure):
         _log.info("%r", case.coupling)
@@ -158,11 +165,16 @@ def _solve(
         warm = resumed = None
         if checkpoint and resume:
             resumed = resumed_attempt(checkpoint, loop.stepper.new_memory())
+        elif chosen and chosen.start:
+            warm = chosen.start
         elif start is not None:
             warm = warm_start(start, case.wind, aero, structure)
 
         def gathered(outcome: Outcome) -> Result:
             result = gather(case, design, aero, structure, outcome)
+            if chosen:
+                result._summary["trim_trials"] = chosen.trials
+                result._summary["warnings"][:0] = shortfalls(case, result._summary)
             if outcome.uncertainty:
                 result._summary["uncertainty"] = dict(vars(outcome.uncertainty))
             result._summary["seconds"] = time.perf_counter() - began

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
 from fsi_sail.case.limits import check_surface_count
 from fsi_sail.case.overrides import join_key, overridden
-from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.case.tables import Boat, BoatTrim, KiteMotion, Reference, WindTable
 from fsi_sail.case.toml import read_toml
 from fsi_sail.case.validation import checked, files_in
 from fsi_sail.case.wind import onset_wind
@@ -26,7 +26,7 @@ from fsi_sail.settings.schema import keys_of, respelt
 
 FORMAT = 1  # Exact: the version of the case file's format.
 _TABLES: tuple[str, ...] = ("wind", "boat", "kite", "reference", "aero", "structure", "coupling")
-_TABLES += ("hull", "rig", "materials", "surfaces", "optimise")
+_TABLES += ("hull", "rig", "trim", "materials", "surfaces", "optimise")
 _KEYS = ("format", "name", *_TABLES)
 _WINDS = (("wind.speed", "wind.angle"), ("wind.true_speed", "wind.true_angle"))
 
@@ -49,6 +49,7 @@ class Case:
     - `files`: the files that the case reads, by key path.
     - `warnings`: the sentences that reading the case gave rise to.
     - `rig`, `hull`: the settings of those tables, or None if the case has none.
+    - `trim`: the settings of the [trim] table.
     """
 
     name: str
@@ -67,6 +68,7 @@ class Case:
     _folder: Path
     rig: RigTable | None = None
     hull: HullTable | None = None
+    trim: BoatTrim = field(default_factory=BoatTrim)
 
     def __repr__(self) -> str:
         solvers = f"{self.aero.solver.name} + {self.structure.solver.name}"
@@ -147,6 +149,13 @@ def _read(data: dict[str, Any], path: Path | None, folder: Path) -> Case:
         table = checked(WindTable, data.get("wind", {}), "wind", folder)
         wind = onset_wind(table, mover, reference)
 
+    trim = checked(BoatTrim, data.get("trim", {}), "trim", folder)
+    if trim.max_heeling_moment is not None and "auto" not in trim.model_fields_set:
+        raise InputError(
+            "needs automatic trim; add trim.auto = true, or remove it",
+            key="trim.max_heeling_moment",
+        )
+
     materials = {name: offer.part for name, offer in plugins.materials.offers.items()}
     for name, given in data.get("materials", {}).items():
         materials[name] = checked(Material, given, join_key(["materials", name]), folder)
@@ -169,6 +178,7 @@ def _read(data: dict[str, Any], path: Path | None, folder: Path) -> Case:
         _folder=folder,
         rig=checked(RigTable, data["rig"], "rig", folder) if "rig" in data else None,
         hull=checked(HullTable, data["hull"], "hull", folder) if "hull" in data else None,
+        trim=trim,
     )
 
 

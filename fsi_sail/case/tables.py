@@ -117,3 +117,16 @@ class Reference(Settings):
     )
     point: Point = Field((0, 0, 0), description="The point that moments are about.")
     height: Length = Field(Wind.height, gt=0, description="The height at which the wind is given.")
+
+
+class BoatTrim(Settings):
+    """[trim]: the trim of the whole boat."""
+
+    auto: bool = Field(
+        False, description="Whether the controls that the case leaves unset are chosen for it."
+    )
+    max_heeling_moment: Annotated[float, Unit("N m")] | None = Field(
+        None,
+        gt=0,
+        description="The heeling moment about the reference point that automatic trim depowers to.",
+    )

@@ -137,7 +137,7 @@ def set_headsail(rigger: BerthedRigger, trim: JibTrim, sheet: Sheet) -> None:
     if sheet.stiffness is None:  # However near the lead is, the sheet runs on to a winch.
         share = min(float(length(lead - sail.clew)) / (SHEET * sail.luff), 1)
         sheet = sheet.model_copy(update={"stiffness": share * rigger.rope_stiffness})
-    rigger.sheet("lead", sail.nodes[0, -1], lead, sheet, trim.sheet)
+    rigger.sheet("lead", sail.nodes[0, -1], lead, sheet, trim.sheet, bool(trim.lead))
 
     if len(berth.shrouds):
         aft, out, _ = sail.clew - berth.points[berth.shrouds[0, 0]]

@@ -12,6 +12,21 @@ _SHEETING = "The foot's angle to leeward of the centreline, seen from above."
 _LEAST, _MOST = -15, 90  # Guessed: degrees, from a backed sail to one that is squared off.
 
 
+class Target(Settings):
+    """The flying shape that a sail's free controls are solved for."""
+
+    twist: Angle | None = Field(None, ge=-20, le=60, description="The twist at 75% height.")
+    depth: Number | None = Field(
+        None, ge=0, le=0.5, description="The depth over chord at 50% height."
+    )
+    foot_depth: Number | None = Field(
+        None, ge=0, le=0.5, description="The depth over chord at the foot."
+    )
+    draft_position: Number | None = Field(
+        None, ge=0.1, le=0.9, description="The deepest point's share of the chord at 50% height."
+    )
+
+
 class Trim(Settings):
     """The controls that every soft sail has."""
 
@@ -29,6 +44,9 @@ class Trim(Settings):
         le=0.8,
         description="The share of a mainsail's luff that is taken in, or of a headsail's foot that "
         "is rolled away.",
+    )
+    target: Target | None = Field(
+        None, description="The shape to fly, which the controls that are not set are solved for."
     )
 
 

@@ -16,6 +16,7 @@ SLIDES = 5e6  # N/m for each metre of luff
 SHEAVE = 0.03  # the halyard's sheave above the head, over the luff
 # Guessed: the strains that a control may ask of the luff or foot, and the sheet of the leech.
 _MOST_EDGE_STRAIN, _MOST_LEECH_STRAIN = 0.03, 0.01
+_SHORTEST_SHEET = 0.01  # Guessed: over the foot; a lead any nearer was meant to be elsewhere.
 
 
 class Rigger:
@@ -102,20 +103,29 @@ class Rigger:
         self.slides.append(Slide("luff", luff[1:], segments(track[1:]), stiffness))
         self.rope("halyard", (luff[-1], track[-1]), halyard)
 
-    def sheet(self, name: str, node: int, lead: Floats, sheet: Sheet, hauled: float) -> None:
-        """Add a sheet from `node`, at the clew, to a fitting called `name` at `lead`."""
+    def sheet(
+        self,
+        name: str,
+        node: int,
+        lead: Floats,
+        sheet: Sheet,
+        hauled: float,
+        is_moved: bool = False,
+    ) -> None:
+        """Add a sheet from `node`, at the clew, to a fitting called `name` at `lead`.
+
+        A lead is refused only if the case gave it, or it `is_moved` from its mark.
+        """
         sail = self.sail
         span = float(length(lead - sail.clew))
-        if span < 0.01 * sail.foot:
+        if sheet.lead is not None and span < _SHORTEST_SHEET * sail.foot:
             raise InputError("lies at the clew; move it to the deck", key="sheet.lead")
-        # Beyond the end of a traveller's usual track, it is the vang that holds the boom down.
-        vanged = name == "traveller" and sheet.lead is None
         lifts = lead[2] >= sail.clew[2] or (lead - sail.clew) @ (sail.clew - sail.peak) <= 0
-        if lifts and not vanged:
+        if lifts and (sheet.lead is not None or is_moved):
             raise InputError(
                 f"a sheet led to {_place(lead)} cannot hold down the clew at {_place(sail.clew)}; "
                 "put the lead lower and more nearly under it, or raise the sail's tack",
-                key="trim" if sheet.lead is None else "sheet.lead",
+                key="trim.lead" if sheet.lead is None else "sheet.lead",
             )
         # However the sail is flattened, the clew stays within a leech's length of its top.
         longest_leech = (1 + _MOST_LEECH_STRAIN) * girths(sail.points[:, -1])[-1]

@@ -19,6 +19,7 @@ from fsi_sail.geometry.rigging.stay import rig_jib, stay_outlines, stay_tension
 from fsi_sail.geometry.sails import cut, panels, reinforcement
 from fsi_sail.geometry.sails.hardware import Batten, Patches, Tapes
 from fsi_sail.geometry.sails.mould import sheeted
+from fsi_sail.geometry.sails.panelling import Cut
 from fsi_sail.interface.kinds import Site, SurfaceKind
 from fsi_sail.model.aerofoil import Profile, ProfileKeys
 from fsi_sail.model.berth import Berth
@@ -29,6 +30,8 @@ from fsi_sail.numerics.arrays import Floats, Ints, unit
 from fsi_sail.settings.schema import Angle, AnyCase, Edge, Length, OneOrMore, Settings, Tension
 
 _PINNED: tuple[Edge, ...] = ("luff", "foot", "head")
+# Exact: the trim that needs no working rig. A target that cannot be met is warned of after the run.
+_ALWAYS_ALLOWED = ("trim.sheet_angle", "trim.reef", "trim.target")
 _UNSUPPORTED_ROACH = 0.02  # Guessed: the most roach, over the foot, that stands without battens.
 _THICKEST = 0.02  # Guessed: m. Thicker cloth suggests that millimetres were meant.
 
@@ -68,11 +71,14 @@ class Sail(ProfileKeys, SurfaceKind):
     pretension: Tension = Field(
         0, ge=0, description="Tension in the design shape, the same in every direction."
     )
-    layout: Annotated[Literal["cross-cut", "radial"], AnyCase] | None = Field(
+    layout: Annotated[Literal["cross-cut", "radial", "tri-radial"], AnyCase] | None = Field(
         None,
         description='How the cloth is laid: "cross-cut" with the fill up the leech, or "radial" '
         "with the warp fanning from the corners. If not given, whichever puts the stronger yarn "
-        "up the leech.",
+        'up the leech. In panels, only "tri-radial" has a fan from the tack.',
+    )
+    cut: Cut | None = Field(
+        None, description="With this table the sail is made of panels, each with its thread line."
     )
     warp_angle: Angle | None = Field(
         None, description="In place of a layout, the warp's angle from the foot towards the head."
@@ -228,7 +234,7 @@ class Sail(ProfileKeys, SurfaceKind):
         stronger = "radial" if warp_stiffness > _WARP_ORIENTED * fill_stiffness else "cross-cut"
         if self.warp_angle is not None:
             warp = panels.at_angle(sail, normals, self.warp_angle)
-        elif (self.layout or stronger) == "radial":
+        elif (self.layout or stronger) != "cross-cut":
             coordinates = surface.coordinates[surface.triangles].mean(axis=1)
             warp = panels.radial(sail, centres, normals, coordinates)
         else:
@@ -272,7 +278,7 @@ class Sail(ProfileKeys, SurfaceKind):
             return
         if self.held == ():
             raise InputError('holds the sail nowhere; list edges, such as "luff"', key="held")
-        pinned = {"trim.sheet_angle", "trim.reef", "mast.diameter"}
+        pinned = {*_ALWAYS_ALLOWED, "mast.diameter"}
         if "leech" not in (self.held or ()):
             pinned.add("trim.leech_line")
         changed = list(self._changed("trim", "sheet", "mast", "boom", "stay"))
@@ -293,9 +299,7 @@ class Sail(ProfileKeys, SurfaceKind):
                         yield f"{table}.{key}"
 
     def _idle_controls(self, name: str) -> Iterable[str]:
-        idle = [
-            key for key in self._changed("trim") if key not in ("trim.sheet_angle", "trim.reef")
-        ]
+        idle = [key for key in self._changed("trim") if key not in _ALWAYS_ALLOWED]
         if idle:
             yield f"{name}: a rigid sail keeps its shape, so {', '.join(idle)} cannot act."
 

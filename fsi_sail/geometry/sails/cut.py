@@ -12,7 +12,7 @@ from fsi_sail.errors import InputError
 from fsi_sail.geometry.rigging.sheeted import rotation_between
 from fsi_sail.geometry.sails.hardware import Batten
 from fsi_sail.model.berth import Berth
-from fsi_sail.numerics.arrays import Floats, length, unit
+from fsi_sail.numerics.arrays import Floats, cross, length, unit
 
 Mould = Callable[[Floats, Floats], Floats]
 
@@ -104,9 +104,10 @@ def working_sag(luff: float, area: float, tension: float) -> float:
 def with_luff_curve(points: Floats, curve: Floats, on_stay: bool, replaces: bool) -> Floats:
     """Return the sail that has its moulded sections when its mast or stay is bent by `curve`.
 
-    A mast bends forward, and a stay sags the way that the cloth leaves it. The leech stays where
-    it is, and each section is scaled and turned to reach the new luff. The curve is added to any
-    that the luff was drawn with, unless it `replaces` that.
+    A mast bends forward, and a stay sags the way that the cloth leaves it. Each section is scaled
+    and turned about the leech to reach the new luff, but goes to leeward bodily with a stay, and so
+    keeps its twist. The curve is added to any that the luff was drawn with, unless it `replaces`
+    that.
     """
     tack, up = points[0, 0], unit(points[-1, 0] - points[0, 0])
     middle = points[len(points) // 2]
@@ -117,6 +118,9 @@ def with_luff_curve(points: Floats, curve: Floats, on_stay: bool, replaces: bool
     luff = luff + np.outer(curve, unit(pull - (pull @ up) * up))
     rows = []
     for row, front in zip(points, luff, strict=True):
+        if on_stay:
+            lee = unit(cross(up, row[-1] - row[0]))
+            row = row + ((front - row[0]) @ lee) * lee
         old, new = row[0] - row[-1], front - row[-1]
         if old @ new < _NARROWEST * old @ old:
             raise InputError("takes away most of the sail's width; give less", key="luff_curve")

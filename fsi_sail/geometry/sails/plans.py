@@ -55,7 +55,7 @@ def controls_of(kind: SurfaceKind, surface: Surface, leeward: int) -> dict[str, 
     if not isinstance(kind, Sail) or not getattr(kind, "_is_rigged", True):
         return {}
     other, own = (MainTrim, JibTrim) if kind._is_headsail() else (JibTrim, MainTrim)
-    foreign = other.model_fields.keys() - own.model_fields.keys()
+    foreign = other.model_fields.keys() - own.model_fields.keys() | {"target"}
     trim = {key: value for key, value in kind.trim if value is not None and key not in foreign}
     if "sheet_angle" not in kind.trim.model_fields_set:  # A file may have given its own.
         tack, *_, clew = surface.points[surface.edge("foot")]

@@ -1,0 +1,1 @@
+"""The trim solver, which chooses controls for `[trim] auto = true` and for `trim.target`."""

@@ -74,10 +74,12 @@ class StripeGauge:
         span = np.tile(up, (len(chord), 1)) if surface.upright else shape.spanwise[:, _POINTS // 4]
         if surface.upright and shape.spanwise[:, 0].sum(axis=0) @ up < 0:
             span = -span
-        axes = self._axes(offsets[:, -1], span)
+        # A spinnaker's upper stripes lean far over, so each is read in its own plane.
+        seen = shape.spanwise.mean(axis=1) if surface.set_flying else span
+        axes = self._axes(offsets[:, -1], seen)
         outline, tangent = offsets @ axes, shape.chordwise @ axes
         slope = np.degrees(np.arctan2(tangent[..., 1], tangent[..., 0]))
-        depth, draft = self._deepest(points, span)
+        depth, draft = self._deepest(points, seen)
 
         along = unit(offsets[:, -1])
         level = surface.upper_side * unit(cross(np.array([1.0, 0.0, 0.0]), span))

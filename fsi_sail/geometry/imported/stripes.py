@@ -20,7 +20,7 @@ from fsi_sail.model.surface import Surface
 from fsi_sail.numerics.arrays import Floats
 from fsi_sail.settings.schema import Angle, AnyCase, InputFile, Length
 
-_ALIASES = {
+STRIPE_ALIASES = {
     "height": ["stripe", "stripe height", "z"],
     "chord": ["chord length", "width"],
     "depth": ["camber", "max depth", "max camber", "maximum camber", "draft depth"],
@@ -35,9 +35,10 @@ _ALIASES = {
     **PART_COLUMN,
 }
 # Sourced: what `fsi-sail export` writes beside a stripe's shape, and which follows from it.
-_DERIVED = ("angle", "entry angle", "exit angle")
+DERIVED_COLUMNS = ("angle", "entry angle", "exit angle")
 _SLENDEREST = 15  # Guessed: the greatest height over chord that is not taken for a slip of units.
 _SAME_LENGTH = 0.01  # Guessed: two lengths that differ by less than this share agree.
+_SAME_HEIGHT = 2e-3  # Guessed: shares of the luff that are this close belong on one row.
 _DRAFTS = (0.1, 0.9)  # Guessed: the range of draft positions that a sail can have.
 _NARROWEST = 2e-3  # Guessed: the width given to a pointed head, over the longest chord.
 
@@ -92,8 +93,8 @@ class StripeSail(PlacedSail):
         knots, widths = self._outline(table, heights)
         chord = table.numbers("chord", self.unit, math.nan)
         chord = np.where(np.isnan(chord), by_height(widths, heights, knots), chord)
-        depth = _shares(table, "depth", chord, 0, MOST_CAMBER)
-        draft = _shares(table, "draft_position", chord, *_DRAFTS)
+        depth = chord_shares(table, "depth", chord, 0, MOST_CAMBER)
+        draft = chord_shares(table, "draft_position", chord, *_DRAFTS)
         twist = table.numbers("twist", "deg", math.nan)
         table.require(~(np.abs(twist) > math.radians(60)), "twist", "give up to 60 deg")
         if np.isnan(depth).all():
@@ -122,12 +123,38 @@ class StripeSail(PlacedSail):
 
     def _table(self) -> Table:
         required = ["height", "depth"] if self.foot else ["height", "chord", "depth"]
-        optional = [name for name in _ALIASES if name not in required]
+        optional = [name for name in STRIPE_ALIASES if name not in required]
         sheet = self._file_worksheet()
         table = read_table(
-            self.file, required, optional, _ALIASES, worksheet=sheet, by_products=_DERIVED
+            self.file,
+            required,
+            optional,
+            STRIPE_ALIASES,
+            worksheet=sheet,
+            by_products=DERIVED_COLUMNS,
         )
         return chosen_part(table, self.part)
+
+    def _with_sections(self, v: Floats, sections: Floats) -> tuple[list[str], list[list[float]]]:
+        """Return the header and rows of a table that gives this outline other sections.
+
+        `sections` (3, k) holds the depth, draft position and twist in degrees at the heights `v`.
+        """
+        table = self._table()
+        rake = self.rake if self.rake is not None else STAY_RAKE * self.on_stay()
+        heights, *_ = self._heights(table, rake)
+        rows = {
+            h: [c, *[math.nan] * 3] for h, c in zip(*self._outline(table, heights), strict=True)
+        }
+        for height, section in zip(v, sections.T * (100, 100, 1), strict=True):
+            row = next((h for h in rows if abs(h - height) <= _SAME_HEIGHT), height)
+            rows.setdefault(row, [math.nan] * 4)[1:] = section
+        unit, lowest, span = "%", 0.0, 100.0
+        if self._heights_as_shares(table) is None:
+            given = table.numbers("height", self.unit)
+            unit, lowest, span = "m", float(given.min()), float(np.ptp(given))
+        header = [f"Height ({unit})", "Chord (m)", "Depth (%)", "Draft position (%)", "Twist (deg)"]
+        return header, [np.round([lowest + span * h, *rows[h]], 9).tolist() for h in sorted(rows)]
 
     def _outline(self, table: Table, heights: Floats) -> tuple[Floats, Floats]:
         """Return rising shares of the luff from 0 to 1, and the chord at each."""
@@ -178,7 +205,7 @@ class StripeSail(PlacedSail):
 
     def _heights_as_shares(self, table: Table) -> Floats | None:
         """Return the heights as shares of the luff, or None if they are lengths."""
-        kind = _kind(table, "height")
+        kind = column_kind(table, "height")
         if kind != "bare":
             return table.numbers("height").round(9) if kind == "share" else None
         given, lengths = table.numbers("height"), table.numbers("height", self.unit)
@@ -208,7 +235,7 @@ class StripeSail(PlacedSail):
         return given / whole if shared else None
 
 
-def _kind(table: Table, name: str) -> Literal["share", "length", "bare"]:
+def column_kind(table: Table, name: str) -> Literal["share", "length", "bare"]:
     """Whether a column's header or cells call it a percentage, a length, or neither."""
     marks = table.units[name] + "".join(
         cell[-1:] for cell in table.text(name) if cell[:1].isdigit()
@@ -216,9 +243,9 @@ def _kind(table: Table, name: str) -> Literal["share", "length", "bare"]:
     return "share" if "%" in marks else "length" if re.search(r"[^\d.,]", marks) else "bare"
 
 
-def _shares(table: Table, name: str, chord: Floats, least: float, most: float) -> Floats:
+def chord_shares(table: Table, name: str, chord: Floats, least: float, most: float) -> Floats:
     """A column as shares of the chord, NaN where it is empty. Bare numbers over 1 are per cent."""
-    kind = _kind(table, name) if name in table else "bare"
+    kind = column_kind(table, name) if name in table else "bare"
     values = table.numbers(name, "m" if kind == "length" else "", math.nan)
     if kind == "length":
         values = values / np.where(chord > 0, chord, math.nan)

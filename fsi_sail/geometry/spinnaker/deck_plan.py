@@ -13,7 +13,7 @@ from fsi_sail.numerics.arrays import Floats, length
 from fsi_sail.settings.schema import Point
 
 # Guessed: the proportions of keelboats from 7 to 16 m. These are over the sail's foot.
-_TACK_AHEAD, _LEAD_AFT, _LEAD_OUT = 0.62, 0.7, 0.19  # from the mast
+_TACK_AHEAD, _LEAD_AFT, _LEAD_OUT = 0.62, 0.7, 0.21  # from the mast
 _POLE = 1 / 1.8  # Sourced: rating rules have long allowed a width of 1.8 poles without penalty.
 # Guessed: likewise, over its luff.
 _DECK, _TACK_ABOVE_DECK, _POLE_ABOVE_DECK, _LOWEST_POLE = 0.08, 0.01, 0.16, 0.05

@@ -9,7 +9,6 @@ from typing import Self
 
 import numpy as np
 
-from fsi_sail.errors import InputError
 from fsi_sail.geometry.rigging.sheeted import rotation_between
 from fsi_sail.geometry.sails.mould import rotated, swing
 from fsi_sail.geometry.spinnaker.mould import HEAD_WIDTH
@@ -26,7 +25,7 @@ class Fittings:
     """The points (3,) on the boat that hold the sail, m.
 
     - `hoist`: the halyard's sheave.
-    - `tack`: the end of the bowsprit, or of the pole when it is level.
+    - `tack`: the end of the bowsprit, or of the pole before it is raised.
     - `lead`: the sheet's block.
     - `heel`: the pole's inner end, or None if there is no pole.
     """
@@ -48,18 +47,6 @@ class Fittings:
         """Return the fittings on a boat whose lee side and centreline are at these y."""
         moved = {k: _on_tack(p, leeward, centre) for k, p in vars(self).items() if p is not None}
         return replace(self, **moved)
-
-    def raised_tack(self, height: float) -> Floats:
-        """Return the pole's outer end when it is raised by `height`."""
-        if self.heel is None:
-            return self.tack
-        pole = self.tack - self.heel
-        if abs(height) >= length(pole):
-            raise InputError(
-                f"is more than the pole's length of {length(pole):.3g} m; give less",
-                key="trim.pole_height",
-            )
-        return self.heel + np.append(pole[:2] * math.sqrt(1 - height**2 / (pole @ pole)), height)
 
 
 @dataclass(frozen=True, eq=False)

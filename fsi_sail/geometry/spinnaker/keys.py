@@ -4,16 +4,20 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, Field, model_validator
 
+from fsi_sail.geometry.imported.as_drawn import LengthUnit
+from fsi_sail.geometry.imported.axes import Axis
+from fsi_sail.geometry.imported.mesh_keys import Corners
 from fsi_sail.geometry.sails.hardware import Patches, Tapes
 from fsi_sail.geometry.sails.heights import BY_HEIGHT, one_or_more
 from fsi_sail.geometry.sails.panelling import Cut
+from fsi_sail.geometry.spinnaker.mould import DEPTHS, DRAFTS
 from fsi_sail.geometry.spinnaker.tables import SpinnakerSheet, SpinnakerTrim
 from fsi_sail.interface.kinds import SurfaceKind
-from fsi_sail.settings.schema import AnyCase, Count, Length, Number, Point
+from fsi_sail.settings.schema import AnyCase, Count, InputFile, Length, Number, Point
 
 _Size = Annotated[Length, Field(ge=0.05, le=200)]
-_Camber = Annotated[float | tuple[float, ...], one_or_more("", 0.03, 0.5)]
-_Draft = Annotated[float | tuple[float, ...], one_or_more("", 0.3, 0.7)]
+_Camber = Annotated[float | tuple[float, ...], one_or_more("", *DEPTHS)]
+_Draft = Annotated[float | tuple[float, ...], one_or_more("", *DRAFTS)]
 _Twist = Annotated[float | tuple[float, ...], one_or_more("deg", -20, 40)]
 # Guessed: chordwise and spanwise panels. A spinnaker is deeper than other sails, and less tall.
 _PANELS = (16, 24)
@@ -50,15 +54,32 @@ class SpinnakerKeys(SurfaceKind):
     draft_position: _Draft = Field(
         0.5, description="The deepest point's share of the chord." + BY_HEIGHT
     )
-    twist: _Twist = Field(
-        0,
-        description="Degrees by which the mould's chords are opened, beyond the turn that the "
-        "round of its edges gives them: the head's, reached evenly, or a list from foot to head.",
+    twist: _Twist | None = Field(
+        None,
+        description="Degrees by which the mould's chords open from the foot's: the head's, reached "
+        "evenly, or a list from foot to head. If not given, the round of the edges decides.",
     )
     heights: tuple[Annotated[Number, Field(ge=0, le=1)], ...] | None = Field(
         None,
         description="The heights of the values in those lists, from 0 at the foot to 1 at the "
         "head; evenly spaced if not given.",
+    )
+    file: InputFile | None = Field(
+        None,
+        description="The mould, as a mesh or as a table of stripes. A table has the columns height "
+        "and depth, and perhaps girth or chord, draft position and twist.",
+    )
+    worksheet: str | None = Field(None, description="The sheet of a workbook that has the stripes.")
+    part: int | str | None = Field(
+        None, description="The object of a mesh, or the surface in a table, that is to be read."
+    )
+    unit: LengthUnit = Field(
+        "m", description="The unit of the file's lengths, where it declares none."
+    )
+    up: Axis = Field("z", description="The mesh's axis that points up.")
+    corners: Corners | None = Field(
+        None,
+        description="Points near the mesh's corners. Without them its longer side is the luff.",
     )
     tack: Point | None = Field(
         None,

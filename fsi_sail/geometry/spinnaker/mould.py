@@ -21,6 +21,8 @@ from fsi_sail.numerics.arrays import Floats, cross, length, unit
 
 ByHeight = Callable[[Floats], Floats]
 
+# Guessed: the ranges of depth and of draft position in which a sheared arc is a fair section.
+DEPTHS, DRAFTS = (0.03, 0.5), (0.3, 0.7)
 HEAD_WIDTH = 0.012  # Guessed: the width of the head at its ring, over the foot.
 # Guessed: the luff's share of the bow of both edges on an asymmetric, whose leech is the tighter.
 _LUFF_SHARE = 0.6
@@ -57,7 +59,8 @@ class Sizes:
 class Sections:
     """Functions of the height v: depth and draft over the chord, twist (rad) and girth (m).
 
-    Without a `twist` or a `girth`, each follows from the bow of the edges.
+    Twist is about the line from tack to head. Without a `twist` or a `girth`, each follows
+    from the bow of the edges.
     """
 
     depth: ByHeight
@@ -94,8 +97,7 @@ class Mould:
         return np.where(v < 1, self.sections.depth(v), 0.0)  # The head ring is straight.
 
     def _girth_ratio(self, v: Floats) -> Floats:
-        along, across = deep_sections(_FINE, self.sections.depth(v), self.sections.draft(v))
-        return np.hypot(np.diff(along), np.diff(across)).sum(axis=1)
+        return girth_over_chord(self.sections.depth(v), self.sections.draft(v))
 
     def _edges(self, v: Floats) -> tuple[Floats, Floats]:
         """Return the luff and the leech (len(v), 3)."""
@@ -130,6 +132,7 @@ class Mould:
             half = unit(half) * (girth / self._girth_ratio(v))[:, None] / 2
         if self.sections.twist is not None:
             turn = self.sections.twist(v) - self.sections.twist(np.zeros(1))
+            turn -= np.arctan2(half[:, 1], half[:, 0])
             half = rotated(half, np.array([0.0, 0.0, 1.0]), turn[:, None])
         return middle - half, middle + half
 
@@ -149,6 +152,12 @@ def deep_sections(u: Floats, depth: Floats, draft: Floats) -> tuple[Floats, Floa
     """
     along, across = _arcs(u, depth)
     return along + (draft[:, None] - 0.5) * across / np.maximum(depth, _PROBE)[:, None], across
+
+
+def girth_over_chord(depth: Floats, draft: Floats) -> Floats:
+    """Return the length of each of k sections, over its chord."""
+    along, across = deep_sections(_FINE, depth, draft)
+    return np.hypot(np.diff(along), np.diff(across)).sum(axis=1)
 
 
 def _arcs(u: Floats, depth: Floats) -> tuple[Floats, Floats]:

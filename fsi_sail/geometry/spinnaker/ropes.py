@@ -18,6 +18,7 @@ _SNUG = 0.02  # Guessed: N for each m2 of sail, with which a rope at its mark is
 _RING_BENDING = 0.01  # Guessed: the head's EI over the sail's area, N; it stays straight.
 _POLE_MASS = 0.025  # Guessed: kg/m for each m2 of sail; 1 kg/m on a 24 ft boat.
 _TOPPING_LIFT = 0.5  # Guessed: the share of the way from the pole to the hoist at which it is led.
+_HIGHEST_POLE = 0.35  # Guessed: the share of that way by which the pole can be raised.
 _FITTING = 1e5  # Guessed: N/m for each m2 of sail. A fitting gives by under a millimetre.
 _AT_THE_TIP = 0.05  # Guessed: a tack this near a bowsprit's end, over the foot, is set on it.
 _LEAST_SHEET = 0.01  # Guessed: the least length of sheet that may be left out, over the foot.
@@ -125,17 +126,25 @@ class SpinnakerRigger(Rigger):
         """Add the pole with its guy, downhaul and topping lift, and return its outer end."""
         fittings, heel = self.fittings, self.fittings.heel
         assert heel is not None
-        end, raised = int(self.add(fittings.tack)[0]), fittings.raised_tack(trim.pole_height)
-        ends = np.array([self.on_mast("pole_heel", heel), end])
-        mass = _POLE_MASS * self.area
-        self.beams.append(Beam("pole", ends, _SPAR * self.area, role="boom", mass=mass))
+        # The sail is hung from the pole's usual height, and the pole's ropes then raise it.
+        mast = fittings.hoist - heel
+        if not fittings.lead[2] - heel[2] <= trim.pole_height < _HIGHEST_POLE * mast[2]:
+            raise InputError("puts the pole off its track; give less", key="trim.pole_height")
+        lift = heel + _TOPPING_LIFT * mast
+        rise = trim.pole_height * mast / mast[2]
+        end, raised = int(self.add(fittings.tack)[0]), fittings.tack + rise
+        ends = np.array([self.on_mast("pole_heel", heel + rise), end])
+        span, pole = self.span((ends[0], end))[0], float(length(fittings.tack - heel))
+        stiffness, mass = _SPAR * self.area, _POLE_MASS * self.area * pole / span
+        pretension = stiffness * (1 - pole / span)
+        self.beams.append(Beam("pole", ends, stiffness, 0.0, pretension, role="boom", mass=mass))
         x, y, deck = fittings.lead
         # The downhaul is led to the foredeck, so that it also holds the pole against the guy.
         foredeck = np.array([heel[0] - length(fittings.tack - heel) / 2, heel[1], deck])
         leads = {
             "guy": self.fixed("guy_lead", np.array([x, 2 * heel[1] - y, deck])),
             "downhaul": self.fixed("downhaul_lead", foredeck),
-            "topping_lift": self.on_mast("lift", heel + _TOPPING_LIFT * (fittings.hoist - heel)),
+            "topping_lift": self.on_mast("lift", lift),
         }
         for name, node in leads.items():
             out = float(length(raised - self.points[node]))

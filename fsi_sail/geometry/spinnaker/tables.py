@@ -26,7 +26,8 @@ class SpinnakerTrim(Settings):
         ge=-30,
         le=30,
         description="How far the sheet lead is moved aft, with the sheet retrimmed to the same "
-        "sheeting angle; negative moves it forward, as a tweaker does.",
+        "sheeting angle; negative moves it forward, as a tweaker does. If neither this nor "
+        "sheet.lead is given, a sail on a pole has its lead brought forward on a run.",
     )
     tack_line: Length = Field(
         0,
@@ -59,7 +60,8 @@ class SpinnakerTrim(Settings):
         0,
         ge=-5,
         le=5,
-        description="How far the pole's outer end is raised from level; negative lowers it.",
+        description="How far the pole is raised; negative lowers it. If not given, it is raised on "
+        "a run until the clews are about level.",
     )
 
 

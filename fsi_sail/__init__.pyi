@@ -7,6 +7,8 @@ from .coupling.loop import Iteration as Iteration
 from .errors import InputError as InputError
 from .errors import PluginError as PluginError
 from .interface.registry import register as register
+from .loft.mould.fit import MouldFit as MouldFit
+from .loft.mould.search import find_mould as find_mould
 from .loft.panels.cutting import panels as panels
 from .loft.panels.panel_set import PanelSet as PanelSet
 from .results.result import Result as Result

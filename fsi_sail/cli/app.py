@@ -15,7 +15,7 @@ from fsi_sail.cli.streams import tolerant
 from fsi_sail.errors import InputError
 
 _COMMANDS = ["run", "check", "init", "view", "trim", "compare", "export", "polar", "sweep"]
-_COMMANDS += ["optimise", "surrogate", "vpp", "panels", "plugins", "new_plugin"]
+_COMMANDS += ["optimise", "surrogate", "vpp", "mould", "panels", "plugins", "new_plugin"]
 
 
 def _show_version(asked: bool) -> None:

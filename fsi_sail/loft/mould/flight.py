@@ -48,13 +48,6 @@ def luff_bend(luff: Floats, sail: Sail) -> float:
     return float(bow[np.abs(bow).argmax()]) / (1 - sail.trim.reef) ** 2
 
 
-def trims_itself(case: Case) -> bool:
-    """Say whether a run of `case` chooses any control."""
-    auto = getattr(getattr(case, "trim", None), "auto", False)
-    trims = (getattr(kind, "trim", None) for kind in case.surfaces.values())
-    return bool(auto) or any(getattr(trim, "target", None) for trim in trims)
-
-
 def held(case: Case, result: Result) -> Case:
     """Return `case` with every control set as it was flown in `result`."""
     changes: dict[str, Any] = {"trim": None}

@@ -14,6 +14,7 @@ import numpy as np
 
 from fsi_sail.analysis.design import build
 from fsi_sail.analysis.steady import run
+from fsi_sail.analysis.trim.solve import needs_trimming
 from fsi_sail.case import Case
 from fsi_sail.case.inputs import inputs_of
 from fsi_sail.case.overrides import split_key
@@ -21,7 +22,7 @@ from fsi_sail.errors import InputError, located
 from fsi_sail.files import file_warnings
 from fsi_sail.loft.mould.explanation import left_open, out_of_reach
 from fsi_sail.loft.mould.fit import MouldFit
-from fsi_sail.loft.mould.flight import held, luff_bend, trims_itself
+from fsi_sail.loft.mould.flight import held, luff_bend
 from fsi_sail.loft.mould.iteration import MouldIteration, Trial
 from fsi_sail.loft.mould.problem import SailFit, SailProblem
 from fsi_sail.loft.mould.shape import mould_of, sail_of
@@ -68,7 +69,7 @@ def find_mould(
 
     starts: list[Result | None] = [None] * len(cases)
     runs = 0
-    if any(map(trims_itself, (case, *cases))):
+    if any(map(needs_trimming, (case, *cases))):
         own = run(case)
         starts = [run(each) if wind else own for each, wind in zip(cases, winds, strict=True)]
         cases = [held(each, start) for each, start in zip(cases, starts, strict=True) if start]

@@ -8,7 +8,12 @@ import numpy as np
 from fsi_sail.errors import InputError
 from fsi_sail.files import Table, read_table
 from fsi_sail.geometry.imported.grid import chosen_part
-from fsi_sail.geometry.imported.stripes import _ALIASES, _DERIVED, _kind, _shares
+from fsi_sail.geometry.imported.stripes import (
+    DERIVED_COLUMNS,
+    STRIPE_ALIASES,
+    chord_shares,
+    column_kind,
+)
 from fsi_sail.geometry.sails.mould import by_height
 from fsi_sail.geometry.spinnaker.mould import (
     DEPTHS,
@@ -19,7 +24,7 @@ from fsi_sail.geometry.spinnaker.mould import (
 )
 from fsi_sail.numerics.arrays import Floats
 
-_COLUMNS = _ALIASES | {"chord": ["chord length"], "girth": ["width", "arc length"]}
+_COLUMNS = STRIPE_ALIASES | {"chord": ["chord length"], "girth": ["width", "arc length"]}
 _MOST_TWIST = math.radians(60)  # Guessed: more must be a mistake.
 _APART = 1e-3  # Guessed: stripes that are nearer than this share of the height are one.
 
@@ -33,7 +38,12 @@ def read_sections(
     """
     optional = [name for name in _COLUMNS if name not in ("height", "depth")]
     table = read_table(
-        file, ["height", "depth"], optional, _COLUMNS, worksheet=worksheet, by_products=_DERIVED
+        file,
+        ["height", "depth"],
+        optional,
+        _COLUMNS,
+        worksheet=worksheet,
+        by_products=DERIVED_COLUMNS,
     )
     table = chosen_part(table, part)
     heights = _heights(table)
@@ -41,11 +51,11 @@ def read_sections(
     for name, widths in (("chord", chord), ("girth", girth)):
         table.require(~(widths <= 0) | (heights == 1), name, "give a length above zero")
     # The head is a ring, whose depth means nothing.
-    depth = _shares(table, "depth", chord, 0, DEPTHS[1])
+    depth = chord_shares(table, "depth", chord, 0, DEPTHS[1])
     depth = np.where(heights < 1, np.maximum(depth, DEPTHS[0]), math.nan)
     if np.isnan(depth).all():
         raise table.error(0, "depth", "is empty on every row below the head; give the depths")
-    draft = np.where(heights < 1, _shares(table, "draft_position", chord, 0, 1), math.nan)
+    draft = np.where(heights < 1, chord_shares(table, "draft_position", chord, 0, 1), math.nan)
     twist = table.numbers("twist", "deg", math.nan)
     table.require(~(np.abs(twist) > _MOST_TWIST), "twist", "give up to 60 deg")
 
@@ -68,10 +78,10 @@ def read_sections(
 def _heights(table: Table) -> Floats:
     """Return each stripe's share of the luff and leech."""
     advice = "give each stripe's share of the luff, from 0% at the foot to 100% at the head"
-    if _kind(table, "height") == "length":
+    if column_kind(table, "height") == "length":
         raise table.error(0, "height", f"a spinnaker's luff is curved, so {advice}")
     heights = table.numbers("height").round(9)
-    if _kind(table, "height") == "bare" and heights.max() > 1:
+    if column_kind(table, "height") == "bare" and heights.max() > 1:
         table.require(np.full(len(heights), heights.max() >= 50), "height", advice)
         heights = heights / 100
     table.require((heights >= 0) & (heights <= 1), "height", advice)

@@ -19,15 +19,17 @@ from fsi_sail.plugin import (
 from fsi_sail_plugins.aero.sectional.options import SectionalOptions
 
 if TYPE_CHECKING:
-    from fsi_sail_plugins.aero.sectional.interaction import SectionalState
+    from fsi_sail_plugins.aero.sectional.regimes import RegimeSolutions
 
 __all__ = ["Sectional"]
 
 # Guessed: the bytes, rounded up, that each section's solution and each panel's stations hold.
 _SECTION_BYTES, _PANEL_BYTES = 2e5, 2e3
+# Guessed: the same for each pair of sections, whose influence on each other is kept off the wind.
+_PAIR_BYTES = 200.0
 
 
-class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
+class Sectional(AeroSolver[SectionalOptions, "RegimeSolutions"]):
     """Friction, separation and stall, from boundary layers on sections of an inviscid flow."""
 
     name = "sectional"
@@ -36,13 +38,10 @@ class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
     def __init__(
         self, surfaces: Sequence[Surface], wind: Wind, options: SectionalOptions | None = None
     ) -> None:
-        from fsi_sail_plugins.aero.sectional.interaction import SectionalInteraction
+        from fsi_sail_plugins.aero.sectional.regimes import Regimes
 
         super().__init__(surfaces, wind, options)
-        inviscid = inviscid_solver(self.options.inviscid)
-        self._interaction = SectionalInteraction(
-            inviscid(self.surfaces, wind, self.options._inviscid_settings), self.options
-        )
+        self._regimes = Regimes(self.surfaces, wind, self.options)
 
     @classmethod
     def memory(cls, sizes: Sequence[Size], options: SectionalOptions) -> float:
@@ -50,20 +49,19 @@ class Sectional(AeroSolver[SectionalOptions, "SectionalState"]):
             _SECTION_BYTES * options.sections + _PANEL_BYTES * math.prod(size.panels)
             for size in sizes
         )
+        own += _PAIR_BYTES * (options.sections * len(sizes)) ** 2
         return own + inviscid_solver(options.inviscid).memory(sizes, options._inviscid_settings)
 
     def stations(self, surface: Surface) -> Floats:
-        return self._interaction.parts[self.surfaces.index(surface)].stations
+        return self._regimes.stations[self.surfaces.index(surface)]
 
     def solve(
-        self, shapes: Sequence[Shape], previous: "AeroSolution[SectionalState] | None" = None
-    ) -> "AeroSolution[SectionalState]":
-        return self._interaction.solve(shapes, previous)
+        self, shapes: Sequence[Shape], previous: "AeroSolution[RegimeSolutions] | None" = None
+    ) -> "AeroSolution[RegimeSolutions]":
+        return self._regimes.solve(shapes, previous)
 
-    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[SectionalState]") -> Report:
-        from fsi_sail_plugins.aero.sectional.report import report
-
-        return report(self._interaction, shapes, solution)
+    def report(self, shapes: Sequence[Shape], solution: "AeroSolution[RegimeSolutions]") -> Report:
+        return self._regimes.report(shapes, solution)
 
 
 @hookimpl

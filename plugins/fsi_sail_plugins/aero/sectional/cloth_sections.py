@@ -6,14 +6,42 @@ from typing import Self
 
 import numpy as np
 
-from fsi_sail.plugin import Floats
+from fsi_sail.plugin import Floats, Surface
 from fsi_sail.sections import ClothConditions, ClothFlow, cloth_flow
 from fsi_sail_plugins.aero.sectional import glauert
 from fsi_sail_plugins.aero.sectional.glauert import DX
+from fsi_sail_plugins.aero.sectional.options import SectionalOptions
 from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
 # Exact: the model is smooth, so any small change of angle [rad] or of camber gives its slopes.
 _PROBE = 1e-5
+# Guessed: the greatest mast diameter over the chord, little more than any that has been measured.
+MAX_MAST_RATIO = 0.2
+# Guessed: the cloth model's laws of friction are not used below this Reynolds number.
+_MIN_REYNOLDS = 1e3
+
+
+def cloth_conditions(
+    surface: Surface,
+    options: SectionalOptions,
+    chords: Floats,
+    reynolds: Floats,
+    stall_delay: Floats,
+    broadside_share: float,
+    leech_speed: Floats | float = 0.0,
+) -> ClothConditions:
+    """Return the conditions of a surface's sections, which have these `chords` (k,) [m]."""
+    return ClothConditions.of(
+        len(chords),
+        np.maximum(reynolds, _MIN_REYNOLDS),
+        mast=np.minimum((surface.profile.mast or 0.0) / chords, MAX_MAST_RATIO),
+        stall_delay=stall_delay,
+        leech_speed=leech_speed,
+        ncrit=options.ncrit,
+        trip=options.trip,
+        broadside_share=broadside_share,
+        set_flying=surface.set_flying,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +59,25 @@ class ClothSections:
         """Return the same sections at angles that are greater by `change` (k,) [rad]."""
         return replace(self, alpha=self.alpha + change)
 
+    @property
+    def _terms(self) -> int:
+        return self.camber.shape[1]
+
     @cached_property
     def _flow(self) -> ClothFlow:
         """The flow as it is, and then at a slightly greater angle."""
-        return self._varied(np.zeros((2, glauert.TERMS)), np.array([[0], [_PROBE]]))
+        return self._varied(np.zeros((2, self._terms)), np.array([[0], [_PROBE]]))
 
     @cached_property
     def _bent(self) -> ClothFlow:
         """The flow with slightly more of each term of the camber in turn."""
-        return self._varied(_PROBE * np.eye(glauert.TERMS), np.zeros((glauert.TERMS, 1)))
+        return self._varied(_PROBE * np.eye(self._terms), np.zeros((self._terms, 1)))
 
     def _varied(self, camber: Floats, angles: Floats) -> ClothFlow:
         """Return the flow for each of n changes of `camber` (n, TERMS) and `angles` (n, 1)."""
-        series = (self.camber + camber[:, None]).reshape(-1, glauert.TERMS)
+        series = (self.camber + camber[:, None]).reshape(-1, self._terms)
         return cloth_flow(
-            np.column_stack([-series @ glauert.MEANS, series]),
+            np.column_stack([-series @ glauert.MEANS[: self._terms], series]),
             (self.alpha + angles).ravel(),
             self.conditions.rows(np.tile(np.arange(len(self.alpha)), len(camber))),
         )
@@ -67,7 +99,7 @@ class ClothSections:
         return self._slopes(*((f.cp[:, 1] - f.cp[:, 0]) * DX for f in (self._flow, self._bent)))
 
     def _slopes(self, turned: Floats, bent: Floats) -> Floats:
-        here, *near = np.split(np.concatenate([turned, bent]), glauert.TERMS + 2)
+        here, *near = np.split(np.concatenate([turned, bent]), self._terms + 2)
         return np.stack([(each - here) / _PROBE for each in near], axis=1)
 
     def inviscid_cm(self, angles: Floats) -> Floats:

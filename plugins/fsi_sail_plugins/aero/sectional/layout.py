@@ -128,15 +128,9 @@ class SectionLayout:
         self.x = np.maximum.accumulate((along - along[:, :1]).sum(axis=0) / frames.chords.sum())
         """The chord fraction at each u."""
         widths = frames.widths * self._shares
-        self.smoothing = _smoothing_filter(frames.chords, widths) @ self.to_strips
+        self.smoothing = smoothing_filter(frames.chords, widths) @ self.to_strips
         """(j, k) the map from the sections' lost lift to the strips', smoothed along the span."""
-        stands_on_sea = (
-            sea and surface.points[surface.edge("foot"), 2].max() < _ON_SEA * widths.sum()
-        )
-        self.aspect_ratio = (1 + stands_on_sea) * widths.sum() ** 2 / (widths @ frames.chords)
-        least, growth, most = _BROADSIDE
-        broadside_drag = least + growth * min(self.aspect_ratio, most)
-        self.broadside_share = broadside_drag / (least + growth * most)
+        self.broadside_share = broadside_share(surface, frames.chords, widths, sea)
         """The drag of this outline broadside on, over that of an endless plate."""
         sweep = (unit(design.spanwise[self._strip_rows, 0]) * frames.axes.real).sum(axis=1)
         self.edges = FreeEdges(sweep, frames.chords, widths, surface.upright)
@@ -152,9 +146,7 @@ class SectionLayout:
         """Return the strips and sections of `shape`, which is given at the stations."""
         side = self.surface.upper_side
         sections = SectionFrames.of(shape, self._section_rows, side)
-        camber = self.slope_and_camber(shape, sections)[1] + self._details
-        size = np.linalg.norm(camber, axis=1, keepdims=True)
-        camber /= (1 + (size / _MAX_CAMBER_NORM) ** _LIMIT_POWER) ** (1 / _LIMIT_POWER)
+        camber = limited_camber(self.slope_and_camber(shape, sections)[1] + self._details)
         strips = SectionFrames.of(shape, self._strip_rows, side)
         return SurfaceSections(
             strips, sections, camber, strips.chords * strips.widths * self._shares
@@ -203,14 +195,29 @@ class SectionLayout:
         return depth @ self._fit, glauert.heights(np.clip(self.foil.points[:, 0], 0, 1))
 
 
-def _smoothing_filter(chords: Floats, widths: Floats) -> Floats:
+def limited_camber(camber: Floats) -> Floats:
+    """Limit camber series (k, terms) smoothly to the deepest that the sections are solved for."""
+    size = np.linalg.norm(camber, axis=1, keepdims=True)
+    return camber / (1 + (size / _MAX_CAMBER_NORM) ** _LIMIT_POWER) ** (1 / _LIMIT_POWER)
+
+
+def broadside_share(surface: Surface, chords: Floats, widths: Floats, sea: bool) -> float:
+    """Return the broadside drag of an outline of strips, over that of an endless plate."""
+    stands_on_sea = sea and surface.points[surface.edge("foot"), 2].max() < _ON_SEA * widths.sum()
+    aspect_ratio = (1 + stands_on_sea) * widths.sum() ** 2 / (widths @ chords)
+    least, growth, most = _BROADSIDE
+    return float((least + growth * min(aspect_ratio, most)) / (least + growth * most))
+
+
+def smoothing_filter(chords: Floats, widths: Floats, reach: float | None = None) -> Floats:
     """Return the matrix (j, j) that smooths g into f along the span, by f - (l^2 c f')' / c = g.
 
-    Here c is the chord, l is `_STALL_CELL` times c, and a prime is a derivative along the span. The
-    filter keeps the integral of c g.
+    Here c is the chord, l is `reach` [m] or else `_STALL_CELL` times c, and a prime is a derivative
+    along the span. The filter keeps the integral of c g.
     """
     between = (chords[1:] + chords[:-1]) / 2
-    links = _STALL_CELL**2 * between**3 / np.maximum((widths[1:] + widths[:-1]) / 2, 1e-12)
+    lengths = _STALL_CELL * between if reach is None else reach
+    links = lengths**2 * between / np.maximum((widths[1:] + widths[:-1]) / 2, 1e-12)
     areas = np.diag(np.maximum(chords * widths, 1e-18))
     steps = np.diff(np.eye(len(chords)), axis=0)
     return np.linalg.solve(areas + steps.T @ (links[:, None] * steps), areas)

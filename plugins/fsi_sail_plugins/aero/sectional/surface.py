@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsi_sail.plugin import Floats, InviscidSolver, Shape, Surface, SurfaceFlow
-from fsi_sail.sections import ClothConditions
 from fsi_sail_plugins.aero.sectional.boundary_layers import FoilSections, SectionProblem
-from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections
+from fsi_sail_plugins.aero.sectional.cloth_sections import ClothSections, cloth_conditions
 from fsi_sail_plugins.aero.sectional.glauert import X
 from fsi_sail_plugins.aero.sectional.layout import SectionLayout, SurfaceSections
 from fsi_sail_plugins.aero.sectional.loads import ViscousLoadMap, viscous_correction
@@ -22,13 +21,9 @@ from fsi_sail_plugins.aero.sectional.section_results import SectionResults
 
 # Guessed: the greatest angle of attack in the first pass, about where a sail stalls.
 _ATTACHED = np.radians(15)
-# Guessed: the greatest mast diameter over the chord, little more than any that has been measured.
-MAX_MAST_RATIO = 0.2
 # Guessed: the stream's gain of speed between these chord fractions eases the layers' recovery.
 _RECOVERY = speed_terms(np.array([0.6, 0.95])) @ [-1.0, 1.0]
 _SPEED_TERMS = speed_terms(X)
-# Guessed: the cloth model's laws of friction are not used below this Reynolds number.
-_MIN_REYNOLDS = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,16 +134,15 @@ class SectionalSurface:
 
     def cloth(self, cuts: SurfaceSections, onset: SectionOnset) -> ClothSections:
         """Return the sections of a cloth in their onset flow."""
-        layout, chords = self.layout, cuts.sections.chords
-        conditions = ClothConditions.of(
-            len(chords),
-            np.maximum(self.reynolds(cuts, onset), _MIN_REYNOLDS),
-            mast=np.minimum((self.surface.profile.mast or 0.0) / chords, MAX_MAST_RATIO),
-            stall_delay=layout.to_sections @ layout.edges.stall_delay,
-            leech_speed=onset.speed @ _RECOVERY,
-            ncrit=self._options.ncrit,
-            trip=self._options.trip,
-            broadside_share=layout.broadside_share,
+        layout = self.layout
+        conditions = cloth_conditions(
+            self.surface,
+            self._options,
+            cuts.sections.chords,
+            self.reynolds(cuts, onset),
+            layout.to_sections @ layout.edges.stall_delay,
+            layout.broadside_share,
+            onset.speed @ _RECOVERY,
         )
         stream_cp = 1 - (1 + onset.speed @ _SPEED_TERMS) ** 2
         return ClothSections(

@@ -12,6 +12,7 @@ _MIN_REYNOLDS = 5e4
 _FLAT_CL_MAX = 1.2
 _CL_MAX_PER_CAMBER = 8.0
 _HIGHEST_CL_MAX = 2.4
+_HEAD_SHARE = 0.1  # Guessed: a smaller share of a sail's area, if stalled, is just its head.
 
 
 def trefftz_drag(
@@ -98,10 +99,11 @@ def span_table(
 def stall_warnings(
     surface: Surface, table: dict[str, Floats], edges: Floats, speed: Floats, wind: Wind
 ) -> list[str]:
-    """Return a warning if any strip is loaded past attached flow at its local `speed` (m/s).
+    """Return a warning if the strips are loaded past attached flow at their local `speed` (m/s).
 
     A section's greatest lift is taken to be cl = 1.2 + 8 camber, and never more than 2.4. A strip
-    that meets the wind at more than 45 degrees counts as stalled whatever it carries.
+    that meets the wind at more than 45 degrees counts as stalled whatever it carries. The lift
+    coefficient that each strip has in hand is added to `table` as `cl_margin`.
     """
     sections = (edges[1:] + edges[:-1]) / 2
     offsets = sections - sections[:, :1]
@@ -114,12 +116,15 @@ def stall_warnings(
     onset = wind.velocity(sections[:, 0])
     along, through = np.einsum("ji,ji->j", onset, chords), np.einsum("ji,ji->j", onset, normals)
     stalled = (np.abs(cl) > cl_max) | (np.abs(through) > along)
+    table["cl_margin"] = cl_max - np.abs(cl)
     if np.mean(along < 0) > 0.5:
         return [
             f"The wind meets {surface.name} from behind its leech, so its flow is not attached and "
             "an inviscid solver's forces on it mean nothing."
         ]
-    if not stalled.any():
+    # The narrow strips at a sail's head always carry a high cl, and next to no load.
+    areas = table["chord"] * length(edges[1:, 0] - edges[:-1, 0])
+    if not areas @ stalled > _HEAD_SHARE * surface.upright * areas.sum():
         return []
     extent = "height" if surface.upright else "span"
     return [

@@ -13,7 +13,7 @@ _OF_A_MAST |= {"compression": ("compression", "N"), "buckling_factor": ("bucklin
 
 
 def print_summary(summary: dict[str, Any], units: str = "si") -> None:
-    """Print the wind, the stripes, the forces and the rig's loads, in a system of `units`."""
+    """Print the wind, stripes, forces, trim and rig loads, in a system of `units`."""
     from fsi_sail.view.conditions import SEPARATOR, conditions
 
     count, status = summary["iterations"], summary["status"].replace("_", " ")
@@ -36,6 +36,8 @@ def print_summary(summary: dict[str, Any], units: str = "si") -> None:
     if stripes:
         print_table(["flying (design)", "height", "depth %", "draft %", "twist deg"], stripes)
     _print_forces(summary, units)
+    if summary.get("trim_trials"):
+        _print_trim(summary, units)
     _print_rig(summary["rig"], units)
 
 
@@ -71,6 +73,21 @@ def _print_forces(summary: Mapping[str, Any], units: str) -> None:
             if key in columns
         ]
         console().print(f"The rig's windage, not in the total: {', '.join(figures)}\n")
+
+
+def _print_trim(summary: dict[str, Any], units: str) -> None:
+    """Print the controls of a boat that was trimmed for the user."""
+    from fsi_sail.view.html.trim import control_tables
+    from fsi_sail.view.unit_systems import relabelled
+
+    rows = []
+    for table in control_tables(summary):
+        settings: list[list[Any]] = table.rows
+        rows += [
+            [table.title, relabelled(label, units)[0], setting.in_units(units).text]
+            for label, setting in settings
+        ]
+    print_table(["as trimmed", "control", "setting"], rows, words=2)
 
 
 def _print_rig(members: Mapping[str, Mapping[str, Any]], units: str) -> None:

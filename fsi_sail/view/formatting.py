@@ -41,7 +41,10 @@ class Readout:
         if self.value is None:
             return replace(self, unit=unit)
         value = self.value / _SHOWN_UNITS.get(self.unit, 1)
-        return replace(self, value=factor * value * (abs(value) > _NEGLIGIBLE), unit=unit, digits=3)
+        value *= factor * (abs(value) > _NEGLIGIBLE)
+        # An inch is too coarse for the decimals that suit a millimetre.
+        decimals = None if self.decimals is None else self.decimals + (unit == "in")
+        return replace(self, value=value, unit=unit, decimals=decimals, digits=3)
 
     @property
     def text(self) -> str:
@@ -49,7 +52,7 @@ class Readout:
         if self.value is None:
             return number(None)
         value = self.value / _SHOWN_UNITS.get(self.unit, 1)
-        if self.unit in ("N", "N m", "mm") and abs(value) < 10:
+        if self.decimals is None and self.unit in ("N", "N m", "mm") and abs(value) < 10:
             return number(value if abs(value) > _NEGLIGIBLE else 0, 3)
         if self.decimals is None:
             return number(value, self.digits)

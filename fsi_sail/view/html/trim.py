@@ -3,21 +3,21 @@
 from typing import Any
 
 from fsi_sail.view.formatting import Summary, in_words
-from fsi_sail.view.html.blocks import Block, ReportSection, ReportTable
+from fsi_sail.view.html.blocks import ReportSection, ReportTable
 from fsi_sail.view.html.tables import figure
 
 # Exact: what a positive setting of each control does, its unit, and the decimals that are shown.
 _CONTROLS = {
     "sheet_angle": ("Sheeting angle", "deg", 1),
     "reef": ("Reef", "%", 0),
-    "sheet": ("Sheet, hauled in", "mm", None),
-    "traveller": ("Traveller, to windward", "mm", None),
-    "lead": ("Lead, aft", "mm", None),
-    "vang": ("Vang, hauled on", "mm", None),
-    "outhaul": ("Outhaul, hauled out", "mm", None),
-    "cunningham": ("Cunningham, hauled down", "mm", None),
-    "halyard": ("Halyard, taken up", "mm", None),
-    "mast_bend": ("Mast bend", "mm", None),
+    "sheet": ("Sheet, hauled in", "mm", 1),
+    "traveller": ("Traveller, to windward", "mm", 1),
+    "lead": ("Lead, aft", "mm", 1),
+    "vang": ("Vang, hauled on", "mm", 1),
+    "outhaul": ("Outhaul, hauled out", "mm", 1),
+    "cunningham": ("Cunningham, hauled down", "mm", 1),
+    "halyard": ("Halyard, taken up", "mm", 1),
+    "mast_bend": ("Mast bend", "mm", 1),
     "leech_line": ("Leech line", "N", None),
     "forestay_tension": ("Forestay, in no wind", "N", None),
     "backstay": ("Backstay, in no wind", "N", None),
@@ -31,18 +31,22 @@ _NOTE = (
 
 def trim_as_flown(summary: Summary) -> ReportSection:
     """Return the section on the controls, which is empty if no surface or rig has any."""
+    chosen = bool(summary.get("trim_trials"))
+    note = "The program chose the controls that the case leaves free. " * chosen
+    return ReportSection("Trim", note + _NOTE, [[*control_tables(summary)]], narrow=True)
+
+
+def control_tables(summary: Summary) -> list[ReportTable]:
+    """Tabulate the controls of each surface, and of the rig, that are off their marks."""
     tables = [
         table
         for name, surface in summary["surfaces"].items()
         for table in _table(name, surface.get("trim") or {}, ["surfaces", name, "trim"])
     ]
-    tables += _table("Rig", summary.get("rig_trim") or {}, ["rig_trim"])
-    chosen = summary["case"].get("trim", {}).get("auto")
-    note = "The controls that the case leaves unset were trimmed automatically. " * bool(chosen)
-    return ReportSection("Trim", note + _NOTE, [tables], narrow=True)
+    return tables + _table("Rig", summary.get("rig_trim") or {}, ["rig_trim"])
 
 
-def _table(title: str, controls: dict[str, Any], path: list[str]) -> list[Block]:
+def _table(title: str, controls: dict[str, Any], path: list[str]) -> list[ReportTable]:
     rows: list[list[Any]] = []
     for key in dict.fromkeys([*_CONTROLS, *controls]):
         value = controls.get(key)

@@ -16,6 +16,8 @@ from fsi_sail_plugins.aero.common.spans import (
 from fsi_sail_plugins.aero.common.wakes import DRAWN_CHORDS
 from fsi_sail_plugins.aero.lifting_line.solution import LiftingLineState
 
+_HEAD_SHARE = 0.1  # Guessed: a smaller share of a sail's area is just its narrow head.
+
 
 def report(surfaces: Sequence[Surface], solution: AeroSolution[LiftingLineState]) -> Report:
     """Return the span loads, pressure fields, wakes, drags and warnings of a solved lifting
@@ -44,9 +46,9 @@ def report(surfaces: Sequence[Surface], solution: AeroSolution[LiftingLineState]
                 f"The wind meets {name} from behind its leech, so its wake runs over it and the "
                 "lifting line's forces on it mean nothing."
             )
-        result.warnings += _warnings(surface, span.middles, stalled[own], outside[own])
+        areas = (flow.line.chord * flow.line.width)[own]
+        result.warnings += _warnings(surface, span.middles, areas, stalled[own], outside[own])
         if surface.profile.polars is None and not lookup.thin[own.start]:
-            areas = (flow.line.chord * flow.line.width)[own]
             result.warnings += reynolds_warnings(name, lookup.reynolds[own], areas)
         per_width = forces[own].T / np.maximum(flow.line.width[own], 1e-300)
         result.spans[name] = table | {
@@ -84,14 +86,17 @@ def _pressures(flow: LiftingLineState, number: int) -> dict[str, ResultField]:
     return pressure_fields(jump, (span.stations[0, 1:-1, 0], span.middles), wind)
 
 
-def _warnings(surface: Surface, spanwise: Floats, stalled: Bools, outside: Bools) -> list[str]:
+def _warnings(
+    surface: Surface, spanwise: Floats, areas: Floats, stalled: Bools, outside: Bools
+) -> list[str]:
     extent, warnings = "height" if surface.upright else "span", []
-    if stalled.any():
+    least = _HEAD_SHARE * surface.upright * areas.sum()
+    if areas @ stalled > least:
         warnings.append(
             f"{surface.name} is stalled over {format_ranges(spanwise, stalled)} of its {extent} "
             f"({stalled.sum()} of {len(stalled)} sections). Forces past stall are only a guide."
         )
-    if outside.any():
+    if areas @ outside > least:
         warnings.append(
             f"{surface.name} is outside its polar table over {format_ranges(spanwise, outside)} "
             f"of its {extent} ({outside.sum()} of {len(outside)} sections), so the polar is "

@@ -17,8 +17,10 @@ def print_summary(summary: dict[str, Any], units: str = "si") -> None:
     from fsi_sail.view.conditions import SEPARATOR, conditions
 
     count, status = summary["iterations"], summary["status"].replace("_", " ")
+    trials = summary.get("trim_trials")
+    trimmed = f"trimmed in {trials} trial{'s' * (trials != 1)}, then " if trials else ""
     console().print(
-        f"{summary['name']}: {status} after {count} iteration{'s' * (count != 1)} "
+        f"{summary['name']}: {trimmed}{status} after {count} iteration{'s' * (count != 1)} "
         f"({summary['aero']['solver']} + {summary['structure']['solver']})",
         style="bold",
     )
@@ -36,7 +38,7 @@ def print_summary(summary: dict[str, Any], units: str = "si") -> None:
     if stripes:
         print_table(["flying (design)", "height", "depth %", "draft %", "twist deg"], stripes)
     _print_forces(summary, units)
-    if summary.get("trim_trials"):
+    if trials:
         _print_trim(summary, units)
     _print_rig(summary["rig"], units)
 

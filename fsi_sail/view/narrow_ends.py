@@ -32,6 +32,14 @@ def telling_stripes(stripes: list[dict[str, Any]]) -> dict[int, dict[str, Any]]:
     }
 
 
+def telling_telltales(surface: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return a surface's telltales, without one on a headboard or a tip."""
+    stripes = surface["stripes"]
+    kept = telling_stripes(stripes)
+    narrow = {stripe["height"] for n, stripe in enumerate(stripes) if n not in kept}
+    return [each for each in surface.get("telltales") or () if each["height"] not in narrow]
+
+
 def plotted(stripe: dict[str, Any], key: str) -> float | None:
     """Return a stripe's `key`, or None for the draft position of one that is all but flat."""
     is_flat = abs(stripe["depth"] or 0) < _FLAT

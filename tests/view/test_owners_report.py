@@ -10,7 +10,7 @@ import pytest
 
 import fsi_sail
 from fsi_sail.view.conditions import conditions, true_wind
-from fsi_sail.view.html import charts
+from fsi_sail.view.html import charts, tables
 from fsi_sail.view.html.blocks import Chart, ChartCurve
 from fsi_sail.view.html.report import report
 from fsi_sail.view.scene.staging import stage_result
@@ -62,6 +62,13 @@ def test_the_head_puts_no_spike_in_a_chart(yacht):
         assert curves[title][:, 1].max() == 87.5
     assert curves["Section lift coefficient"][:, 0].max() < 4
     assert len(curves["Lift along the span"]) == len(jib["span"]["load"])
+
+
+def test_a_telltale_on_the_headboard_is_left_out(yacht):
+    summary = yacht.to_dict()
+    summary["surfaces"]["jib"]["telltales"] = [{"height": height} for height in (0.5, 0.875, 1.0)]
+    (table,) = tables.telltales(summary, "jib")
+    assert [row[0] for row in table.rows] == ["87.5%", "50%"]
 
 
 def test_an_axis_in_feet_has_round_numbers_where_they_belong():

@@ -16,7 +16,7 @@ from fsi_sail.view.colours import ALARM, GOOD, INK, MUTED, series
 from fsi_sail.view.formatting import Summary, sides, typeset
 from fsi_sail.view.html.blocks import Block, Chart, ChartCurve, ReportTable, Values
 from fsi_sail.view.html.tables import figure
-from fsi_sail.view.narrow_ends import plotted, telling_stripes, wide_strips
+from fsi_sail.view.narrow_ends import plotted, telling_stripes, telling_telltales, wide_strips
 
 Surfaces = Mapping[str, dict[str, Any]]
 _Trace = tuple[Values, Values, str, str, str]  # stations, values, colour, label and style
@@ -128,7 +128,7 @@ def separation_maps(summary: Summary, name: str) -> list[Block]:
         if {f"separation_{side}", "chord", "position"} <= span.keys():
             share = surface.get(f"separated_share_{side}")
             title = f"{name}, {word}" + (f": {share:.0%} separated" if share is not None else "")
-            curves = _separation(span, side, surface.get("telltales") or [])
+            curves = _separation(span, side, telling_telltales(surface))
             charts.append(Chart(title, "Chordwise (m)", _STATION[summary["upright"]], curves))
     return charts
 

@@ -8,7 +8,7 @@ from fsi_sail.case.overrides import join_key
 from fsi_sail.view.colours import series
 from fsi_sail.view.formatting import Readout, Summary, in_words, sides, typeset
 from fsi_sail.view.html.blocks import Block, ReportTable, ShareBar
-from fsi_sail.view.narrow_ends import telling_stripes
+from fsi_sail.view.narrow_ends import telling_stripes, telling_telltales
 
 STRIPE_COLUMNS = (
     ("chord", "Chord", "m", None),
@@ -85,7 +85,7 @@ def telltales(summary: Summary, name: str) -> list[Block]:
     header += [(in_words(side), "") for side in (*sides(summary).values(), "leech")]
     rows: list[list[Any]] = [
         [f"{100 * telltale['height']:g}%", *(telltale.get(place, "-") for place in _TELLTALES)]
-        for telltale in summary["surfaces"][name].get("telltales") or ()
+        for telltale in telling_telltales(summary["surfaces"][name])
     ]
     return [ReportTable(header, rows[::-1], f"{name}, telltales")] if rows else []
 

@@ -125,7 +125,7 @@ def gather(
         "structure": {**_plain(of_structure.totals), "solver": structure.solver.name},
         "surfaces": surfaces,
         "rig": members,
-        "rig_trim": rig_controls(design),
+        "rig_trim": rig_controls(design, members),
         "reaction": reaction.tolist(),
         "reaction_moment": reaction_moment.tolist(),
         "weight": weight.tolist(),

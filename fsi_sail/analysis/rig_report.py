@@ -63,14 +63,18 @@ def yield_warnings(design: Design, members: dict[str, SolverValues]) -> list[str
     ]
 
 
-def rig_controls(design: Design) -> dict[str, float]:
+def rig_controls(design: Design, members: dict[str, SolverValues]) -> dict[str, float]:
     """Return the `rig.trim` table that gives the rig as it was flown."""
     cables = {cable.name: cable for cable in design.assembly.standing.cables}
-    # A stay that is hauled after the dock tune changes the tension of every wire that is not.
+    # A stay that is hauled after the dock tune changes the tension of every wire that is not, and
+    # only the structure solver knows by how much.
     hauled = any(cable.trim_tension is not None for cable in cables.values())
-    tensions = {
-        key: cables[name].trim_tension if hauled else cables[name].dock_tension
-        for key, name in _CONTROLS.items()
-        if name in cables
-    }
-    return {key: float(tension) for key, tension in tensions.items() if tension is not None}
+    controls = {}
+    for key, name in _CONTROLS.items():
+        if name in cables:
+            tension = cables[name].trim_tension if hauled else cables[name].dock_tension
+            if tension is None:
+                tension = members.get(name, {}).get("trim_tension")
+            if tension is not None:
+                controls[key] = float(tension)
+    return controls

@@ -53,6 +53,14 @@ class LuffingSummary(TypedDict):
     stop: float
 
 
+class CurlSummary(TypedDict):
+    """How near a spinnaker's luff is to curling."""
+
+    firmness: float
+    height: float
+    share: float
+
+
 class ShapeSummary(TypedDict):
     """The flying shape of one surface."""
 
@@ -71,6 +79,7 @@ class SurfaceSummary(ForceSummary, ShapeSummary):
     trim: dict[str, float]
     span: SolverValues
     luffing: LuffingSummary | None
+    curl: NotRequired[CurlSummary]
     corner_loads: NotRequired[dict[str, float]]
     corner_forces: NotRequired[dict[str, list[float]]]
 
@@ -96,6 +105,14 @@ class IterationSummary(TypedDict):
     max_deflection: float
 
 
+class UncertaintySummary(TypedDict):
+    """The scatter that a solver's noise leaves in the answer."""
+
+    force: float
+    relative_force: float
+    shape: float
+
+
 class Summary(ForceSummary):
     """The whole of results.json. `ResultAttributes` describes each key."""
 
@@ -119,6 +136,7 @@ class Summary(ForceSummary):
     weight: list[float]
     weight_moment: list[float]
     windage: dict[str, ForceSummary]
+    uncertainty: NotRequired[UncertaintySummary]
     history: list[IterationSummary]
     case: dict[str, Any]
     versions: dict[str, str]
@@ -188,6 +206,8 @@ class ResultAttributes:
     """Its moment about `reference_point`, N m."""
     windage: dict[str, ForceSummary]
     """The air's load on a [rig] and a [hull], by part. It is not included in `force`."""
+    uncertainty: UncertaintySummary
+    """The scatter in the force and the shape. Only a run that found noise in a solver has it."""
     history: list[IterationSummary]
     """The residuals and force of each iteration."""
     case: dict[str, Any]

@@ -38,24 +38,26 @@ def test_every_key_is_a_typed_attribute():
     assert get_type_hints(summary.ResultAttributes) == get_type_hints(summary.Summary)
 
 
-def check(value, kind):
-    """`value` has exactly the keys of the TypedDict `kind`, each of its declared type."""
+def check(value, kind, absent=frozenset()):
+    """`value` has the keys of the TypedDict `kind` but for `absent`, each of its declared type."""
     if is_typeddict(kind):
         hints = get_type_hints(kind)
-        assert value.keys() >= hints.keys()
-        assert kind is summary.SurfaceSummary or value.keys() == hints.keys()
-        for key, hint in hints.items():
-            check(value[key], hint)
+        assert value.keys() >= kind.__required_keys__ - absent
+        assert kind is summary.SurfaceSummary or value.keys() <= hints.keys()
+        for key in hints.keys() & value.keys():
+            check(value[key], hints[key], absent)
     elif value is None:
         assert type(None) in get_args(kind)
     elif any(map(is_typeddict, get_args(kind))):
         (inner,) = filter(is_typeddict, get_args(kind))
         for item in value.values() if isinstance(value, dict) else value:
-            check(item, inner)
+            check(item, inner, absent)
     else:
         TypeAdapter(kind).validate_python(value, strict=True)
 
 
 def test_a_run_and_a_stored_result_have_the_declared_types(result):
     check(result.to_dict(), summary.Summary)
-    check(fsi_sail.load_result(STORED / "result").to_dict(), summary.Summary)
+    later = {"reaction", "reaction_moment", "weight", "weight_moment", "windage", "rig_trim"}
+    later |= {"cloth_area", "trim"}  # A result of the first release has none of these.
+    check(fsi_sail.load_result(STORED / "result").to_dict(), summary.Summary, later)

@@ -154,6 +154,7 @@ def _cable_loads(
     if tune is not None and standing:
         pretension = tune.pretensions.get(cable.name, cable.pretension)
         loads["dock_tension"] = tune.dock_tensions[cable.name]
+        loads["trim_tension"] = tune.trimmed_tensions[cable.name]
         loads["pretension"] = float(np.mean(pretension))
         if cable.stiffness:
             loads["rest_length"] = float(np.sum(lengths * (1 - pretension / cable.stiffness)))

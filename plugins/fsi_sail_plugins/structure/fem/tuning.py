@@ -54,6 +54,8 @@ class Tune:
     """The tension of each tuned wire at its design length, N."""
     dock_tensions: dict[str, float] = field(default_factory=dict)
     """The greatest tension in every wire after the dock tune, N."""
+    trimmed_tensions: dict[str, float] = field(default_factory=dict)
+    """The same after the trim, N."""
     reached: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The tension that was last asked of each tuned wire, and what it got, N."""
     buckled: dict[int, float] = field(default_factory=dict)
@@ -141,6 +143,7 @@ class _Rigger:
             for cable, rows in self._wires.items():
                 greatest = max(float(tensions[rows].max()), 0.0)
                 tune.dock_tensions.setdefault(cable.name, greatest)
+                tune.trimmed_tensions[cable.name] = greatest
                 if cable in asked:
                     tune.pretensions[cable.name] = float(self._pretension[rows[0]])
                     tune.reached[cable.name] = asked[cable], greatest

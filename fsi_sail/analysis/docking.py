@@ -11,6 +11,7 @@ from fsi_sail.analysis.capabilities import check_structure
 from fsi_sail.case.case import Case
 from fsi_sail.coupling.loop import Iteration, Outcome
 from fsi_sail.coupling.participants import AeroParticipant, StructureParticipant
+from fsi_sail.errors import PluginError
 from fsi_sail.geometry.rigging.standing.rig import StandingRig
 from fsi_sail.interface.solvers import AeroSolution, AeroSolver, Choice, Loads
 from fsi_sail.model.assembly import Assembly
@@ -46,7 +47,13 @@ def docked(case: Case, standing: StandingRig) -> StandingRig:
     if not (case.structure.solver.flexible and standing.berths):
         return standing
     assembly = Assembly([], standing=rig)
-    with closing(StructureParticipant(case.structure, assembly)) as structure:
+    try:
+        participant = StructureParticipant(case.structure, assembly)
+    except PluginError:
+        if "spars" in (case.structure.solver.capabilities or ()):
+            raise
+        return standing  # It may need cloth. With the sails, it is told what it does not model.
+    with closing(participant) as structure:
         check_structure(structure.solver)
         shape = structure.deflect(Loads(structure.weight), None)
     moved = float(length(shape.displacement).max())

@@ -220,7 +220,14 @@ def test_a_spoilt_point_is_never_dropped_in_silence(saved):
 
 
 def test_a_square_top_has_the_area_of_its_widths_at_their_true_heights():
-    # The ORC's trapezia give 33.30 m2. A fair leech lies a little outside them.
+    # The ORC's formula puts the widths at these heights, and its trapezia give 33.30 m2.
+    heights = np.array([0, 2.936, 5.863, 8.862, 10.536, 11])
+    main = fsi_sail.load_case(INPUTS / "square_top" / "case.toml").surfaces["main"]
+    luff, leech = main._flat_edges(heights / 11)
+    widths = (leech - luff)[:, 0]
+    assert widths == pytest.approx([4.2, 3.65, 3.05, 2.25, 1.7, 1.4], abs=1e-3)
+    assert (widths[1:] + widths[:-1]) @ np.diff(heights) / 2 == pytest.approx(33.30, abs=0.005)
+    # A fair leech lies a little outside them.
     assert run("square_top")["surfaces.main.area"] == pytest.approx(33.30, rel=0.003)
 
 

@@ -75,10 +75,10 @@ class DrawnSurface(ProfileKeys, SurfaceKind):
         if site.flexible:
             material = site.material(self.material)
             if not rig.supports:
-                raise InputError(
-                    'the surface is held nowhere; list its pinned edges, such as ["luff", "foot"]',
-                    key="held",
-                )
+                remedy = 'list its pinned edges, such as ["luff", "foot"]'
+                if not bare.upright:
+                    remedy += ". It lies flat like a wing; if it is a sail, set up to its tall axis"
+                raise InputError(f"the surface is held nowhere; {remedy}", key="held")
             warp = self.warp or ((0.0, 0.0, 1.0) if bare.upright else (1.0, 0.0, 0.0))
             warps = np.tile(unit(np.array(warp)), (len(bare.triangles), 1))
             fields["cloth"] = material.cloth(warps, self.pretension)

@@ -27,6 +27,7 @@ _TALL, _TOO_TALL = 0.18, 0.35  # bare mast above the mainsail that draws a warni
 _HIGHEST_FRACTION, _USUAL_FRACTION = 0.92, 0.85  # the hounds of a fractional rig
 _FORETRIANGLE, _BOOM, _GOOSENECK = 0.27, 0.32, 0.1
 _MAST_OVER_HULL, _FREEBOARD = 1.3, 0.07  # the first is over the hull's length
+_SHORTEST_LUFF, _LONGEST_LUFF = 0.02, 150.0  # Guessed: m, beyond any model's or yacht's.
 _USUAL_LENGTH = 10.0  # Guessed: m, the hull of a rig that has nothing else to be scaled to.
 # Guessed: the turns of a headsail onto its stay that draw a warning, and a refusal.
 _NOTABLE_TURN, _GREATEST_TURN = math.radians(3), math.radians(8)
@@ -110,6 +111,12 @@ def lay_out(
     rig: RigTable, hull: HullTable, plans: Mapping[str, SailPlan], record: Estimates
 ) -> Layout:
     """Fit masts and stays to the sails, or raise an `InputError` that names one that cannot fit."""
+    for name, plan in plans.items():
+        if not _SHORTEST_LUFF < plan.luff < _LONGEST_LUFF:
+            raise InputError(
+                f"does not fit any rig: its luff is {plan.luff:.4g} m long; check its unit",
+                key=f"surfaces.{name}",
+            )
     sails = [_on_deck(Placed(name, plan), hull.freeboard) for name, plan in plans.items()]
     mains = sorted((s for s in sails if not s.plan.on_stay), key=lambda s: s.plan.tack[0])
     jibs = [sail for sail in sails if sail.plan.on_stay]

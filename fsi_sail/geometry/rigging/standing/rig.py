@@ -20,6 +20,8 @@ from fsi_sail.numerics.arrays import Floats, Ints
 
 # Guessed: the proportions of usual boats, over the foot of the nearest mainsail.
 _STERN, _SHORTEST_STERN, _CAT_BOW = 1.45, 1.1, 0.3  # from the mast
+# Guessed: a hull's length over the usual one for its rig, beyond a skiff's and a sailing canoe's.
+_SHORTEST_HULL, _LONGEST_HULL = 0.5, 2.6
 _BOOM_MASS = 0.6  # Guessed: a boom's mass per length over its mast's.
 # Guessed: an unstayed mast's bend in a moderate breeze, over its design moment times its luff
 # squared per EI. It gives a single-handed dinghy's mast its usual 14 cm.
@@ -137,6 +139,11 @@ def _hull(table: RigTable, given: HullTable, layout: Layout, record: Estimates) 
             )
     overhang = _STERN if aft is fore and fore.stays else _SHORTEST_STERN
     stern = aft.base[0] + overhang * aft.sail.plan.foot
+    if given.length and not _SHORTEST_HULL < given.length / (stern - stem) < _LONGEST_HULL:
+        layout.warnings.append(
+            f"hull.length is {given.length:.3g} m, but this rig suits a hull of about "
+            f"{stern - stem:.2g} m. Check its unit: a bare number is in metres."
+        )
     return estimate_hull(given, float(stem), float(stern - stem), layout.deck, record)
 
 

@@ -146,7 +146,8 @@ def _problems(
                 curve = luff_bend(surfaces[name].points[surfaces[name].edge("luff")], sail)
         assert not isinstance(curve, str)
         start = replace(mould_of(sail, target.heights), luff_curve=curve)
-        yield SailProblem(name, sail, start.with_unknowns(start.unknowns), target)
+        within = np.clip(start.unknowns, *SailProblem(name, sail, start, target).bounds)
+        yield SailProblem(name, sail, start.with_unknowns(within), target)
 
 
 def _sail_fits(iteration: MouldIteration, best: Trial) -> Iterator[SailFit]:

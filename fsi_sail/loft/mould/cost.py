@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsi_sail.loft.mould.problem import Limits
-from fsi_sail.numerics.arrays import Floats
+from fsi_sail.numerics.arrays import Bools, Floats
 
 # Guessed: the weights on fairness that are tried, from one that allows only a usual recut to one
 # that leaves only the limits.
 _WEIGHTS = (2.0, 1.0, 0.5, 0.25, 0.12, 0.06)
 # Guessed: the weight where the target is out of reach, so that no mould is spoilt for nothing.
 _WEIGHT_OUT_OF_REACH = 0.3
+_HOPELESS = 3.0  # Guessed: beyond this many tolerances, draft and twist are left to the trim.
 _REWEIGHTINGS = 3  # Guessed: enough for the weights on the misses to settle roughly.
 
 
@@ -26,6 +27,8 @@ class Cost:
     high: Floats
     emphasis: Floats
     """The weight on each miss."""
+    is_depth: Bools
+    """Which of the misses are of depth."""
 
     def __call__(self, x: Floats, misses: Floats) -> float:
         """Return the cost of the unknowns `x`, which give these `misses`."""
@@ -40,7 +43,7 @@ class Cost:
 
         This is Morozov's discrepancy principle, applied to the linearised misses. If no weight
         brings them within tolerance, they count by Huber's loss, so that one figure that is out of
-        reach does not spoil the others.
+        reach does not spoil the others. A draft or twist that is far out counts for still less.
         """
 
         def left(cost: Cost) -> Floats:
@@ -53,7 +56,9 @@ class Cost:
         if worst > max(aim, 1):
             cost = replace(self, regularisation=_WEIGHT_OUT_OF_REACH * self.regularisation)
             for _ in range(_REWEIGHTINGS):
-                cost = replace(cost, emphasis=np.maximum(left(cost), 1) ** -0.5)
+                sizes = np.maximum(left(cost), 1)
+                far = np.where(self.is_depth, 1, np.maximum(sizes / _HOPELESS, 1))
+                cost = replace(cost, emphasis=1 / (np.sqrt(sizes) * far))
         return cost
 
     def minimum(

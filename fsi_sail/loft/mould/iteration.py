@@ -15,6 +15,7 @@ from fsi_sail.geometry.sails.base import Sail
 from fsi_sail.loft.mould.cost import Cost
 from fsi_sail.loft.mould.flight import FlownSail, read_sail
 from fsi_sail.loft.mould.problem import Limits, SailProblem
+from fsi_sail.loft.mould.quantities import DEPTH
 from fsi_sail.loft.mould.response import Response
 from fsi_sail.loft.mould.shape import Mould, with_mould
 from fsi_sail.numerics.arrays import Floats
@@ -24,7 +25,9 @@ _log = logging.getLogger(__name__)
 
 _AIM = 0.5  # Guessed: the search ends when no miss is over this share of its tolerance.
 _ENOUGH = 0.9  # Guessed: after the usual number of trials, it ends at this share.
-_USUAL_TRIALS, _MOST_TRIALS = 9, 16  # Guessed: the second is for a target that is nearly in reach.
+# Guessed: the trials that most targets need; that a hard one gets; and that one gets whose worst
+# miss is within `_NEARLY` tolerances.
+_USUAL_TRIALS, _MANY_TRIALS, _MOST_TRIALS, _NEARLY = 9, 16, 24, 2.0
 _STALLED = 0.03  # Guessed: it ends if a step promises under this share of the squared misses.
 # Guessed: a step takes the fairest mould that should cut the worst miss to the first share of what
 # it is, or to the second share of its tolerance.
@@ -99,6 +102,8 @@ class MouldIteration:
             nearest = min(self.trials, key=_worst_miss)
             if _worst_miss(nearest) <= (_AIM if count < _USUAL_TRIALS else _ENOUGH):
                 return nearest
+            if count >= _MANY_TRIALS and _worst_miss(nearest) > _NEARLY:
+                break
             x, (jacobian, error) = best.unknowns, self.jacobian(best)
             aim = max(_FAIREST, _REDUCTION * _worst_miss(best))
             cost = whole.weighted(x, best.misses, jacobian, aim)
@@ -145,6 +150,7 @@ class MouldIteration:
             low,
             high,
             np.ones(len(self._response.rigid)),
+            np.concatenate([problem.places[0][0] == DEPTH for problem in self.problems]),
         )
 
     def moulded(self, case: Case, moulds: Sequence[Mould]) -> Case:

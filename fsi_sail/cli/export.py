@@ -32,9 +32,11 @@ def export(
     """Write the flying shape as STL, OBJ or DXF, and its stripes as CSV."""
     from fsi_sail.files import file_names
     from fsi_sail.files.protection import check_targets
+    from fsi_sail.results.export import check_has_surfaces
     from fsi_sail.results.result import load_result
 
     result = load_result(results)
+    check_has_surfaces(result.meshes)
     wanted = [(file, surface) for file in files or ()]
     if not wanted:
         folder = (results if results.is_dir() else results.parent) / "export"

@@ -49,6 +49,7 @@ def export(
     for key, value, choices in (("unit", unit, _UNITS), ("up", up, "yz")):
         if value not in tuple(choices):
             raise InputError(f"found {value!r}. Choose from: {', '.join(choices)}.", key=key)
+    check_has_surfaces(meshes)
     if surface is not None and surface not in meshes:
         problem = f"the results have no surface {surface!r}. {suggest(surface, meshes)}"
         raise InputError(problem, key="surface")
@@ -63,6 +64,12 @@ def export(
             points = points[:, [0, 2, 1]] * (1, 1, -1)
         shapes[name] = points, mesh.get_cells_type("triangle")
     return write_atomically(path, _WRITERS[suffix](shapes, unit))
+
+
+def check_has_surfaces(meshes: Mapping[str, object]) -> None:
+    """Raise `InputError` for the result of a bare rig, which has no cloth to export."""
+    if not meshes:
+        raise InputError("the results are of a rig with no sails; add a surface, and run again")
 
 
 def _stripes(

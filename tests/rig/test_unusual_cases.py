@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from fleet import boat, sailed
+from fleet import bare, boat, sailed
 
 import fsi_sail
 from fsi_sail import InputError, run
@@ -83,3 +83,8 @@ def test_a_solver_that_knows_only_cloth_is_told_that_it_lacks_spars(fresh_regist
 
     with pytest.raises(InputError, match="spars"):
         run(boat("j24", {"structure.solver": "only_cloth"}))
+
+
+def test_a_bare_rig_has_nothing_to_export(tmp_path):
+    with pytest.raises(InputError, match="no sails"):
+        bare().export(tmp_path / "rig.stl")

@@ -41,12 +41,17 @@ def trim(
     from fsi_sail.view.showing import require_display
 
     check_targets([out])
+    changes = dict(map(parse_override, overrides or []))
     with located(file=case.path):
+        if case.trim.auto:  # The sliders start from that trim, and a button finds it again.
+            from fsi_sail.analysis.trim.solve import flown_settings
+
+            held = flown_settings(case) | {"trim.auto": False}
+            case, changes = case.with_overrides(held), changes | held
         chosen = controls(case, dict(map(_range, sliders or [])))
     require_display(_INSTEAD)
     from fsi_sail.view.gui.trimming import TrimWindow
 
-    changes = dict(map(parse_override, overrides or []))
     window = TrimWindow(case, run_with_progress(case), chosen, changes, out)
     window.run()
     if window.saved:

@@ -85,6 +85,8 @@ class Handling:
     - `is_streamlined`: false for a sail that is meant to work with separated flow.
     - `reefs`: whether it has the setting `reef`.
     - `cues`: what else is watched, by name.
+    - `most_luff_angle`: the angle from the ideal one within which a spinnaker's lower luff is
+      eased, to the edge of its curl.
     """
 
     controls: list[Control] = field(default_factory=list)
@@ -93,3 +95,4 @@ class Handling:
     is_streamlined: bool = True
     reefs: bool = False
     cues: dict[str, Cue] = field(default_factory=dict)
+    most_luff_angle: float = float("inf")

@@ -10,9 +10,11 @@ from typing import Annotated, Any, TypeGuard, Union, get_args, get_origin
 from pydantic import BaseModel
 
 from fsi_sail.case import Case, split_key
-from fsi_sail.case.tables import Boat, KiteMotion, Reference, WindTable
+from fsi_sail.case.tables import Boat, BoatTrim, KiteMotion, Reference, WindTable
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.errors import InputError
+from fsi_sail.geometry.rigging.hull import HullTable
+from fsi_sail.geometry.rigging.standing.tables import RigTable, WireTension
 from fsi_sail.interface.registry import registry
 from fsi_sail.model.materials import Material
 from fsi_sail.settings.schema import Unit, keys_of
@@ -90,7 +92,8 @@ def is_number(value: object) -> TypeGuard[float]:
 def _roots(case: Case, table: str, steps: list[str]) -> Iterator[tuple[Any, Sequence[str]]]:
     """Yield the annotations that may describe `table`, each with the steps that remain below it."""
     plain = {"wind": WindTable, "boat": Boat, "kite": KiteMotion}
-    plain |= {"reference": Reference, "coupling": Coupling}
+    plain |= {"reference": Reference, "coupling": Coupling, "trim": BoatTrim}
+    plain |= {"rig": RigTable, "hull": HullTable}
     if table in plain:
         yield plain[table], steps
     elif table == "materials":
@@ -112,6 +115,8 @@ def _roots(case: Case, table: str, steps: list[str]) -> Iterator[tuple[Any, Sequ
 def _leaves(kind: Any, steps: Sequence[str], unit: str = "") -> Iterator[tuple[Any, str]]:
     """Yield every type that may stand at `steps` below the annotation `kind`, with its unit."""
     origin, arguments = get_origin(kind), get_args(kind)
+    if kind == WireTension:  # It has a reader of its own, which also takes a percentage.
+        unit = "N"
     if origin is Annotated:
         units = [item.name for item in arguments[1:] if isinstance(item, Unit)]
         yield from _leaves(arguments[0], steps, units[0] if units else unit)

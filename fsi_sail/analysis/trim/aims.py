@@ -42,17 +42,20 @@ _TARGET_WEIGHT = 0.1  # Guessed: a target comes before drive and telltales.
 # drive, and are in the order of a crew's concerns: heel, a luff that lifts, stall, and then shape.
 _HEEL = 0.01, 0.06  # over the limit
 _LUFF = 0.2, 0.015  # pressure jump coefficient
-_CL = 0.06, 0.01
+_CURL = 1.5, 0.012  # deg
+_BUBBLE = 0.1, 0.004
+_CL = 0.06, 0.025
 _WINDWARD = 1.0, 0.008  # deg
 _LEEWARD = 0.06, 0.008  # chords
 _LEECH = 0.05, 0.0008  # chords; a deep sail drives best with its leech telltales on the edge
-_TWIST = 2.0, 0.02  # deg
+_TWIST = 2.0, 0.04  # deg
 _DEPTH = 0.01, 0.003
 _BELLY = 0.01, 0.1  # a sail that is hauled flatter than this turns inside out
 _CUE_WEIGHT = 0.05
 
 _BELOW_HEAD = slice(0, -1)  # Guessed: the top band is too narrow for its flow to be trimmed.
 UNDER_LIMIT = 0.992  # Guessed: the share of the heeling limit aimed at, to end below it.
+_SHORT_BUBBLE = 0.9  # Guessed: a degree short of where a bubble reaches the leeward telltale.
 _CL_RESERVE = 0.08  # Guessed: kept below the greatest attached lift.
 # Guessed: a degree short of where the windward telltale lifts, in degrees from the ideal angle, and
 # a little aft of where separation stalls the leeward one and the leech's, as chord fractions.
@@ -60,11 +63,12 @@ _LIFTING, _SEPARATION, _CLEAN_LEECH = -1.0, 0.58, 0.92
 # Guessed: the most twist at 75% height beyond the mould's, on a run and otherwise.
 _RUNNING_TWIST, _MOST_TWIST = 10.0, 18.0
 # Guessed: how much deeper than its mould a crew lets a sail be, and the shares of the mould's depth
-# that are left when it is flattened, and at the very flattest.
-_DEEPER, _FLATTENED, _FLATTEST = 0.06, 0.7, 0.4
+# that it leaves at full power, when it flattens the sail, and at the very flattest.
+_DEEPER, _FULL_POWER, _FLATTENED, _FLATTEST = 0.06, 0.8, 0.7, 0.5
 # Guessed: the drive that is lost for the square of a change of one sail's angles by 5 deg, and of
 # its depths by 3 points, as near the peak of a usual polar.
 _LOSS, _ANGLE, _DEPTH_CHANGE = 0.03, 5.0, 0.03
+_NEAR_STALL = 2.0  # Guessed: how much sharper the peak is when the flow can separate.
 _LEAST_DRIVE = 0.1  # Guessed: a coefficient of drive that gives a scale when there is none.
 
 
@@ -101,7 +105,7 @@ class Crew:
         self, case: Case, design: Design, handlings: Mapping[str, Handling], readings: Readings
     ) -> None:
         self._handlings, self._limit = handlings, case.trim.max_heeling_moment
-        self._flexible, self._targets = case.structure.solver.flexible, targets_of(case)
+        self.is_flexible, self._targets = case.structure.solver.flexible, targets_of(case)
         area = sum(design.areas.values())
         self._shares = {name: design.areas[name] / area for name in handlings}
         least = _LEAST_DRIVE * case.wind.dynamic_pressure * area
@@ -112,6 +116,7 @@ class Crew:
             for s in design.surfaces
             if s.name in handlings
         }
+        self._is_downwind = any(h.is_running and h.is_streamlined for h in handlings.values())
         self._viscous = {name for name in handlings if (name, "separation_upper") in readings}
 
     def aim(self, flatten: float = 0.0, limited: bool = True) -> Aim:
@@ -128,10 +133,19 @@ class Crew:
             ]
         return Aim({DRIVE: 1 / self.scale}, ranges, self.curvatures())
 
+    def is_blind(self, name: str | None) -> bool:
+        """Say whether a sail is running under an inviscid solver, whose forces are no guide."""
+        handling = self._handlings.get(name or "")
+        return bool(handling and handling.is_running and name not in self._viscous)
+
     def curvatures(self) -> dict[Key, float]:
         """Return the drive that the square of each change of a stripe costs."""
         return {
-            (name, key): _LOSS * share / len(STRIPES) / size**2
+            (name, key): _LOSS
+            * (_NEAR_STALL if name in self._viscous else 1)
+            * share
+            / len(STRIPES)
+            / size**2
             for name, share in self._shares.items()
             for key, size in (("angle", _ANGLE), ("depth", _DEPTH_CHANGE))
         }
@@ -143,11 +157,14 @@ class Crew:
     def telltales(self, name: str) -> Iterator[Range]:
         """Yield the ranges in which a sail's flow is attached."""
         handling = self._handlings[name]
-        if not handling.is_streamlined:
+        if name in self._viscous and np.isfinite(most := np.degrees(handling.most_luff_angle)):
+            yield Range((name, "luff_angle"), *_CURL, high=float(most), items=slice(1, 4))
+        if not handling.is_streamlined or handling.is_running:
             return
         if name not in self._viscous:
             yield Range((name, "cl_margin"), *_CL, low=_CL_RESERVE, items=_BELOW_HEAD)
-        elif not handling.is_running:
+        elif not self._is_downwind:
+            yield Range((name, "bubble"), *_BUBBLE, high=_SHORT_BUBBLE)
             yield Range((name, "luff_angle"), *_WINDWARD, low=_LIFTING)
             yield Range((name, "separation_upper"), *_LEEWARD, low=_SEPARATION)
             yield Range((name, "separation_upper"), *_LEECH, low=_CLEAN_LEECH, items=_BELOW_HEAD)
@@ -169,4 +186,6 @@ class Crew:
             depth = np.array([stripe["depth"] or 0.0 for stripe in mould[lower]])
             deepest = depth + _DEEPER if not flatten else depth * (1 - flatten * (1 - _FLATTENED))
             yield Range((name, "depth"), *_DEPTH, high=deepest, items=lower)
+            flattest = depth * (_FULL_POWER + flatten * (_FLATTEST - _FULL_POWER))
             yield Range((name, "depth"), *_BELLY, low=_FLATTEST * depth, items=lower)
+            yield Range((name, "depth"), *_DEPTH, low=flattest, items=lower)

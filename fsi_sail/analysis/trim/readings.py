@@ -30,6 +30,9 @@ _AFT = np.array([1.0, 0.0, 0.0])  # Exact: heel does not turn it.
 # solver's own values. The degrees of incidence for a unit of the luff's load; how far forward
 # separation comes for a degree and for a unit of depth; and the degrees over which that starts.
 _DEGREES_PER_LOAD, _BY_INCIDENCE, _BY_DEPTH, _BUBBLE_GROWS = 3.7, 0.025, 3.0, (2.0, 8.0)
+# Sourced: in `sectional`, a telltale lies so many diameters further aft behind a mast, and a bubble
+# reaches it at about this angle from the ideal one, deg.
+_CLEAR_OF_MAST, _BUBBLE_ANGLE = 4, 9.0
 _ROUND_OFF = 1e-9  # Exact: a guard, so that round-off does not decide a comparison.
 
 
@@ -45,7 +48,8 @@ class Instruments:
         """The readings. Those that the aero solver reports replace the estimates of them."""
         spans = flight.aero.report(flight.outcome.load).spans
         for name in handlings:
-            self.readings |= {(name, k): v for k, v in _reported(spans.get(name, {})).items()}
+            reported = _reported(spans.get(name, {}), parts[name].surface.profile.mast or 0.0)
+            self.readings |= {(name, key): values for key, values in reported.items()}
 
     def slopes(self, change: Change, share: float) -> Readings:
         """Return the change of each reading for `change`, from a difference over its `share`."""
@@ -56,6 +60,7 @@ class Instruments:
         for name in self._sails:
             if (name, "luff_angle") in self.readings:
                 angle = slopes[name, "luff_angle"] = _DEGREES_PER_LOAD * slopes[name, "luff_load"]
+                slopes[name, "bubble"] = angle / _BUBBLE_ANGLE
                 bubble = np.interp(self.readings[name, "luff_angle"], _BUBBLE_GROWS, (0, 1))
                 slopes[name, "separation_upper"] = (
                     -_BY_INCIDENCE * bubble * angle - _BY_DEPTH * slopes[name, "band_depth"]
@@ -110,6 +115,7 @@ class _SailGauge:
             | cues
             | {
                 "luff_load": self._front @ load,
+                "median_luff_load": np.median(self._front @ load, keepdims=True),
                 "cl": cl,
                 "cl_margin": _FLAT_CL_MAX + _CL_MAX_PER_DEPTH * depth - cl,
                 "band_depth": depth,
@@ -135,14 +141,20 @@ class _SailGauge:
         return {"angle": angle, "twist": angle - angle[0], "depth": depth}
 
 
-def _reported(span: Mapping[str, Any]) -> dict[str, Floats]:
-    """Return what an aero solver's span table says of stall, at the bands' heights."""
+def _reported(span: Mapping[str, Any], mast: float) -> dict[str, Floats]:
+    """Return what an aero solver's span table says of stall, at the bands' heights.
+
+    `bubble` is the root of the luff bubble's length over the leeward telltale's distance from the
+    luff, which is about linear in the incidence. `mast` is the mast's diameter, m.
+    """
     if "spanwise" not in span:
         return {}
     heights = np.asarray(span["spanwise"], dtype=float)
     if "luff_angle" in span and "separation_upper" in span:
-        keys = "luff_angle", "separation_upper"
-        return {key: np.interp(BANDS, heights, span[key]) for key in keys}
+        found = {k: np.interp(BANDS, heights, span[k]) for k in ("luff_angle", "separation_upper")}
+        place = _FRONT + _CLEAR_OF_MAST * mast / np.maximum(span.get("chord", 1.0), _ROUND_OFF)
+        bubble = np.interp(BANDS, heights, span.get("bubble_upper", 0 * heights) / place)
+        return found | {"bubble": np.sqrt(np.maximum(bubble, 0))}
     if "cl_margin" not in span:
         return {}
     return {"cl_margin": np.interp(BANDS, heights, span["cl_margin"])}

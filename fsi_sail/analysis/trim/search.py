@@ -5,7 +5,7 @@ corrected along the last step by what that step really did (Broyden's update).
 """
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 
@@ -29,9 +29,9 @@ _BY_ROPES, _BY_SOLVING = 1e-4, 0.1
 _READ_OVER = 0.02  # Guessed: a share of a step over which the readings are linear.
 _COLD_ITERATIONS, _WARM_ITERATIONS = 30, 12  # Guessed: a trial that needs more is a poor trim.
 _WIDEST, _FIRST = 3.0, 1.5  # Guessed: the trust region's radius, in each control's steps.
-_SHRINK, _GROW = 0.4, 1.6  # Guessed: usual factors for a trust region.
+_SHRINK, _GROW = 0.5, 1.6  # Guessed: usual factors for a trust region.
 _GOOD = 0.6  # Guessed: the share of a predicted gain that lets the region grow.
-_EFFORT = 5e-4  # Guessed: the merit that a step of a control costs; it only breaks ties.
+_SURPRISE = 2.5  # Guessed: the greatest factor by which one trial may change the curvature.
 _MOVED = 0.15  # Guessed: in steps; over a shorter move, noise would spoil Broyden's update.
 
 
@@ -76,9 +76,13 @@ class Search:
             np.array([getattr(free.control, key) for free in controls], dtype=float)
             for key in ("low", "high", "step", "start")
         )
-        self.radius, self.caution = _FIRST, 1.0
+        self.radius = _FIRST
+        self.caution = 1.0
+        """The objective's curvature as it has been seen, over the aim's estimate of it."""
         self.has_missed = False
         """Whether the last trial was no better than the one before."""
+        self.observer: Callable[[Floats, Flight], object] | None = None
+        """It is shown the controls' values and the flight of every trial."""
         self.count = 0
         """The number of trials so far."""
         self.keeps_slopes = True
@@ -119,8 +123,7 @@ class Search:
             np.maximum((self.low - trial.values) / self.steps, -radius),
             np.minimum((self.high - trial.values) / self.steps, radius),
         )
-        effort = np.full(len(self.steps), _EFFORT)
-        step = best_step(aim, trial.readings, trial.slopes, bounds, effort, self.caution / reach)
+        step = best_step(aim, trial.readings, trial.slopes, bounds, self.caution / reach)
         return step, predicted(trial.readings, trial.slopes, step)
 
     def advance(self, trial: Trial, step: Floats, aim: Aim) -> Trial:
@@ -142,21 +145,38 @@ class Search:
         self.has_missed = not gained > 0
         _log.info("Trial %d gains %.4f, where %.4f was expected", self.count, gained, expected)
         if other is not None and other.converged:
-            _broyden(trial, other, step)
+            self._learn(trial, other, step, aim)
         if other is not None and gained > 0:
-            other.slopes, other.moves = trial.slopes, trial.moves
             if gained > _GOOD * expected:
-                self.radius, self.caution = (
-                    min(_GROW * self.radius, _WIDEST),
-                    max(self.caution / _GROW, 1.0),
-                )
-            else:
-                self.caution *= _GROW
+                self.radius = min(_GROW * self.radius, _WIDEST)
             return other
         self._dear.clear()
         self.radius = _SHRINK * min(self.radius, float(np.abs(step).max()))
-        self.caution *= _GROW
         return trial
+
+    def promise(self, trial: Trial, step: Floats, aim: Aim) -> float:
+        """Return the merit that `step` should gain, with the curvature allowed for."""
+        linear = aim.merit(predicted(trial.readings, trial.slopes, step)) - aim.merit(
+            trial.readings
+        )
+        return linear - self.caution * float(step @ aim.hessian(trial.slopes) @ step)
+
+    def _learn(self, trial: Trial, other: Trial, step: Floats, aim: Aim) -> None:
+        """Correct the curvature and the slopes by what `step` did, and hand the slopes on."""
+        other.slopes, other.moves = dict(trial.slopes), trial.moves
+        if np.abs(step).max() < _MOVED:
+            return
+        linear = predicted(trial.readings, trial.slopes, step)
+        if aim.gains:
+            lost = aim.gain(linear) - aim.gain(other.readings)
+            seen = lost / float(step @ aim.hessian(trial.slopes) @ step)
+            self.caution = float(np.clip(seen, self.caution / _SURPRISE, self.caution * _SURPRISE))
+        for key, value in linear.items():
+            update = np.outer(other.readings[key] - value, step / (step @ step))
+            # On a parabola, the slope at a step's end has changed by twice as much as the secant.
+            is_curved = key in aim.gains
+            other.slopes[key] = trial.slopes[key] + (1 + is_curved) * update
+            trial.slopes[key] = trial.slopes[key] + (not is_curved) * update
 
     def _fly(
         self, values: Floats, start: Start | None, limit: int, to_beat: tuple[Aim, float] | None
@@ -168,6 +188,8 @@ class Search:
         with ExitStack() as stack:
             flight = stack.enter_context(flown(case, start, self.tolerance, limit, self._progress))
             converged = flight.outcome.converged
+            if self.observer:
+                self.observer(values, flight)
             if to_beat and not converged:
                 return None
             instruments = Instruments(flight, self._handlings)
@@ -204,10 +226,3 @@ class Search:
             trial.slopes[key] = np.nan_to_num(np.reshape(found, (len(columns), len(value))).T)
         _log.info("Found the sensitivities to %d controls", len(columns))
         trial.moves = [np.nan_to_num(column[1]) for column in columns]
-
-
-def _broyden(trial: Trial, other: Trial, step: Floats) -> None:
-    """Correct the slopes of `trial` so that they lead to the readings of `other`."""
-    if np.abs(step).max() > _MOVED:
-        for key, value in predicted(trial.readings, trial.slopes, step).items():
-            trial.slopes[key] += np.outer(other.readings[key] - value, step / (step @ step))

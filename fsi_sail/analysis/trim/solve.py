@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,18 +15,21 @@ from fsi_sail.analysis.trim.readings import Readings
 from fsi_sail.analysis.trim.search import Search, Trial
 from fsi_sail.analysis.trim.subproblem import Aim
 from fsi_sail.case import Case
+from fsi_sail.case.overrides import join_key
 from fsi_sail.coupling.state import Progress, Start
 from fsi_sail.errors import InputError, PluginError
 from fsi_sail.model.handling import Handling
 from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.settings.schema import Unit
+from fsi_sail.settings.units import size_of
 
 _log = logging.getLogger(__name__)
 
 # Guessed: the coupling's tolerance in a trial. It leaves about 0.3% in the drive, and for a target
 # a tenth of what that is met to.
 _FOR_DRIVE, _FOR_TARGETS = 4e-3, 3e-4
-_WORTH_A_TRIAL = 0.01  # Guessed: the least gain of merit for which a crew would touch a rope.
-_WORTH_NEW_SLOPES = 0.05  # Guessed: for a smaller gain, the last ones serve once corrected.
+_WORTH_A_TRIAL = 0.006  # Guessed: the least gain of merit for which a crew would touch a rope.
+_WORTH_NEW_SLOPES = 0.02  # Guessed: for a smaller gain, the last ones serve once corrected.
 _USUAL_TRIALS, _MOST_TRIALS = 4, 14  # Guessed: with all limits kept, and with one still broken.
 _STUCK = 0.002  # Guessed: a smaller gain shows that a broken limit is out of reach.
 _NEAR_ENOUGH = 0.5  # Guessed: the share of a target's tolerance at which the search stops.
@@ -51,6 +55,7 @@ class Chosen:
     case: Case
     start: Start | None
     trials: int
+    trim: Trim = field(default_factory=dict)
 
 
 def needs_trimming(case: Case) -> bool:
@@ -85,6 +90,19 @@ def choose_trim(case: Case, progress: Progress | None = None) -> Chosen:
     return _chosen(case, trial, search.count)
 
 
+def flown_settings(case: Case, progress: Progress | None = None) -> dict[str, Any]:
+    """Return the settings that are chosen for `case`, by key path and as a case file gives them."""
+    chosen, settings = choose_trim(case, progress), {}
+    for name, keys in chosen.trim.items():
+        owner: Any = chosen.case.rig if name is None else chosen.case.surfaces[name]
+        table = ["rig"] if name is None else ["surfaces", name]
+        for key in keys:
+            marks = type(owner.trim).model_fields[key].metadata
+            unit = next((mark.name for mark in marks if isinstance(mark, Unit)), "")
+            settings[join_key([*table, "trim", key])] = getattr(owner.trim, key) / size_of(unit)
+    return settings
+
+
 def _as_a_crew(
     case: Case, for_targets: Mapping[str, set[str]], progress: Progress | None
 ) -> Chosen:
@@ -114,7 +132,7 @@ def _as_a_crew(
         can_reef = bool(limit and reefing) and reef < _DEEPEST_REEF and number < _MOST_REEFS - 1
         with closing(Search(case, controls, reefs, found, tolerance, progress)) as search:
             search.keeps_slopes = not for_targets
-            trial, share = _first_trial(search, power / (1 - reef) ** _REEF_POWER), 1.0
+            trial, share = first_trial(search, power / (1 - reef) ** _REEF_POWER), 1.0
             if trial.converged:
                 trial, share = _trim_for_drive(case, design, found, search, trial, can_reef)
                 steady = trial
@@ -142,19 +160,22 @@ def _trim_for_drive(
         case.trim.max_heeling_moment,
         0.0,
     )
+    for number, free in enumerate(search.controls):
+        if free.control.purpose == "angle" and crew.is_blind(free.owner):
+            search.low[number] = search.high[number] = trial.values[number]
     while len(search.controls) and _goes_on(search):
         if limit and flatten < 1:
             unlimited = search.propose(trial, crew.aim(limited=False))[1]
             excess = float(unlimited[HEEL][0]) / limit - 1
             flatten = min(max(flatten, excess / _FLATTENING), 1.0)
         aim = crew.aim(flatten)
-        step, expected = search.propose(trial, aim)
-        gain = aim.merit(expected) - aim.merit(trial.readings)
+        step = search.propose(trial, aim)[0]
+        gain = search.promise(trial, step, aim)
         is_over = bool(limit and trial.readings[HEEL][0] > limit * (1 - _FOR_DRIVE))
         is_broken = is_over or not _meets(trial.readings, case) or _lifts(trial.readings, found)
         if gain < (_STUCK if is_broken else _WORTH_A_TRIAL):
             break
-        if not is_broken and search.count >= _USUAL_TRIALS + (gain > 3 * _WORTH_A_TRIAL) * 4:
+        if not is_broken and search.count >= _USUAL_TRIALS and gain < _WORTH_NEW_SLOPES:
             break
         if not trial.is_linearised and (gain > _WORTH_NEW_SLOPES or search.has_missed):
             search.linearise(trial)
@@ -195,7 +216,7 @@ def _reef_share(search: Search, trial: Trial, crew: Crew, limit: float | None) -
     return limit / max(least, _AFTER_REEF * limit)
 
 
-def _first_trial(search: Search, power: float) -> Trial:
+def first_trial(search: Search, power: float = np.inf) -> Trial:
     """Fly the first guess that has a steady shape, eased if the rig may carry only `power`."""
     trial = None
     for values in _first_guesses(search, power):
@@ -264,4 +285,5 @@ def _goes_on(search: Search) -> bool:
 
 def _chosen(case: Case, trial: Trial, count: int) -> Chosen:
     _log.info("The trim is chosen after %d trials: %s", count, trial.trim)
-    return Chosen(with_trim(case, trial.trim), trial.start if trial.converged else None, count)
+    start = trial.start if trial.converged else None
+    return Chosen(with_trim(case, trial.trim), start, count, trial.trim)

@@ -14,7 +14,9 @@ import numpy as np
 from fsi_sail.analysis.trim.readings import Key, Readings
 from fsi_sail.numerics.arrays import Floats
 
-_MAX_ITERATIONS, _PRECISION = 80, 1e-7  # Guessed: ample for a dozen variables and a merit near 1.
+# Guessed: the merit that a step of any control costs. It keeps two from working against each other.
+_EFFORT = 0.003
+_MAX_ITERATIONS, _PRECISION = 80, 1e-9  # Guessed: ample for a dozen variables and a merit near 1.
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,20 @@ class Aim:
     ranges: list[Range]
     curvatures: dict[Key, float]
 
+    def gain(self, readings: Readings) -> float:
+        """Return the objective."""
+        return float(sum(rate * readings[key].sum() for key, rate in self.gains.items()))
+
     def merit(self, readings: Readings) -> float:
         """Return the objective less the penalties."""
-        gain = sum(rate * readings[key].sum() for key, rate in self.gains.items())
-        return float(
-            gain - sum(r.weight * (np.hypot(1, r.misses(readings)) - 1).sum() for r in self.ranges)
-        )
+        costs = (r.weight * (np.hypot(1, r.misses(readings)) - 1).sum() for r in self.ranges)
+        return self.gain(readings) - float(sum(costs))
+
+    def hessian(self, slopes: Readings) -> Floats:
+        """Return the matrix H with which a step s loses s H s of merit to curvature."""
+        count = next(iter(slopes.values())).shape[1]
+        costs = (cost * slopes[key].T @ slopes[key] for key, cost in self.curvatures.items())
+        return sum(costs, _EFFORT * np.eye(count))
 
 
 def predicted(readings: Readings, slopes: Readings, step: Floats) -> Readings:
@@ -68,23 +78,18 @@ def best_step(
     readings: Readings,
     slopes: Readings,
     bounds: tuple[Floats, Floats],
-    effort: Floats,
     caution: float,
 ) -> Floats:
     """Return the step that is best by the linear model.
 
     - `bounds`: the least and greatest step of each control.
-    - `effort`: the merit that the square of each control's step costs.
-    - `caution`: a factor on that cost, and on the aim's curvatures.
+    - `caution`: a factor on the aim's curvatures.
     """
     from scipy.optimize import Bounds, minimize
 
-    count = len(effort)
+    count = len(bounds[0])
     gain = sum((rate * slopes[key].sum(axis=0) for key, rate in aim.gains.items()), np.zeros(count))
-    hessian = np.diag(effort)
-    for key, cost in aim.curvatures.items():
-        hessian = hessian + cost * slopes[key].T @ slopes[key]
-    hessian *= 2 * caution
+    hessian = 2 * caution * aim.hessian(slopes)
     rows = [np.empty((0, 4 + count))]
     for each in aim.ranges:
         values = readings[each.key][each.items]

@@ -143,7 +143,10 @@ def set_headsail(rigger: BerthedRigger, trim: JibTrim, sheet: Sheet) -> None:
         aft, out, _ = sail.clew - berth.points[berth.shrouds[0, 0]]
         outside = aft > _OVERLAP * sail.foot or sail.leeward * out > 0
         if outside or aft > 0:
-            side = np.array([0.0, sail.leeward * (1 if outside else -1), 0.0])
+            # An eased sail's lee side faces forward, and so it clears the shrouds ahead of them.
+            bearing = trim.sheet_angle
+            lee = np.array([-math.sin(bearing), sail.leeward * math.cos(bearing), 0.0])
+            side = lee if outside else np.array([0.0, -sail.leeward, 0.0])
             shrouds = berth.shrouds if outside else berth.shrouds[:1]
             rigger.touch("on_shrouds", _edges(sail.nodes), shrouds, side)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fsi_sail.case import load_case, split_key
+from fsi_sail.case import Case, load_case, split_key
 from fsi_sail.case.overrides import join_key
 from fsi_sail.errors import InputError
 from fsi_sail.studies.execution.bundle import CaseBundle
@@ -66,6 +66,14 @@ class Runner:
         """Start the next run cold, so that what follows does not depend on what went before."""
         self._last = None
 
+    def case_at(self, point: Point) -> Case:
+        """Return the case with the settings of `point`."""
+        settings = {
+            key: self._choices.get((key, value), value) if isinstance(value, str) else value
+            for key, value in point.items()
+        }
+        return self.case.with_overrides(settings)
+
     def run(self, point: Point, keys: Iterable[str], *, warm: bool = True) -> PointResult:
         """Run the case at `point`, from a warm start if `warm`, and keep the results in `keys`.
 
@@ -73,12 +81,8 @@ class Runner:
         """
         from fsi_sail.analysis.steady import run
 
-        settings = {
-            key: self._choices.get((key, value), value) if isinstance(value, str) else value
-            for key, value in point.items()
-        }
         try:
-            case = self.case.with_overrides(settings)
+            case = self.case_at(point)
             # A rigid case has no shape to carry over, and a stalled flow must not carry over.
             flexible = case.structure.solver.flexible
             start = self._last if warm and flexible else None
@@ -90,6 +94,10 @@ class Runner:
             return PointResult("failed", message=self._with_true_paths(_reason(error)))
         if result.converged and flexible:
             self._last = result
+        return self.reduced(result, keys, start is not None)
+
+    def reduced(self, result: "Result", keys: Iterable[str], warm: bool) -> PointResult:
+        """Return the results in `keys` of a run, which began from another's shape if `warm`."""
         values: dict[str, float | None] = {}
         missing = {}
         for key in keys:
@@ -104,7 +112,7 @@ class Runner:
                 missing[key] = f"{key} is not one number{advice}."
         warnings = [self._with_true_paths(warning) for warning in result.warnings]
         message = " ".join([*warnings, *missing.values()])
-        return PointResult(result.status, values, message, warnings, missing, start is not None)
+        return PointResult(result.status, values, message, warnings, missing, warm)
 
     def _with_true_paths(self, text: str) -> str:
         for path, copy in self._copies.items():

@@ -94,7 +94,9 @@ def _screened(trials: Trials, samples: list[Floats]) -> list[Floats]:
     if not (runner.case.structure.solver.flexible and _FORCES.issuperset(goal.results)):
         return []
     _log.info("Screening the samples with rigid sails.")
-    rigid = Trials(runner, goal, trials.wind | {"structure.solver": "rigid"}, goal.results)
+    rigid = Trials(
+        runner, goal, trials.wind | trials.held | {"structure.solver": "rigid"}, goal.results
+    )
     for scaled in samples:
         rigid.at(scaled)
     if len({trial.merit for trial in rigid.usable}) < 2:

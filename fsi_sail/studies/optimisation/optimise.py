@@ -14,7 +14,7 @@ from fsi_sail.errors import InputError, located
 from fsi_sail.files.protection import check_targets
 from fsi_sail.studies.execution.bundle import bundle_case
 from fsi_sail.studies.execution.runner import PointResult, Runner
-from fsi_sail.studies.optimisation import direct, exhaustive
+from fsi_sail.studies.optimisation import direct, exhaustive, gradient
 from fsi_sail.studies.optimisation.goal import DIRECT_SAMPLES, Goal, read_goal
 from fsi_sail.studies.optimisation.optimum import (
     FILES,
@@ -94,7 +94,7 @@ def optimise(
             _sample(case, trials, keys, folder, execution, restart, progress)
         winner, model = _search(trials, surrogate)
 
-    trimmed = case.with_overrides(winner.trim) if winner else None
+    trimmed = case.with_overrides(trials.held | winner.trim) if winner else None
     summary = {
         "format": FORMAT,
         "name": case.name,
@@ -234,7 +234,7 @@ def _search(trials: Trials, model: Surrogate | None) -> tuple[Trial | None, Surr
             return winner, model
         _log.info("The surrogate gave no trim, so the direct search takes over.")
         trials.goal = replace(goal, samples=min(goal.samples, DIRECT_SAMPLES * len(goal.variables)))
-    winner = direct.search(trials)
+    winner = gradient.search(trials) or direct.search(trials)
     if all(trial.rejection == "failed" for trial in trials.all) and not trials.wind:
         raise InputError(f"every run failed. {trials.all[0].result.message}")
     return winner, None

@@ -54,7 +54,9 @@ class Optimum:
         return copy.deepcopy(self._summary)
 
     def plot(self) -> "Figure":
-        """Draw the objective of every trial against each variable and each limited result."""
+        """Draw the winning shape, and every trial's objective against each variable and limit."""
+        from fsi_sail.analysis.steady import run
+        from fsi_sail.studies.optimisation.picture import with_flying_shape
         from fsi_sail.view.plots.studies import Column, search_figure
 
         goal, trials = self._goal, self._trials
@@ -71,7 +73,8 @@ class Optimum:
         best = self._summary["variables"]
         winner = max((n for n, trial in enumerate(trials) if trial.trim == best), default=None)
         limits = [(limit.key, limit.bound) for limit in goal.limits]
-        return search_figure(self.name, result(goal.objective), against, kinds, winner, limits)
+        figure = search_figure(self.name, result(goal.objective), against, kinds, winner, limits)
+        return with_flying_shape(figure, run(self.case)) if self.case else figure
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write `optimum.json`, `optimum.toml` and `trials.csv`, and return their paths.

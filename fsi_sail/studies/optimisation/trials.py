@@ -2,9 +2,11 @@
 
 import logging
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +16,12 @@ from fsi_sail.studies.execution.runner import PointResult, Runner
 from fsi_sail.studies.optimisation.goal import Goal
 from fsi_sail.studies.plan import Point
 
+if TYPE_CHECKING:
+    from fsi_sail.results.result import Result
+
 _CROSSING = "pass through each other"
+_BACKWINDED = re.compile(r"is reversed over (\d+)% of its span")
+_MOSTLY = 50  # Exact: per cent; more than this is most of a luff.
 _NEGLIGIBLE_BOUND = 0.01  # Guessed: below this part of a typical violation, it gives no scale.
 _CONFIRMATIONS = 3  # Guessed: if the best three fail from a cold start, the rest will too.
 
@@ -64,6 +71,8 @@ class Trials:
     ) -> None:
         self.runner, self.goal, self.wind = runner, goal, wind
         self.all: list[Trial] = []
+        self.held: Point = {}
+        """The controls that automatic trim chose and the search leaves alone."""
         self._keys, self._on_run = keys, on_run
         self._latest: dict[tuple[float, ...], Trial] = {}
 
@@ -75,7 +84,14 @@ class Trials:
         known = self._latest.get(tuple(trim.values()))
         if known and (warm or not known.result.warm or known.result.status != "converged"):
             return known
-        trial = self.add(trim, self.runner.run(self.wind | trim, self._keys, warm=warm))
+        trial = self.add(trim, self.runner.run(self.wind | self.held | trim, self._keys, warm=warm))
+        return self._counted(trial)
+
+    def add_run(self, trim: Point, result: "Result") -> Trial:
+        """Record a run at `trim` that the caller made, from a warm start."""
+        return self._counted(self.add(trim, self.runner.reduced(result, self._keys, True)))
+
+    def _counted(self, trial: Trial) -> Trial:
         if self._on_run:
             self._on_run(len(self.all))
         return trial
@@ -90,6 +106,8 @@ class Trials:
                 rejection = f"{key} undefined"
         if not rejection and _CROSSING in result.message:
             rejection = "sails crossing"
+        if not rejection and any(int(x) > _MOSTLY for x in _BACKWINDED.findall(result.message)):
+            rejection = "backwinded"
         scaled = np.array([(trim[v.key] - v.low) / (v.high - v.low) for v in goal.variables])
         values = {key: value for key, value in result.values.items() if value is not None}
         merit = -np.inf if rejection else goal.sign * values[goal.objective]

@@ -105,6 +105,12 @@ def controls(case: Case, asked: Mapping[str, tuple[float, float]]) -> list[Slide
     return sorted(by_key.values(), key=lambda control: groups.index(control.group))
 
 
+def is_control(key: str) -> bool:
+    """Say whether a key path names a control of a sail or of the rig."""
+    steps = split_key(key)
+    return steps[0] in ("surfaces", "rig") and steps[-2:-1] == ["trim"]
+
+
 def save_trim(case: Case, changes: Mapping[str, Any], path: Path) -> Path:
     """Write `case` to `path` by editing `changes` into its file, whose comments stay.
 
@@ -123,7 +129,7 @@ def _edited(case: Case, source: Path, changes: Mapping[str, Any], folder: Path) 
     paths = {
         key: Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
         for key, file in case.files.items()
-        if moved and not Path(_given(case, key)).expanduser().is_absolute()
+        if moved and not Path(given(case, key)).expanduser().is_absolute()
     }
     for key, value in {**changes, **paths}.items():
         table: Any = document
@@ -146,7 +152,7 @@ def _index_of(table: Any, step: str) -> str | int | None:
     return step if step in table else next((k for k in table if k.lower() == step.lower()), None)
 
 
-def _given(case: Case, key: str) -> Any:
+def given(case: Case, key: str) -> Any:
     """Return the value at `key` as the case wrote it, or None if it gave none."""
     value: Any = case._data
     for step in split_key(key):
@@ -159,8 +165,8 @@ def _given(case: Case, key: str) -> Any:
 
 def _control(case: Case, key: str, unit: str, value: float, low: float, high: float) -> Slider:
     """Make a slider from numbers in the setting's default `unit`, in the case's own unit."""
-    given = _given(case, key)
-    own = match[2] if isinstance(given, str) and (match := _WRITTEN.fullmatch(given)) else ""
+    written = given(case, key)
+    own = match[2] if isinstance(written, str) and (match := _WRITTEN.fullmatch(written)) else ""
     scale = size_of(unit) / to_si(f"1 {own}", unit) if own else 1.0
     value, low, high = (float(f"{scale * number:.10g}") for number in (value, low, high))
     return Slider(key, value, min(low, value), max(high, value), own or unit, not own)
@@ -168,13 +174,13 @@ def _control(case: Case, key: str, unit: str, value: float, low: float, high: fl
 
 def _wind(case: Case, upright: bool) -> Iterator[Slider]:
     def read(key: str, unit: str) -> float:
-        return to_si(_given(case, key) or 0, unit) / size_of(unit)
+        return to_si(given(case, key) or 0, unit) / size_of(unit)
 
     if not case.aero.solver.needs_wind:
         if pressure := read("aero.pressure", "Pa"):
             yield _control(case, "aero.pressure", "Pa", pressure, *sorted((0, 2 * pressure)))
         return
-    true = "true_" * (_given(case, "wind.true_speed") is not None)
+    true = "true_" * (given(case, "wind.true_speed") is not None)
     for key in [f"wind.{true}speed"] + ["boat.speed"] * bool(true and read("boat.speed", "m/s")):
         speed = read(key, "m/s")
         yield _control(case, key, "m/s", speed, 0, 2 * speed or _MAX_SPEED_FROM_CALM)
@@ -186,7 +192,7 @@ def _wind(case: Case, upright: bool) -> Iterator[Slider]:
     angle = read(f"wind.{true}angle", "deg")
     either_way = _TRUE_WIND_EITHER_WAY if true and upright else _APPARENT_WIND_EITHER_WAY
     yield _control(case, f"wind.{true}angle", "deg", angle, angle - either_way, angle + either_way)
-    if upright and _given(case, "boat.heel") is not None:
+    if upright and given(case, "boat.heel") is not None:
         yield _control(case, "boat.heel", "deg", read("boat.heel", "deg"), 0, _MAX_HEEL)
 
 
@@ -198,7 +204,7 @@ def _rig(case: Case, cables: Sequence[Cable]) -> Iterator[Slider]:
             continue
         key = f"rig.trim.{_RIG_CONTROLS[cable.name]}"
         strength = cable.breaking_load or 2 * tension / _HARDEST_PULL
-        if str(_given(case, key)).rstrip().endswith("%"):
+        if str(given(case, key)).rstrip().endswith("%"):
             share = float(f"{100 * tension / strength:.10g}")
             yield Slider(key, share, 0, max(100 * _HARDEST_PULL, share), "%", False)
         else:
@@ -246,8 +252,8 @@ def _acts(case: Case, control: Slider) -> bool:
 
 
 def _asked_for(case: Case, key: str, low: float, high: float, known: Slider | None) -> Slider:
-    given = _given(case, key)
-    match = _WRITTEN.fullmatch(str(given))
+    written = given(case, key)
+    match = _WRITTEN.fullmatch(str(written))
     if known:
         control = Slider(key, known.start, low, high, known.unit, known.bare)
     elif match:

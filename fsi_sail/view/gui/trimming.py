@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from fsi_sail.analysis.steady import run
+from fsi_sail.analysis.trim.solve import flown_settings
 from fsi_sail.case import Case
 from fsi_sail.errors import InputError
+from fsi_sail.numerics.parallel import blas_threads
 from fsi_sail.results.result import Result
 from fsi_sail.view.colours import ALARM, INK
 from fsi_sail.view.formatting import one_line
-from fsi_sail.view.gui.controls import Slider, save_trim
+from fsi_sail.view.gui.controls import Slider, controls, given, is_control, save_trim
 from fsi_sail.view.gui.overlay import HitArea
 from fsi_sail.view.gui.window import PANEL, Window
 from fsi_sail.view.plots.picture import unused_path
@@ -38,13 +40,40 @@ class Trimmer:
         self._wanted: dict[str, Any] | None = {}
         self._begun: dict[str, Any] | None = {}
         self._solving: Future[tuple[Result, Stage]] | None = None
+        self._choosing: Future[dict[str, Any]] | None = None
         self.iteration = 0
         """The iteration that the solve in hand has reached."""
 
     @property
     def busy(self) -> bool:
         """Whether a trim is being solved or is waiting."""
-        return self._solving is not None or self._wanted != self._begun
+        return bool(self._solving or self._choosing) or self._wanted != self._begun
+
+    @property
+    def is_choosing(self) -> bool:
+        """Whether automatic trim is at work."""
+        return self._choosing is not None
+
+    def choose(self, changes: dict[str, Any]) -> None:
+        """Start automatic trim on the case with `changes`, unless it is at work already."""
+
+        def keep_up(line: Any) -> None:
+            if self._wanted is None:
+                raise _SupersededError
+
+        def chosen() -> dict[str, Any]:
+            case = self._case.with_overrides(changes | {"trim.auto": True})
+            with blas_threads(1):
+                return flown_settings(case, keep_up)
+
+        self._choosing = self._choosing or self._thread.submit(chosen)
+
+    def poll_choice(self) -> dict[str, Any] | None:
+        """Return the settings that automatic trim has just chosen, if it has finished."""
+        if not (self._choosing and self._choosing.done()):
+            return None
+        done, self._choosing = self._choosing, None
+        return done.result()
 
     def request(self, changes: dict[str, Any]) -> None:
         """Ask for the case with `changes`. Only the last request during a solve is kept."""
@@ -92,7 +121,9 @@ class TrimWindow(Window):
     """
 
     right = 250
-    hint = "Drag a slider, or scroll over it for one step.  Keys: S save the trim, R reset, Q quit"
+    hint = (
+        "Drag a slider, or scroll over it for one step.  Keys: A auto trim, S save, R reset, Q quit"
+    )
 
     def __init__(
         self,
@@ -104,6 +135,8 @@ class TrimWindow(Window):
     ) -> None:
         self._case, self._sliders, self._changes, self._out = case, sliders, changes, out
         self.values = {control.key: control.start for control in sliders}
+        self._chosen: dict[str, Any] = {}
+        self._first_sliders = {control.key: control for control in sliders}
         self.trimmer = Trimmer(case, result)
         self.saved: Path | None = None
         self._last_saved: dict[str, Any] = {}
@@ -117,6 +150,11 @@ class TrimWindow(Window):
             self.values[control.key] = value
             self.trimmer.request(self._moved())
             self.say("")
+
+    def trim_automatically(self) -> None:
+        """Let automatic trim choose every control afresh for the wind that the sliders give."""
+        self.trimmer.choose(self._moved() | self._cleared())
+        self.say("")
 
     def save(self) -> None:
         """Write the case with the sliders where they are. A file of the user's is not replaced."""
@@ -138,6 +176,8 @@ class TrimWindow(Window):
     def poll(self) -> None:
         super().poll()
         try:
+            if (chosen := self.trimmer.poll_choice()) is not None:
+                self._adopt(chosen)
             answer = self.trimmer.poll()
         except InputError as error:
             self._refusal = ": ".join(filter(None, (error.key, error.problem)))
@@ -154,7 +194,7 @@ class TrimWindow(Window):
         self.trimmer.close()
 
     def keys(self) -> dict[str, Callable[[], object]]:
-        return {**super().keys(), "s": self.save, "r": self._reset}
+        return {**super().keys(), "a": self.trim_automatically, "s": self.save, "r": self._reset}
 
     def lay_out(self) -> None:
         super().lay_out()
@@ -162,7 +202,7 @@ class TrimWindow(Window):
         left, wide = width - self.right + 16, self.right - 32
         draw.fill((width - self.right, 0, self.right, height), PANEL)
         groups = [(name, list(group)) for name, group in groupby(self._sliders, lambda c: c.group)]
-        pitch, y = min(42, (height - 80 - 26 * len(groups)) / max(len(self._sliders), 1)), 4.0
+        pitch, y = min(42, (height - 116 - 26 * len(groups)) / max(len(self._sliders), 1)), 4.0
         for name, group in groups:
             draw.text(left, y + 7, one_line(name, 26), bold=True)
             y += 26
@@ -174,7 +214,9 @@ class TrimWindow(Window):
                 draw.slider(control.key, target, one_line(control.label, 19), words, place)
                 y += pitch
         self._state_shown = self._state()
-        draw.text(left, height - 64, self._state_shown, colour=ALARM if self._refusal else INK)
+        draw.text(left, height - 100, self._state_shown, colour=ALARM if self._refusal else INK)
+        box = left, height - 76, wide, 30
+        draw.button("auto", box, "Trim automatically (A)", False, self.trim_automatically)
         draw.button("save", (left, height - 40, 124, 30), "Save trim (S)", True, self.save)
         draw.button(
             "reset", (left + 132, height - 40, wide - 132, 30), "Reset (R)", False, self._reset
@@ -186,6 +228,8 @@ class TrimWindow(Window):
         return super().notices()
 
     def _state(self) -> str:
+        if self.trimmer.is_choosing:
+            return "Trimming..."
         if self.trimmer.busy:
             slow = self.trimmer.iteration > _SHORT_SOLVE
             return f"Solving, iteration {self.trimmer.iteration}..." if slow else "Solving..."
@@ -195,7 +239,29 @@ class TrimWindow(Window):
 
     def _moved(self) -> dict[str, Any]:
         moved = (c for c in self._sliders if self.values[c.key] != c.start)
-        return {control.key: control.written(self.values[control.key]) for control in moved}
+        return self._chosen | {c.key: c.written(self.values[c.key]) for c in moved}
+
+    def _cleared(self) -> dict[str, None]:
+        """Return the overrides that unset each control which the case or a slider has set."""
+        keys = [
+            *self._moved(),
+            *(c.key for c in self._sliders if given(self._case, c.key) is not None),
+        ]
+        return dict.fromkeys(key for key in keys if is_control(key))
+
+    def _adopt(self, chosen: dict[str, Any]) -> None:
+        """Take the `chosen` settings, and centre the sliders of the controls on them."""
+        self._chosen = {
+            k: None for k in self._cleared() if given(self._case, k) is not None
+        } | chosen
+        fresh = controls(self._case.with_overrides(self._chosen), {})
+        self._use({c.key: c for c in fresh if is_control(c.key)})
+
+    def _use(self, sliders: Mapping[str, Slider]) -> None:
+        self._sliders = [sliders.get(control.key, control) for control in self._sliders]
+        self.values |= {c.key: c.start for c in self._sliders if c.key in sliders}
+        self.trimmer.request(self._moved())
+        self.say("")
 
     def _drag(self, control: Slider, place: float) -> None:
         self.move(control, control.snapped(control.low + place * (control.high - control.low)))
@@ -204,5 +270,5 @@ class TrimWindow(Window):
         self.move(control, control.snapped(self.values[control.key] + clicks * control.step))
 
     def _reset(self) -> None:
-        for control in self._sliders:
-            self.move(control, control.start)
+        self._chosen = {}
+        self._use(self._first_sliders)

@@ -28,4 +28,4 @@ class ClothConstants(NamedTuple):
 CALIBRATED = ClothConstants(0.652, 0.662, 0.238, 0.222, 11.4, 0.115, 0.393)
 # Fitted: three of them again for a sail that is set flying, to the ORC's drive of spinnakers at
 # their best trim. Such a sail is short, domed, creased and never still, unlike a plate in a tunnel.
-SET_FLYING = CALIBRATED._replace(separation=2.4, convex_delay=4.0, concave_angle=0.25)
+SET_FLYING = CALIBRATED._replace(separation=2.0, convex_delay=8.0, concave_angle=0.25)

@@ -33,6 +33,10 @@ _BLUR = 0.05
 # Guessed: the stream and the shape that a section meets are smoothed along the span over this share
 # of the mean chord. A sail has one wake, and a narrow head follows the cloth below it.
 _SMOOTHED = 0.25
+# Fitted: the broadside drag of a sail over that of a flat plate of the same aspect ratio, which sets
+# the base pressure. The first gives the ORC's 1.345 for a mainsail on a run, and the second is
+# fitted to its drive of spinnakers.
+_SAIL_DRAG, _FLYING_DRAG = 1.08, 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,7 @@ class OffwindLayout:
         self.band_width = float(widths.mean())
         self.smoothing = smoothing_filter(chords, widths, _SMOOTHED * self.mean_chord)
         self.broadside_share = broadside_share(surface, chords, widths, sea)
+        self.broadside_share *= _FLYING_DRAG if surface.set_flying else _SAIL_DRAG
         sweep = (unit(np.diff(outline[::2, 0], axis=0)) * sections.axes.real).sum(axis=1)
         self.stall_delay = FreeEdges(sweep, chords, widths, surface.upright).stall_delay
 

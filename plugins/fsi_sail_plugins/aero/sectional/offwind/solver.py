@@ -29,13 +29,12 @@ logger = logging.getLogger(__name__)
 # Guessed: the most Newton steps, and the change of cl at which they end. The last step is applied
 # to the loads to first order, which leaves about the square of that change.
 _MAX_STEPS, _TOLERANCE = 60, 1e-4
-# Guessed: the most that one step may change any section's angle, rad.
-_MAX_TURN = 0.15
-# Guessed: the damping of the step starts at this and grows by this factor when the residual grows.
-_FIRST_DAMPING, _DAMPING_GROWTH = 0.5, 3.0
-# Guessed: a falling lift curve enters a Jacobian with at most this slope (1/rad), which keeps it
-# regular and leads to a stable flow.
-_STEEPEST_FALL = -3.0
+# Guessed: the most that one step may change any section's angle, rad. The limit is halved after a
+# step that undoes the one before, and otherwise regains this factor.
+_MAX_TURN, _REGAINED = 0.15, 1.3
+# Guessed: a falling lift curve can make the flow unstable. The Jacobian's eigenvalues are shifted
+# to at least this, which turns Newton's method into a relaxation in time towards a stable flow.
+_LEAST_EIGENVALUE = 0.05
 # Exact: the onset is smooth, so any small move, over the mean chord, gives its slope.
 _PROBE = 1e-7
 _SLOPES = glauert.slopes(X)[:TERMS]
@@ -79,11 +78,14 @@ class OffwindState:
         """Divide a `change` (k,) by the stream: the relative gain of speed, plus i times angle."""
         return change * (self.stream.conj() / self.speed) / self.speed
 
-    def jacobian(self, steepest_fall: float = -np.inf) -> Floats:
-        """Return the derivative (k, k) of minus the residual by the circulation."""
+    @cached_property
+    def jacobian(self) -> Floats:
+        """(k, k) the derivative of minus the residual by the circulation, made stable."""
         cl, slope = self.lift_curve
-        gains = self.scale / 2 * (cl - 1j * np.maximum(slope, steepest_fall))
-        return np.eye(len(cl)) - (self.relative(gains)[:, None] * self.onset.influence).real
+        gains, identity = self.relative(self.scale / 2 * (cl - 1j * slope)), np.eye(len(cl))
+        matrix = identity - (gains[:, None] * self.onset.influence).real
+        least = np.linalg.eigvals(np.nan_to_num(matrix)).real.min()
+        return matrix + max(_LEAST_EIGENVALUE - least, 0.0) * identity
 
 
 class OffwindFlow:
@@ -130,18 +132,14 @@ class OffwindFlow:
         return OffwindState(onset, circulation, stream, sections)
 
     def _converged(self, state: OffwindState) -> OffwindState:
-        """Take Newton's steps, damped towards a relaxation in time while the residual grows."""
-        damping, steps = 0.0, 0
+        """Take Newton's steps, each within a limit that shrinks if they go to and fro."""
+        limit, steps, last = _MAX_TURN, 0, np.zeros(len(state.stream))
         while state.error >= _TOLERANCE and steps < _MAX_STEPS:
-            matrix = state.jacobian(_STEEPEST_FALL) + damping * np.eye(len(state.stream))
-            step = np.linalg.solve(matrix, state.residual)
-            turn = np.abs(state.relative(state.onset.influence @ step)).max()
-            step *= min(1.0, _MAX_TURN / max(turn, 1e-300))
-            before, state = state.error, self._state(state.onset, state.circulation + step)
-            if state.error > before:
-                damping = max(_DAMPING_GROWTH * damping, _FIRST_DAMPING)
-            else:
-                damping /= _DAMPING_GROWTH
+            step = np.linalg.solve(state.jacobian, state.residual)
+            turn = float(np.abs(state.relative(state.onset.influence @ step)).max())
+            limit = limit / 2 if step @ last < 0 else min(_REGAINED * limit, _MAX_TURN)
+            last = step * min(1.0, limit / max(turn, 1e-300))
+            state = self._state(state.onset, state.circulation + last)
             steps += 1
             logger.debug("Off-wind step %d: cl is out by %.2e", steps, state.error)
         logger.info("Off-wind solve: %d steps, cl is out by %.1e", steps, state.error)
@@ -176,7 +174,7 @@ class OffwindLoads:
             layout.surface.upper_side * cross(*pair) / 2
             for layout, pair in zip(flow.layouts, self._diagonals, strict=True)
         ]
-        self._inverse = np.linalg.inv(state.jacobian(_STEEPEST_FALL))
+        self._inverse = np.linalg.inv(state.jacobian)
         self._dynamic = flow.wind.density * state.speed**2 / 2
         cp = np.concatenate([each.results.cp for each in state.sections])
         self._jump = self._dynamic[:, None] * (cp[:, 1] - cp[:, 0])

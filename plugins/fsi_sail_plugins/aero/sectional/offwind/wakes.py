@@ -16,11 +16,20 @@ from fsi_sail_plugins.aero.sectional.offwind.layout import OffwindLayout, SailSe
 # trailing vortices are as thick as its wake. A bound vortex, or another sail's wake, stands for
 # vorticity that is spread over the whole chord.
 _OWN_CORE, _SPREAD_CORE = 0.1, 0.35
+# Guessed: a sail is too short for the law of sweep, so a section takes its angle from the wind in
+# its plane, and its speed from the whole wind. This fades that speed out as the wind turns spanwise.
+_SPANWISE_LOSS = 0.1
+# Sourced: Weissinger (1947). A section feels its own wake as it is half a chord downwind. That
+# distance is taken to shrink with the square of the cosine of its angle to the wind.
+_DOWNWIND = 0.5
 # Exact: a length (m) that is as good as infinite.
 _ENDLESS = 1e9
 # Guessed: a section's wake grows from nothing to the width of its outline between these sines of
 # its angle to the wind, 20 and 50 deg, over which a sail stalls.
 _OPAQUE = math.sin(math.radians(20)), math.sin(math.radians(50))
+# Guessed: between these sines, of 45 and 90 deg, a section's vortices fade away. The air that passes
+# round the ends of a broadside sail is already allowed for in its base pressure.
+_BROADSIDE = math.sin(math.radians(45)), 1.0
 # Guessed: the edge of a wake is blurred over this share of the mean chord, and over this share of
 # the distance downwind, about as a mixing layer spreads. It is never sharper than half a band.
 _EDGE, _SPREAD, _BAND = 0.15, 0.1, 0.5
@@ -73,6 +82,7 @@ class SailWakes:
         self._strengths = np.concatenate([np.kron(sides, np.eye(count)), np.kron(sides, shed)])
         shedders = np.repeat(sails, count + 1)
         own = np.where(self._owners[:, None] == shedders, _OWN_CORE, _SPREAD_CORE)
+        self._own = np.hstack([0 * self._smoothing, self._owners[:, None] == shedders])
         bound = np.full_like(self._smoothing, _SPREAD_CORE)
         self._cores = np.hstack([bound * sizes[self._owners], own * sizes[shedders]])
 
@@ -93,6 +103,9 @@ class SailWakes:
         starts = np.concatenate([each.line[:-1] for each in cuts])
         steps = np.concatenate([each.line[1:] for each in cuts]) - starts
         centres = starts + steps / 2
+        downwind = self.directions(centres)
+        heading = (downwind * axes).sum(axis=1)
+        facing = np.abs(heading.imag) / np.maximum(np.abs(heading), 1e-300)
         influence = _influence(
             centres,
             axes,
@@ -100,18 +113,26 @@ class SailWakes:
             np.concatenate([unit(steps), self.directions(nodes)]),
             np.concatenate([length(steps), np.full(len(nodes), _ENDLESS)]),
             self._cores,
+            self._own * (_DOWNWIND * chords * heading.real**2)[:, None],
             self._sea,
         )
-        downwind = self.directions(centres)
-        facing = np.abs((downwind * axes.imag).sum(axis=1))
-        t = np.clip((facing - _OPAQUE[0]) / (_OPAQUE[1] - _OPAQUE[0]), 0, 1)
-        blocked = areas * facing * t * t * (3 - 2 * t)
+        blocked = areas * facing * _ramp(facing, *_OPAQUE)
         covered = _coverage(points, downwind, blocked, self._owners, self._edges, self._formed)
         exposure = np.exp(-_SHELTER * covered)
         filtered = self._smoothing * np.sqrt(exposure)
-        wind = (self._wind.velocity(centres) * axes).sum(axis=1)
-        influence = filtered @ (influence @ self._strengths)
+        velocity = self._wind.velocity(centres)
+        wind = (velocity * axes).sum(axis=1)
+        across = np.abs(wind) ** 2
+        along = (velocity**2).sum(axis=1) - across
+        wind *= np.sqrt((across + along) / (across + _SPANWISE_LOSS * along + 1e-300))
+        influence = filtered @ (influence @ self._strengths) * (1 - _ramp(facing, *_BROADSIDE))
         return Onset(cuts, filtered @ wind, influence, exposure, chords, camber)
+
+
+def _ramp(values: Floats, first: float, last: float) -> Floats:
+    """Rise from 0 at `first` to 1 at `last`, with a continuous slope."""
+    t = np.clip((values - first) / (last - first), 0, 1)
+    return t * t * (3 - 2 * t)
 
 
 @kernel
@@ -122,12 +143,14 @@ def _influence(
     directions: Floats,
     lengths: Floats,
     cores: Floats,
+    shifts: Floats,
     sea: bool,
 ) -> np.ndarray:
     """Return the velocity (points, lines) that straight unit vortices induce along `axes`.
 
-    This is Biot and Savart's law with Rosenhead's core. The sea's image of a vortex induces the
-    mirror image of what the vortex induces at the point's image.
+    This is Biot and Savart's law with Rosenhead's core, and with each point moved along each line
+    by `shifts` [m]. The sea's image of a vortex induces the mirror image of what the vortex induces
+    at the point's image.
     """
     result = np.zeros(cores.shape, dtype=np.complex128)
     for k in range(len(points)):
@@ -139,7 +162,7 @@ def _influence(
                 z = up * points[k, 2] - starts[n, 2]
                 u, v, w = b * z - c * y, c * x - a * z, a * y - b * x
                 square = u * u + v * v + w * w + cores[k, n] ** 2
-                near = a * x + b * y + c * z
+                near = a * x + b * y + c * z + shifts[k, n]
                 far = near - lengths[n]
                 ends = near / math.sqrt(square + near * near) - far / math.sqrt(square + far * far)
                 along = u * axes[k, 0] + v * axes[k, 1] + up * w * axes[k, 2]

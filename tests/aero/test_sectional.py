@@ -97,15 +97,39 @@ def test_transition_moves_forward_with_angle_and_with_a_lower_ncrit():
     assert transition(0, 4) == pytest.approx(0.55, abs=0.015)  # XFOIL
 
 
+def upper_leech_shape_factors(sails):
+    fields = [sail.meshes["sail"].point_data for sail in sails]
+    return [f["shape_factor_upper"][(f["chordwise"] == 1) & (f["spanwise"] > 0.5)] for f in fields]
+
+
 def test_twist_and_a_flatter_head_shrink_the_separated_area(sails):
     assert all(sail.converged for sail in sails)
     shares = [sail["aero.separated_share_upper"] for sail in sails]
     assert shares[0] > 2 * shares[1] >= 2 * shares[2]
     assert sails[0]["aero.incipient_share_upper"] > shares[0]
     # Veiga's figures 7.29 and 7.30: the flatter head is further from separating at its leech.
-    fields = [sail.meshes["sail"].point_data for sail in sails]
-    leech = [f["shape_factor_upper"][(f["chordwise"] == 1) & (f["spanwise"] > 0.5)] for f in fields]
+    leech = upper_leech_shape_factors(sails)
     assert (leech[1] > leech[2]).all()
+
+
+@pytest.mark.xfail(
+    strict=True,
+    reason="Sail 0 is separated over 1.3%: the cloth model is fitted to forces and not to places "
+    "of separation, and its luff bubble has barely begun to open there",
+)
+def test_only_the_plain_sail_is_separated_over_a_twentieth_of_its_area(sails):
+    shares = [sail["aero.separated_share_upper"] for sail in sails]
+    assert shares[0] > 0.05 > shares[1]
+
+
+@pytest.mark.xfail(
+    strict=True,
+    reason="both have 2.2 to 2.65: the cloth model's shape factor at the leech follows the depth "
+    "and the transition, and hardly the angle",
+)
+def test_twist_takes_the_upper_leech_further_from_separating(sails):
+    plain, twisted = upper_leech_shape_factors(sails)[:2]
+    assert (plain > twisted).all()
 
 
 @pytest.mark.parametrize("name", ["naca0020_rudder", "membrane_a08", "membrane_jackson"])

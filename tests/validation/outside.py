@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 from page import ROOT, off
+from spinnaker_cases import alone
 
 import fsi_sail
 
@@ -67,7 +68,31 @@ def openfoam(page):
     page.table(["Structure", "Angle, deg", *columns, "Calls of OpenFOAM"], rows)
 
 
+def spinnaker(page):
+    example("openfoam", "OpenFoam", "sail")
+    case = alone("asymmetric", 90, changes={"structure.solver": "rigid"}, trim={"sheet_angle": 42})
+    coarse = {"solver": "openfoam", "sea": True, "resolution": 14, "tolerance": 3e-3}
+    theirs, ours = fsi_sail.run(case.with_overrides({"aero": coarse})), solved(case)
+    page.text(
+        "A J/80's asymmetric spinnaker, alone and rigid in its design shape, at 90 deg apparent "
+        "with its foot 42 deg off the centreline. Neither solver was fitted to the other. OpenFOAM "
+        f"has {theirs['aero.cells']:,} cells, and its steady solution "
+        f"{'settled' if theirs.converged else 'had not settled'} in {theirs['aero.steps']} steps."
+    )
+    rows = [
+        [label, *(f"{value(r):.3f}" for r in (ours, theirs)), off(value(ours), value(theirs))]
+        for label, value in (
+            ("CL", lambda r: r.CL),
+            ("CD", lambda r: r.CD),
+            ("Upward force over lift", lambda r: r.force[2] / r.lift),
+            ("Heeling moment over side force, m", lambda r: r.heeling_moment / r.side),
+        )
+    ]
+    page.table(["", "`sectional`", "OpenFOAM", "Difference"], rows)
+
+
 def write(page):
     page.heading("Outside solvers")
     page.outside(calculix, programs=["ccx"])
     page.outside(openfoam, programs=["simpleFoam"])
+    page.outside(spinnaker, programs=["simpleFoam"])

@@ -13,6 +13,8 @@ _FLAT_CL_MAX = 1.2
 _CL_MAX_PER_CAMBER = 8.0
 _HIGHEST_CL_MAX = 2.4
 _HEAD_SHARE = 0.1  # Guessed: a smaller share of a sail's area, if stalled, is just its head.
+# Guessed: beyond this apparent wind angle (deg), no sheet keeps all of a sail's flow attached.
+_OFF_THE_WIND = 80.0
 
 
 def trefftz_drag(
@@ -153,6 +155,23 @@ def sea_warnings(wind: Wind, sea: bool) -> list[str]:
         return [
             "wind.alpha tilts the wind through the sea, which the mirror does not stop; "
             "give the surface an incidence instead."
+        ]
+    return []
+
+
+def downwind_warnings(solver: str, surfaces: Sequence[Surface], wind: Wind) -> list[str]:
+    """Return a warning if a solver of attached flow is given a spinnaker, or sails off the wind."""
+    remedy = 'so these forces cannot be trusted. Use aero.solver = "sectional".'
+    if flying := [surface.name for surface in surfaces if surface.set_flying]:
+        return [
+            f"{solver} cannot model a sail that is set flying ({', '.join(flying)}): it has no "
+            f"separated flow and no blanketing, {remedy}"
+        ]
+    angle = np.degrees(np.arccos(np.cos(wind.angle)))
+    if wind.speed > 0 and angle > _OFF_THE_WIND and any(s.upright for s in surfaces):
+        return [
+            f"{solver} cannot model sailing downwind ({angle:.0f} deg apparent): it has no "
+            f"separated flow and no blanketing, {remedy}"
         ]
     return []
 

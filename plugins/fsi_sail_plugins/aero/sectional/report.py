@@ -1,5 +1,6 @@
 """The results of the sections in an inviscid solver's flow: their pressures, loads and drags."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +11,9 @@ from fsi_sail_plugins.aero.sectional.interaction import SectionalInteraction, Se
 from fsi_sail_plugins.aero.sectional.layout import interpolation
 from fsi_sail_plugins.aero.sectional.section_report import ReportedSections, add_sections
 from fsi_sail_plugins.aero.sectional.surface import SectionalSurface, SolvedSurface
+
+# Exact: the words of the inviscid solvers' warnings that the sections answer.
+_ATTACHED_ONLY = re.compile("past attached flow|no separated flow")
 
 
 def report(
@@ -26,7 +30,7 @@ def report(
     inviscid = interaction.inviscid.report(inviscid_shapes, state.inviscid)
     result = Report(
         wakes=inviscid.wakes,
-        warnings=[text for text in inviscid.warnings if "past attached flow" not in text],
+        warnings=[text for text in inviscid.warnings if not _ATTACHED_ONLY.search(text)],
     )
     reported = [
         ReportedSections(

@@ -16,6 +16,7 @@ from fsi_sail.plugin import (
     unit,
 )
 from fsi_sail_plugins.aero.common.spans import (
+    downwind_warnings,
     pressure_fields,
     sea_warnings,
     span_table,
@@ -32,7 +33,8 @@ def report(
 ) -> Report:
     """Return the pressure fields, span loads, wakes, drags and warnings of a lattice solution."""
     solved_lattices: list[SolvedLattice] = solution.state.solved_lattices
-    result = Report(warnings=sea_warnings(wind, sea) + unused_polars(surfaces))
+    result = Report(warnings=downwind_warnings("vlm", surfaces, wind))
+    result.warnings += sea_warnings(wind, sea) + unused_polars(surfaces)
     for surface, solved in zip(surfaces, solved_lattices, strict=True):
         layout, edges = solved.lattice.layout, solved.lattice.stations
         forces, areas = wind.density * _panel_forces(solved), _panel_areas(solved)

@@ -33,8 +33,8 @@ _BLUR = 0.05
 # Guessed: the stream and the shape that a section meets are smoothed along the span over this share
 # of the mean chord. A sail has one wake, and a narrow head follows the cloth below it.
 _SMOOTHED = 0.25
-# Fitted: the broadside drag of a sail over that of a flat plate of the same aspect ratio, which sets
-# the base pressure. The first gives the ORC's 1.345 for a mainsail on a run, and the second is
+# Fitted: the broadside drag of a sail over that of a flat plate of the same aspect ratio, which
+# sets the base pressure. The first gives the ORC's 1.345 for a mainsail on a run, and the second is
 # fitted to its drive of spinnakers.
 _SAIL_DRAG, _FLYING_DRAG = 1.08, 1.2
 

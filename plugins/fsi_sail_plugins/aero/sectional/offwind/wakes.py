@@ -17,7 +17,7 @@ from fsi_sail_plugins.aero.sectional.offwind.layout import OffwindLayout, SailSe
 # vorticity that is spread over the whole chord.
 _OWN_CORE, _SPREAD_CORE = 0.1, 0.35
 # Guessed: a sail is too short for the law of sweep, so a section takes its angle from the wind in
-# its plane, and its speed from the whole wind. This fades that speed out as the wind turns spanwise.
+# its plane, and its speed from the whole wind. That speed fades as the wind turns spanwise.
 _SPANWISE_LOSS = 0.1
 # Sourced: Weissinger (1947). A section feels its own wake as it is half a chord downwind. That
 # distance is taken to shrink with the square of the cosine of its angle to the wind.
@@ -27,17 +27,18 @@ _ENDLESS = 1e9
 # Guessed: a section's wake grows from nothing to the width of its outline between these sines of
 # its angle to the wind, 20 and 50 deg, over which a sail stalls.
 _OPAQUE = math.sin(math.radians(20)), math.sin(math.radians(50))
-# Guessed: between these sines, of 45 and 90 deg, a section's vortices fade away. The air that passes
-# round the ends of a broadside sail is already allowed for in its base pressure.
+# Guessed: between these sines, of 45 and 90 deg, a section's vortices fade away. The air that
+# passes round the ends of a broadside sail is already allowed for in its base pressure.
 _BROADSIDE = math.sin(math.radians(45)), 1.0
 # Guessed: the edge of a wake is blurred over this share of the mean chord, and over this share of
 # the distance downwind, about as a mixing layer spreads. It is never sharper than half a band.
 _EDGE, _SPREAD, _BAND = 0.15, 0.1, 0.5
 # Guessed: a wake has formed this many mean chords behind the cloth.
 _FORMED = 0.5
-# Fitted: to the ORC's drag of a main and jib on a run. Deep in a wake, the dynamic pressure is
-# exp(-this) of the wind's.
-_SHELTER = 1.0
+# Fitted: deep in a wake, the dynamic pressure is exp(-this) of the wind's. The first number is for
+# a sail that is set flying, and is fitted to the ORC's drive of spinnakers. The second is for any
+# other, and is fitted to its main and jib on a run, where the crew keeps the jib drawing.
+_FLYING_SHELTER, _SHELTER = 2.2, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,8 @@ class SailWakes:
         sizes = np.array([layout.mean_chord for layout in layouts])
         bands = np.array([layout.band_width for layout in layouts])
         self._edges = np.hypot(_EDGE * sizes, _BAND * bands)[self._owners]
+        flying = np.array([layout.surface.set_flying for layout in layouts])
+        self._shelter = np.where(flying, _FLYING_SHELTER, _SHELTER)[self._owners]
         self._formed = _FORMED * sizes[self._owners]
 
         # The vortex lines are all the bound ones, and then all the trailing ones.
@@ -118,7 +121,7 @@ class SailWakes:
         )
         blocked = areas * facing * _ramp(facing, *_OPAQUE)
         covered = _coverage(points, downwind, blocked, self._owners, self._edges, self._formed)
-        exposure = np.exp(-_SHELTER * covered)
+        exposure = np.exp(-self._shelter * covered)
         filtered = self._smoothing * np.sqrt(exposure)
         velocity = self._wind.velocity(centres)
         wind = (velocity * axes).sum(axis=1)

@@ -11,7 +11,7 @@ from fsi_sail.numerics.arrays import Floats, cross, length, unit
 # Guessed: the heights at which the luff is watched. Nearer the corners it is held by their ropes.
 HEIGHTS = np.linspace(0.2, 0.8, 7)
 _FRONT = 0.125  # Guessed: about the share of the girth that folds when a luff curls.
-EDGE_OF_CURL = 0.25  # Guessed: the firmness of a luff that is about to curl, as a crew holds it.
+EDGE_OF_CURL = 0.4  # Guessed: the least firmness that a crew accepts, with the luff just curling.
 _TINY = 1e-30  # Exact: a guard against 0/0.
 
 

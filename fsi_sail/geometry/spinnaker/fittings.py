@@ -17,7 +17,8 @@ from fsi_sail.numerics.arrays import Floats, cross, length, unit
 
 _SHACKLE = 0.004  # Guessed: the rope that is left at the head, and at the tack, over the luff.
 # Guessed: the sheeting angles through which the design shape follows its sheet, rad.
-_SWEEP = np.radians(np.linspace(-15, 130, 146))
+_SWEEP = np.radians(np.linspace(-15, 130, 581))
+_FLATTENING = 0.1  # Guessed: the sheet hauled for each radian inside its lead, over the foot.
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,27 +104,47 @@ def set_between(mould: Floats, fittings: Fittings, trim: SpinnakerTrim) -> Setti
     tack_line = max(float(length(fittings.hoist - fittings.tack)) - halyard - reach, halyard)
     head, tack = fittings.hoist - halyard * axis, fittings.tack + tack_line * axis
 
-    def hung(head: Floats, tack: Floats) -> tuple[Floats, Floats]:
-        """Return the rotation that points the sail from `head` to `tack`, and that line."""
-        line = unit(head - tack)
-        return rotation_between(ring - mould[0, 0], line), line
-
-    upright, line = hung(head, tack)
-    foot = upright @ (mould[0, -1] - mould[0, 0])
-    clew = rotated(foot, line, swing(foot, line, np.array(angle), "trim.sheet_angle"))
-    sheet = float(length(head - reach * line + clew - fittings.lead)) - trim.sheet
+    marked = _Swing(mould, ring, head, tack, fittings.lead, angle)
+    # Inside the lead's own bearing the clew cannot swing, and the sheet only flattens the foot.
+    inside = max(marked.easing[0] - angle, 0.0)
+    mark = marked.span(angle + inside) - _FLATTENING * inside * float(length(marked.foot))
 
     # A corner whose rope is eased stands off the way that the sail pulls.
-    lee, eased = unit(cross(line, clew)), (halyard - trim.halyard, tack_line - trim.tack_line)
+    lee = unit(cross(marked.line, marked.clews(np.array([angle]))[0] - tack))
+    eased = halyard - trim.halyard, tack_line - trim.tack_line
     head = head + lee * math.sqrt(max(eased[0], halyard) ** 2 - halyard**2)
     tack = tack + lee * math.sqrt(max(eased[1], tack_line) ** 2 - tack_line**2)
-    upright, line = hung(head, tack)
-    foot = upright @ (mould[0, -1] - mould[0, 0])
-    turn = swing(foot, line, np.array(angle), "trim.sheet_angle")
+    hung = _Swing(mould, ring, head, tack, fittings.lead, angle)
     if trim.sheet or trim.halyard < 0 or trim.tack_line < 0:
-        turns = turn + _SWEEP - angle
-        spans = length(head - reach * line + rotated(foot, line, turns[:, None]) - fittings.lead)
-        easing = slice(spans.argmin(), spans.argmin() + spans[spans.argmin() :].argmax() + 1)
-        turn = np.interp(sheet, spans[easing], turns[easing])
-    motion = upright.T @ rotated(np.eye(3), line, turn)
-    return Setting(head + (mould - ring) @ motion, head, *eased, sheet)
+        spans = length(hung.clews(hung.easing) - fittings.lead)
+        angle = float(np.interp(mark - trim.sheet, spans, hung.easing))
+    return Setting(hung.points(angle), head, *eased, mark - trim.sheet)
+
+
+class _Swing:
+    """A `mould` whose `ring` is at `head`, and which swings about the line from there to `tack`.
+
+    Its turn is counted so that the foot lies at `angle` to the centreline when the turn is `angle`.
+    """
+
+    def __init__(
+        self, mould: Floats, ring: Floats, head: Floats, tack: Floats, lead: Floats, angle: float
+    ) -> None:
+        self.line, self._head, self._lead = unit(head - tack), head, lead
+        self._hung = (mould - ring) @ rotation_between(ring - mould[0, 0], self.line).T
+        self.foot = self._hung[0, -1] - self._hung[0, 0]
+        self._zero = swing(self.foot, self.line, np.array(angle), "trim.sheet_angle") - angle
+        spans = length(self.clews(_SWEEP) - lead)
+        shortest = int(spans.argmin())
+        self.easing = _SWEEP[shortest : shortest + spans[shortest:].argmax() + 1]
+        """The turns through which the sheet grows longer."""
+
+    def points(self, turn: float) -> Floats:
+        return self._head + self._hung @ rotated(np.eye(3), self.line, self._zero + turn)
+
+    def clews(self, turns: Floats) -> Floats:
+        return self._head + rotated(self._hung[0, -1], self.line, self._zero + turns[:, None])
+
+    def span(self, turn: float) -> float:
+        """Return the distance from the clew to the lead, m."""
+        return float(length(self.clews(np.array([turn]))[0] - self._lead))

@@ -86,11 +86,15 @@ class Spinnaker(SpinnakerKeys):
         wind, berth = situation.wind_angle, situation.berth
         mould, fittings = self._cut(Site("", berth=berth))
         trim = self._trim(wind, berth, mould, fittings)
-        pole_is_set = self._deck_plan().pole_angle(berth) is not None
-        handling = spinnaker_handling(trim, wind, mould.sizes.luff, self.symmetric, pole_is_set)
+        free = {"pole_height"} if fittings.heel is not None else set()
+        if free and self._deck_plan().pole_angle(berth) is None:
+            free.add("pole_angle")
+        if trim.luff_tension is not None and self.sheet.lead is None:
+            free.add("lead")
+        handling = spinnaker_handling(trim, free, wind, mould.sizes.luff, self.symmetric)
         if situation.flexible:
             return handling
-        swings = [control for control in handling.controls if "pole_height" not in control.moves]
+        swings = [control for control in handling.controls if control.purpose != "twist"]
         return replace(handling, controls=swings, cues={"curl": handling.cues["curl"]})
 
     def _deck_plan(self) -> DeckPlan:
@@ -122,15 +126,16 @@ class Spinnaker(SpinnakerKeys):
             given = {key for key in self.trim.model_fields_set if getattr(trim, key) is not None}
             return trim.model_copy(update={k: usual[k] for k in usual.keys() - given})
 
-        trim = with_usual(trim, sheet_angle=usual_trim.sheet_angle(wind, roped, heel is not None))
+        angle = usual_trim.sheet_angle(wind, roped, heel is not None)
+        trim = with_usual(trim, sheet_angle=angle)
         if roped:
             trim = with_usual(trim, luff_tension=_LUFF_TENSION * sizes.area)
         if heel is None:
             return trim
         if self.sheet.lead is None:
             trim = with_usual(trim, lead=usual_trim.tweaker(wind, fittings))
-        if (angle := self._deck_plan().pole_angle(berth)) is not None:
-            return with_usual(trim, pole_angle=angle)
+        if (given := self._deck_plan().pole_angle(berth)) is not None:
+            return with_usual(trim, pole_angle=given)
         pole = float(length(fittings.tack - heel))
         trim = with_usual(trim, pole_angle=usual_trim.pole_angle(wind, sizes, pole))
         height = usual_trim.pole_height(wind, sizes, fittings.trimmed(trim))

@@ -13,9 +13,9 @@ from fsi_sail.numerics.arrays import length
 
 # Fitted: apparent wind angles, and sheeting angles a little inside those that automatic trim finds
 # for usual sails, in degrees.
-_ASYMMETRIC = (50, 64, 90, 124, 150, 180), (14, 21, 32, 43, 52, 60)
-_ON_POLE = (50, 64, 90, 120, 150, 180), (14, 21, 32, 52, 74, 92)
-_CODE_ZERO = (30, 45, 60, 90, 120, 180), (8, 12, 18, 30, 42, 60)
+_ASYMMETRIC = (45, 64, 90, 124, 150, 180), (10, 27, 42, 48, 51, 54)
+_ON_POLE = (45, 70, 90, 120, 150, 180), (10, 31, 43, 66, 81, 92)
+_CODE_ZERO = (35, 45, 70, 100, 130, 180), (3, 8, 21, 29, 35, 42)
 CLEAR_OF_STAY = math.radians(4)  # Guessed: how far a pole is kept off the forestay.
 _FLYING_FOOT = 0.76  # Fitted: a symmetric sail's flying foot on a run, chord over girth.
 # Guessed: between these wind angles, the pole is raised and the sheet is led forward for a run.

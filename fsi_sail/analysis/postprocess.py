@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from fsi_sail.analysis.collapse import curl
 from fsi_sail.analysis.corners import corner_forces
 from fsi_sail.analysis.design import Design
 from fsi_sail.analysis.forces import centre_of_effort, coefficient, resolved, resultant
@@ -73,9 +74,12 @@ def gather(
         if design.standing and name in design.standing.berths:
             # Mast and stays hold the sail as well as the deck does, with whatever is left over.
             own["reaction"] = (-totals[0] - own["weight"]).tolist()
-        if part.surface.set_flying and (corners := corner_forces(part, shape.displacement)):
-            own["corner_loads"] = {key: float(length(pull)) for key, pull in corners.items()}
-            own["corner_forces"] = {key: pull.tolist() for key, pull in corners.items()}
+        if part.surface.set_flying:
+            points = part.surface.points + shape.displacement[part.points]
+            own["curl"] = _plain(curl(part.surface, points, load.forces[part.points]))
+            if corners := corner_forces(part, shape.displacement):
+                own["corner_loads"] = {key: float(length(pull)) for key, pull in corners.items()}
+                own["corner_forces"] = {key: pull.tolist() for key, pull in corners.items()}
         added = {**of_aero.surfaces.get(name, {}), **of_structure.surfaces.get(name, {})}
         surfaces[name] = _plain(added) | own
         meshes[name] = _mesh(part, outcome, reports, scene)

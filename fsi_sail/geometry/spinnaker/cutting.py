@@ -19,7 +19,7 @@ AnyMould = Mould | DrawnMould
 
 _CODE_ZERO = 0.75  # Sourced: the Racing Rules' least half width of a spinnaker, over its foot.
 # Fitted: roughly, from foot to head, to the J/80's flying depth (Deparday and others 2016).
-_DEPTH = (0.23, 0.30, 0.29, 0.22, 0.16)
+_DEPTH = (0.26, 0.28, 0.28, 0.22, 0.17)
 _CODE_ZERO_DEPTH = (0.12, 0.16, 0.18, 0.17, 0.14)  # Guessed: between that and a genoa's.
 _UNEQUAL = 0.02  # Guessed: two measurements of one length may be this far apart.
 _NARROWEST, _WIDEST = 0.48, 1.35  # Guessed: the half widths, over the foot, that a sail can have.

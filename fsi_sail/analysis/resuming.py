@@ -26,9 +26,12 @@ def checkpoint_for(case: Case, folder: Path) -> Checkpoint:
     solvers = case.aero.solver, case.structure.solver
     model = {name: kind.model_dump(warnings=False) for name, kind in case.surfaces.items()}
     tables = case.to_dict()
+    shaping = [tables.get(key) for key in ("materials", "rig", "trim")]
+    # A hull sets the deck and the scantlings of a rig, and otherwise only adds windage.
+    shaping.append(tables.get("hull") if case.rig else None)
     parts = {
         "wind": repr(case.wind),
-        "sail plan or trim": (model, tables.get("materials"), tables.get("rig"), case.heel),
+        "sail plan or trim": (model, shaping, case.heel),
         "choice of solvers": [solver.name for solver in solvers],
         "aero": case.aero.options.model_dump(warnings=False),
         "structure": case.structure.options.model_dump(warnings=False),

@@ -88,3 +88,22 @@ def test_a_solver_that_knows_only_cloth_is_told_that_it_lacks_spars(fresh_regist
 def test_a_bare_rig_has_nothing_to_export(tmp_path):
     with pytest.raises(InputError, match="no sails"):
         bare().export(tmp_path / "rig.stl")
+
+
+@pytest.mark.parametrize("angle", [45, 60, 80])
+def test_an_eased_headsail_starts_clear_of_the_shrouds(angle):
+    eased = {"surfaces.yankee.trim.sheet_angle": angle, "coupling.max_iterations": 5}
+    result = run(boat("cutter40", eased | {"aero": {"solver": "pressure", "pressure": 40}}))
+    assert result.converged and result["rig.yankee_on_shrouds.load"] == 0
+
+
+def test_a_run_is_not_resumed_on_another_hull(tmp_path):
+    short = {"coupling.max_iterations": 1, "hull.freeboard": 0.7}
+
+    def stop(line):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(boat("j24", short), folder=tmp_path, progress=stop)
+    with pytest.raises(InputError, match="another sail plan"):
+        run(boat("j24", short | {"hull.freeboard": 0.8}), folder=tmp_path, resume=True)

@@ -7,6 +7,7 @@ line above its fence: <!-- Not run: it needs a display. -->
 """
 
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
@@ -51,6 +52,14 @@ def in_a_clone():
     return {}
 
 
+def the_tutorials_files_are_saved():
+    """Its case is made coarse and inviscid, to be quick."""
+    runpy.run_path(str(ROOT / "docs" / "tools" / "tutorial_figures.py"))["save_inputs"]()
+    case = fsi_sail.load_case("sloop.toml", COARSE | {"aero.solver": "vlm"})
+    case.save("sloop.toml")
+    return {}
+
+
 def the_new_plugin_is_installed(names):
     """In place of `pip install`, which would change the environment."""
     exec(Path("strips/fsi_sail_strips/__init__.py").read_text(encoding="utf-8"), names)
@@ -61,6 +70,7 @@ SET_UP = {
     "README.md": in_a_clone,
     "docs/cases.md": lambda: a_yacht_has_been_run("yacht45"),
     "docs/importing.md": lambda: a_yacht_has_been_run("boat"),
+    "docs/tutorial.md": the_tutorials_files_are_saved,
 }
 COMMANDS_NOT_RUN = {
     "--set aero.cl_max": "needs the guide's edit, which tests/test_plugin_guide.py makes and runs",
@@ -129,12 +139,20 @@ MAIN = {"kind": "mainsail", "material": "dacron", "luff": 12, "foot": 4, "rig": 
 JIB = {**MAIN, "kind": "jib"}
 MESH = {"kind": "mesh", "file": "sail.stl"}
 TABLES = {"wind", "boat", "kite", "reference", "aero", "structure", "coupling", "materials"}
-TABLES |= {"surfaces", "optimise"}
+TABLES |= {"surfaces", "optimise", "rig", "hull", "trim"}
+
+
+def is_a_cases_table(item):
+    """A surface has a `rig` and a `trim` too, but the one is a word and the other holds ropes."""
+    key, value = item
+    if key == "trim":
+        return bool({"auto", "max_heeling_moment"} & value.keys())
+    return key in TABLES and isinstance(value, dict)
 
 
 def completed(part):
     """A case that holds the block, with whatever else a case must have."""
-    if not TABLES & part.keys():  # It shows keys of a surface, without the table's heading.
+    if not any(map(is_a_cases_table, part.items())):  # It shows keys of a surface, with no heading.
         part = {"surfaces": {"main": {**(MESH if "corners" in part else MAIN), **part}}}
     surfaces = {
         name: table if "kind" in table else {**(JIB if name == "jib" else MAIN), **table}

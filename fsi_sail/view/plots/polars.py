@@ -105,9 +105,11 @@ def draw_layers(polar: "Polar", path: str | os.PathLike[str]) -> Path:
         if polar.bubbles:
             bubble, dotted = polar.bubbles[k], {"color": colour, "linestyle": ":"}
             shape.fill(*bubble.outline.T, color="lightgrey")
-            shape.plot(*bubble.matching_surface.T, **dotted)
-            ahead = bubble.x <= bubble.reattachment
-            pressure.plot(bubble.x[ahead], bubble.cp[ahead], **dotted)
+            # In a stall there is no bubble: the flow leaves the mast and never comes back.
+            if solution.level != "stalled" and bubble.reattachment < 1:
+                shape.plot(*bubble.matching_surface.T, **dotted)
+                ahead = bubble.x <= bubble.reattachment
+                pressure.plot(bubble.x[ahead], bubble.cp[ahead], **dotted)
     if polar.bubbles:
         pressure.plot([], [], ":", color="grey", label="mast and bubble")
     pressure.invert_yaxis()

@@ -3,18 +3,26 @@
 from dataclasses import dataclass, field
 from itertools import combinations
 
-import numpy as np
-
-from fsi_sail.analysis.luffing import Reversal, found_no_steady_shape, reversed_luff
+from fsi_sail.analysis.collapse import collapsed
 from fsi_sail.coupling.loop import Outcome
 from fsi_sail.coupling.participants import AeroParticipant
+from fsi_sail.coupling.reversal import Reversal, reversed_area, reversed_luff
 from fsi_sail.coupling.settings import Coupling
+from fsi_sail.coupling.unsteadiness import (
+    MOSTLY,
+    keeps_moving,
+    luffing_sails,
+    moving_sails,
+    recent_motion,
+)
 from fsi_sail.model.assembly import Assembly
-from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.model.surface import Surface
+from fsi_sail.numerics.arrays import Floats
 from fsi_sail.results.summary import Status
 
-_WORTH_A_WARNING = 0.1  # Guessed: a smaller share of the span is usually just the head or foot.
-_MOSTLY = 0.5  # Exact: `luffing` is defined by reversed load over more than half of the span.
+# Guessed: a share of the area. Less is the narrow head, or a bubble that is part of a usual trim.
+_WORTH_A_WARNING = 1 / 3
+_FOOT, _FORWARD = 0.05, 0.4  # Guessed: the v and u below which a sailor says foot, and luff.
 
 
 @dataclass(frozen=True)
@@ -32,11 +40,11 @@ def judge(
 ) -> Verdict:
     """Give a run its status and warnings.
 
-    The status `luffing` needs both no steady shape and, on the trimmed design shape, reversed load
-    at the luff over more than half of a sail's span.
+    The status `luffing` needs a shape that keeps moving, and a sail that flies with reversed load
+    at the luff over more than half of its span.
 
     - `outcome`: where the coupling loop ended.
-    - `aero`: it is asked for the load on the design shape if the run did not converge.
+    - `aero`: the participant that gave the load.
     - `assembly`: the surfaces.
     - `settings`: the case's [coupling] table.
     - `flexible`: whether the structure solver lets the cloth move.
@@ -44,23 +52,24 @@ def judge(
     flying = assembly.points + outcome.shape.displacement
     has_cloth = flexible and aero.solver.needs_wind
     backed = _reversals(assembly, flying, outcome.load.forces) if has_cloth else {}
+    if has_cloth and (fallen := collapsed(outcome, aero, assembly)):
+        reasons = [reason for _, reason in fallen.values()]
+        return Verdict("luffing", reasons, {n: Reversal(**at) for n, (at, _) in fallen.items()})
     if outcome.converged:
         warnings = _backwinded(backed, "The shape is steady here, but a real sail may luff.")
         warnings = _noise(outcome, settings) + warnings
         return Verdict("converged", warnings + _crossings(assembly, flying))
 
-    best = outcome.nearest
+    best, is_unsteady = outcome.nearest, has_cloth and keeps_moving(outcome)
     nearest = f"The figures are those of iteration {best.iteration}, which came nearest."
-    if has_cloth and not outcome.failure and found_no_steady_shape(outcome.last_attempt):
-        rigid = aero.load(0 * flying, None)
-        on_design = _reversals(assembly, assembly.points, rigid.forces)
-        if luffing := {name: where for name, where in on_design.items() if where.share > _MOSTLY}:
-            warnings = [
-                f"There is no steady shape: {name} luffs over {where}. Sheet in or bear away. "
-                + nearest
-                for name, where in luffing.items()
-            ]
-            return Verdict("luffing", warnings, luffing)
+    if is_unsteady and (luffing := luffing_sails(outcome, assembly)):
+        warnings = [
+            f"There is no steady shape: {name} luffs over {where}. Sheet in or bear away. {nearest}"
+            for name, where in luffing.items()
+        ]
+        if moving_sails(outcome, assembly)[0] not in luffing:
+            warnings += _flapping(outcome, assembly)
+        return Verdict("luffing", warnings, luffing)
 
     advice = outcome.failure or "Raise coupling.max_iterations, or check the trim and the supports."
     warm = f", {outcome.abandoned} of them from the warm start" if outcome.abandoned else ""
@@ -70,8 +79,9 @@ def judge(
         f"a tolerance of {settings.tolerance:g}. {advice}"
     )
     remedy = "Slack cloth may be what keeps moving: sheet it in, ease a sail ahead, or bear away."
-    flapping = _flapping(outcome, assembly) if has_cloth and not outcome.failure else []
-    return Verdict("not_converged", [warning, *flapping, *_backwinded(backed, remedy)])
+    flapping = _flapping(outcome, assembly) if is_unsteady else []
+    aback = [] if outcome.failure else _backwinded(backed, remedy)
+    return Verdict("not_converged", [warning, *flapping, *aback])
 
 
 def _noise(outcome: Outcome, settings: Coupling) -> list[str]:
@@ -92,37 +102,49 @@ def _noise(outcome: Outcome, settings: Coupling) -> list[str]:
 
 
 def _flapping(outcome: Outcome, assembly: Assembly) -> list[str]:
-    """Advise battens if the sail that kept moving most has none."""
-    if not found_no_steady_shape(outcome.last_attempt):
+    """Say which sail keeps moving, and what would steady the part of it that moves most."""
+    name = moving_sails(outcome, assembly)[0]
+    surface, own = assembly.parts[name].surface, assembly.parts[name].points
+    if not (surface.upright and surface.has_coordinates):
         return []
-    frames = outcome.frames[outcome.abandoned :]
-    moving = length(np.std(frames[len(frames) // 2 :], axis=0))
-    name, part = max(assembly.parts.items(), key=lambda named: moving[named[1].points].max())
-    beams = part.surface.rig.beams
-    if not part.surface.upright or any(beam.name.startswith("batten") for beam in beams):
-        return []
+    u, v = surface.coordinates[recent_motion(outcome)[own].argmax()]
+    if v < _FOOT:
+        return [f"{name} keeps moving at its foot, which is slack; haul its outhaul or its sheet."]
+    if u < _FORWARD:
+        return [f"{name} keeps moving near its luff, at {v:.0%} of its height; sheet it in."]
+    if any(beam.name.startswith("batten") for beam in surface.rig.beams):
+        return [f"{name} keeps moving near its leech, at {v:.0%} of its height; take out twist."]
     return [
-        f"{name} keeps moving, and has no battens. The iteration often fails on a slack, bare "
-        "leech; give a mainsail or jib battens = 4, or stiffer cloth."
+        f"{name} keeps moving, and has no battens. Its leech is slack at {v:.0%} of its height; "
+        "give a mainsail or jib battens = 4, or stiffer cloth."
     ]
 
 
 def _backwinded(reversals: dict[str, Reversal], if_mostly: str) -> list[str]:
     return [
         f"The load at the luff of {name} is reversed over {where}: it is backwinded there."
-        + f" {if_mostly}" * (where.share > _MOSTLY)
+        + f" {if_mostly}" * (where.share > MOSTLY)
         for name, where in reversals.items()
-        if where.share > _WORTH_A_WARNING
     ]
 
 
 def _reversals(assembly: Assembly, points: Floats, forces: Floats) -> dict[str, Reversal]:
-    found = {
-        name: reversed_luff(part.surface, points[part.points], forces[part.points])
-        for name, part in assembly.parts.items()
-        if part.surface.has_coordinates
-    }
-    return {name: where for name, where in found.items() if where}
+    """Return where each surface's luff is reversed, if that is enough to act on."""
+    found = {}
+    for name, part in assembly.parts.items():
+        surface, flying = part.surface, (points[part.points], forces[part.points])
+        if not surface.has_coordinates or _lifts_the_other_way(surface, flying[1]):
+            continue
+        where = reversed_luff(surface, *flying)
+        if where and (where.share > MOSTLY or reversed_area(surface, *flying) > _WORTH_A_WARNING):
+            found[name] = where
+    return found
+
+
+def _lifts_the_other_way(surface: Surface, forces: Floats) -> bool:
+    """Say whether a wing, unlike a sail, is simply at a negative angle of attack."""
+    upper = surface.upper_side * surface.area_vectors().sum(axis=0)
+    return not surface.upright and float(forces.sum(axis=0) @ upper) < 0
 
 
 def _crossings(assembly: Assembly, flying: Floats) -> list[str]:

@@ -7,7 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from fsi_sail.coupling import accelerators, gmres, lending, noise, state, step, trust_region
+from fsi_sail.coupling import (
+    accelerators,
+    continuation,
+    gmres,
+    lending,
+    noise,
+    state,
+    step,
+    trust_region,
+)
 from fsi_sail.interface.solvers import AeroSolution, StructureSolution
 
 _SOLUTIONS = (AeroSolution, StructureSolution)
@@ -18,6 +27,7 @@ _CLASSES: dict[str, Any] = {
         accelerators.Aitken,
         accelerators.QuasiNewton,
         accelerators.Relaxation,
+        continuation.PseudoTime,
         gmres.KrylovModel,
         lending.TrackRecord,
         noise.NoiseFloor,

@@ -65,8 +65,8 @@ class KrylovModel:
     def __init__(self, jacobian: LinearMap, residual: Floats, weights: Floats) -> None:
         self._basis, hessenberg = arnoldi(jacobian, residual, weights)
         self._norm = weighted_norm(weights, residual)
-        system = np.eye(*hessenberg.shape) - hessenberg
-        left, self._singular, self._right = np.linalg.svd(system, full_matrices=False)
+        self._system = np.eye(*hessenberg.shape) - hessenberg
+        left, self._singular, self._right = np.linalg.svd(self._system, full_matrices=False)
         self._projected_residual = self._norm * left[0]
         _log.debug(
             "GMRES used %d vectors; the least singular value is %.2g",
@@ -86,6 +86,20 @@ class KrylovModel:
         removed = self._singular * self._coefficients(damping)
         square = self._norm**2 - removed @ (2 * self._projected_residual - removed)
         return float(np.sqrt(max(square, 0.0)))
+
+    def shifted_step(self, shift: float) -> Floats:
+        """Return the GMRES solution d of (shift I + I - G) d = r, which has the same space."""
+        return self._shifted(shift) @ self._basis
+
+    def shifted_length(self, shift: float) -> float:
+        """Return the norm of that step."""
+        return float(np.linalg.norm(self._shifted(shift)))
+
+    def _shifted(self, shift: float) -> Floats:
+        identity = np.eye(*self._system.shape)
+        return np.linalg.lstsq(self._system + shift * identity, self._norm * identity[:, 0], None)[
+            0
+        ]
 
     def _coefficients(self, damping: float) -> Floats:
         """Return the step in the basis of the right singular vectors."""

@@ -9,13 +9,14 @@ import numpy as np
 
 from fsi_sail.coupling.checkpoint import Checkpoint
 from fsi_sail.coupling.checks import NotFiniteError
-from fsi_sail.coupling.failures import FailureCount
+from fsi_sail.coupling.failures import CollapseCount, FailureCount
 from fsi_sail.coupling.noise import Uncertainty
 from fsi_sail.coupling.norms import relative_force_change
 from fsi_sail.coupling.participants import AeroLoad, AeroParticipant, StructureParticipant
 from fsi_sail.coupling.settings import Coupling
 from fsi_sail.coupling.state import Attempt, Iteration, Outcome, Progress, Start, WarmState
 from fsi_sail.coupling.step import Residuals, Stepper
+from fsi_sail.coupling.unsteadiness import RECENT, should_give_up
 from fsi_sail.errors import InputError
 from fsi_sail.interface.solvers import AeroSolution, StructureSolution
 from fsi_sail.interface.workspace import ProgramError
@@ -51,15 +52,18 @@ class CouplingLoop:
         self.outcome: Outcome | None = None
         """The result so far, once an iteration is complete."""
 
-    def solve(self, warm: Start | None = None, resumed: Attempt | None = None) -> Outcome:
+    def solve(
+        self, warm: Start | None = None, resumed: Attempt | None = None, *, retry: bool = True
+    ) -> Outcome:
         """Go on with `resumed`, or iterate from `warm`, or else from the design shape.
 
-        If a warm attempt fails, the run starts again from the design shape. Raises `PluginError` if
-        a solver broke its contract, or gave NaN on the design shape.
+        If a warm attempt fails, the run starts again from the design shape. Without `retry` it does
+        so only if no iteration was completed. Raises `PluginError` if a solver broke its contract,
+        or gave NaN on the design shape.
         """
         attempt = resumed or self._begin(warm)
         try:
-            if not self._attempt(attempt) and attempt.is_warm:
+            if not self._attempt(attempt) and attempt.is_warm and (retry or not self.outcome):
                 _log.info("The warm start failed, so the run starts again from the design shape")
                 self._attempt(self._begin(None, attempt))
         finally:
@@ -87,9 +91,11 @@ class CouplingLoop:
         self.stepper.memory, tolerance = attempt.memory, self._settings.tolerance
         outcome, least = None, math.inf
         failures, last_forces = FailureCount(tolerance), attempt.memory.last_forces
+        collapse = CollapseCount(self._assembly)
         first, last = len(attempt.history) + 1, attempt.abandoned + self._settings.max_iterations
         for number in range(first, max(first, last) + 1):
             self._aero.workspace.iteration = self._structure.workspace.iteration = number
+            x = attempt.x
             try:
                 load, shape, residuals, converged = self._iterate(attempt)
             except InputError as error:
@@ -108,6 +114,7 @@ class CouplingLoop:
             if converged or residuals.worst < least:
                 outcome.load, outcome.shape, outcome.nearest = load, shape, line
                 least = residuals.worst
+            outcome.recent = [*outcome.recent, (x, load.forces)][-RECENT:]
             outcome.uncertainty = _uncertainty(attempt, outcome)
             is_finite = math.isfinite(residuals.shape) and np.isfinite(attempt.x).all()
             if self._checkpoint and is_finite and not converged:
@@ -122,6 +129,11 @@ class CouplingLoop:
                 outcome.failure = f"In iteration {number} the shape diverged; check the supports."
                 _log.info("Stopped: the shape is no longer finite")
                 return False
+            if mast := collapse.fallen_mast(shape.displacement):
+                outcome.load, outcome.shape, outcome.nearest = load, shape, line
+                outcome.failure = f"The run was stopped because the {mast} has collapsed."
+                _log.info("Stopped: the %s stays far out of column", mast)
+                return False
             if attempt.noise.excess:
                 outcome.failure = (
                     f"The forces scatter by {attempt.noise.excess:.0%} on one shape, which is too "
@@ -132,6 +144,9 @@ class CouplingLoop:
             last_forces, at_rest = load.forces, residuals.shape < tolerance
             if failures.is_hopeless(bool(outcome.failure), max(residuals.shape, changed), at_rest):
                 _log.info("Stopped: a solver failed %d times in a row", failures.in_a_row)
+                return False
+            if should_give_up(outcome, self._assembly, self._settings.max_iterations):
+                _log.info("Stopped: the shape keeps moving, and comes no nearer to an answer")
                 return False
         _log.info("Stopped at the limit of %d iterations", self._settings.max_iterations)
         assert outcome is not None

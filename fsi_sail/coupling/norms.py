@@ -11,12 +11,17 @@ TINY = 1e-300  # Exact: a guard against 0/0.
 def shape_weights(assembly: Assembly) -> Floats:
     """Return weights (3 n,) whose `weighted_norm` is an area-weighted RMS over the mean chord.
 
-    Nodes that belong to the rig alone have no area, and so no weight.
+    The nodes of a rig that the surfaces share have no area. Their own RMS is added in quadrature,
+    over the surfaces' mean chord. A surface's own ropes and spars count through its cloth.
     """
     areas, chords = np.zeros(len(assembly.points)), np.ones(len(assembly.points))
     for part in assembly.parts.values():
         areas[part.points], chords[part.points] = part.surface.point_areas, part.surface.mean_chord
-    return np.repeat(np.sqrt(areas / areas.sum()) / chords, 3)
+    shares = areas / areas.sum()
+    shared = slice(max(part.nodes.stop for part in assembly.parts.values()), None)
+    chords[shared] = shares @ chords
+    shares[shared] = 1 / max(len(shares[shared]), 1)
+    return np.repeat(np.sqrt(shares) / chords, 3)
 
 
 def weighted_norm(weights: Floats, vector: Floats) -> float:

@@ -18,9 +18,10 @@ from fsi_sail.numerics.arrays import Floats, cross, length
 if TYPE_CHECKING:
     from scipy import sparse
 
-# Guessed: the tension over q times the mean chord. A tension T holds the ripples with T k > 4 q, so
-# this holds those shorter than 3% of the chord, and is small beside the tension of loaded cloth.
-_TENSION = 0.02
+# Fitted: the tension over q times the mean chord, to the fewest iterations on soft sails with bare
+# leeches. A tension T holds the ripples with T k > 4 q, so this holds those shorter than a sixth
+# of the chord, and is small beside the tension of loaded cloth. It changes no answer.
+_TENSION = 0.1
 
 
 class Stabiliser:

@@ -67,6 +67,8 @@ class Outcome:
     """A sentence on what went wrong, if it was more than running out of iterations."""
     uncertainty: Uncertainty | None = None
     """What the solvers' noise leaves open, if a probe showed any."""
+    recent: list[tuple[Floats, Floats]] = field(default_factory=list)
+    """The displacement (n, 3) that the air saw in the last few iterations, and its forces."""
 
     @property
     def last_attempt(self) -> list[Iteration]:

@@ -150,7 +150,7 @@ class Stepper:
             jacobian = partial(self._jacobian_product, aero, structure)
             next_x, remaining = memory.newton.step(x.ravel(), residual, jacobian)
             force_change = aero(remaining.reshape(-1, 3))
-            if memory.newton.pseudo_transient:
+            if memory.newton.stagnations:
                 doubt(memory.aero_lender)
                 doubt(memory.structure_lender)
         else:
@@ -228,11 +228,10 @@ class Stepper:
     def _jacobian_product(self, aero: Response, structure: Linearisation, move: Floats) -> Floats:
         """Return G times `move` (3 n,): how the structure's answer changes when x does.
 
-        The stabilisation is anchored at x and moves with it. Leaving that term out makes it a drag
-        on the step, which is pseudo-transient continuation.
+        The stabilisation is anchored at x, and so moves with it.
         """
         forces = aero(move.reshape(-1, 3))
-        if structure.is_stabilised and not self.memory.newton.pseudo_transient:
+        if structure.is_stabilised:
             forces += self._stabiliser.forces(move.reshape(-1, 3))
         return structure.response(forces).ravel()
 

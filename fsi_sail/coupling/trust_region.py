@@ -8,6 +8,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from fsi_sail.coupling.accelerators import Accelerator
+from fsi_sail.coupling.continuation import PseudoTime
 from fsi_sail.coupling.damping import INITIAL_DAMPING, gain_ratio, retry_damping, updated_damping
 from fsi_sail.coupling.gmres import KrylovModel, LinearMap
 from fsi_sail.coupling.norms import TINY, weighted_norm
@@ -18,6 +19,11 @@ _log = logging.getLogger(__name__)
 # Guessed: a first residual above this means that the cloth has yet to fill, so a Jacobian taken on
 # the design shape would say little about the flying shape.
 _UNFILLED = 1e-2
+# Guessed: a first residual above this is a rig or a leech that gives way. That sheds load, so the
+# whole step would overshoot. A share under the second number would leave the cloth unfilled.
+_GIVES_WAY, _LEAST_FIRST_SHARE = 6e-2, 0.2
+_NEAR = 2e-3  # Guessed: a residual of a fiftieth of a sail's depth no longer alters its form.
+_OVERSHOOT = 1.5  # Guessed: how far the accelerator may carry a step beyond the radius.
 MAX_STEP = 0.1  # Guessed: about a sail's depth, beyond which no linearisation of its shape holds.
 
 # Guessed: a healthy run gains a factor of several in every step, so one that has not halved its
@@ -30,12 +36,13 @@ _SHORTENED = 0.8  # Guessed: a step under this share of the Newton step is no te
 _SECANT_RANGE = 0.2, 2.0
 
 
-def limit_step(step: Floats, weights: Floats) -> Floats:
-    """Return `step`, scaled down if its norm exceeds `MAX_STEP`."""
+def limit_step(step: Floats, weights: Floats, limit: float = MAX_STEP) -> Floats:
+    """Return `step`, scaled down if its norm exceeds `limit`."""
     norm = weighted_norm(weights, step)
-    if norm > MAX_STEP:
-        _log.debug("The step of %.2g chords is cut to the limit of %g", norm, MAX_STEP)
-    return step * MAX_STEP / max(norm, MAX_STEP)
+    if not norm > limit:
+        return step
+    _log.debug("The step of %.2g chords is cut to the limit of %.2g", norm, limit)
+    return step * limit / norm
 
 
 def secants_are_useful(before: float, after: float, shortened: bool) -> bool:
@@ -82,12 +89,12 @@ class AcceptedPoint:
 
 
 class TrustRegion:
-    """Levenberg-Marquardt steps whose damping falls while the linear model holds.
+    """Newton steps that are shortened while the linear model fails, in one of two ways.
 
-    Where a sail is about to collapse, the residual's norm has a minimum that is no root, and a
-    trust region is trapped there. So on stagnation it changes to pseudo-transient continuation
-    (Kelley and Keyes, 1998), which follows the load wherever it leads, and changes back when that
-    stagnates in turn.
+    Pseudo-transient continuation serves while the shape is far off. It follows the load, but may
+    circle for ever with the waves that run through slack cloth. Levenberg-Marquardt steps lower the
+    residual instead, but are trapped where a sail is about to collapse, since the norm has a
+    minimum there that is no root. So each takes over when the other stagnates.
 
     - `accelerator`: it corrects each step with the history of the earlier ones.
     - `weights`: (N,) the weights of the norm.
@@ -100,8 +107,9 @@ class TrustRegion:
         self._accepted: AcceptedPoint | None = None
         self._is_first_step = True
         self.damping = INITIAL_DAMPING
-        self.pseudo_transient = False
-        """While this is set, the caller leaves the stabilisation in the Jacobian as a drag."""
+        self._pseudo_time: PseudoTime | None = PseudoTime(weights)
+        self.stagnations = 0
+        """How often the error has failed to halve."""
 
     def step(self, point: Floats, residual: Floats, jacobian: LinearMap) -> tuple[Floats, Floats]:
         """Propose the next point.
@@ -115,34 +123,66 @@ class TrustRegion:
         norm = self._norm(residual)
         is_first, self._is_first_step = self._is_first_step, False
         if is_first and norm > _UNFILLED:
-            _log.debug("The cloth has yet to fill, so the first step is a fixed-point step")
-            return point + self._relaxation * residual, residual
+            return point + self._first_share(residual, jacobian) * residual, residual
 
-        self._assess_last_step(norm)
+        if self._pseudo_time and not self.stagnations and self._is_near(norm):
+            self._pseudo_time = self._accepted = None
+        is_rejected = self._rejects_last_step(residual)
         step, model = self._damped_step(point, residual, jacobian)
         remaining = max(step, model.step(), key=self._norm)
-        if retry := self._retry_if_rejected(norm):
-            point, step = retry
-        elif not self.pseudo_transient:
+        if is_rejected and (last := self._accepted):
+            _log.info(
+                "The step is rejected: the residual rose from %.2e to %.2e",
+                last.residual_norm,
+                norm,
+            )
+            point, step = last.point, self._shortened_step(last.model)
+        else:
             step_norm = max(self._norm(step), TINY)
             shortened = step_norm < _SHORTENED * self._norm(remaining)
             self._accepted = AcceptedPoint(point, norm, model, shortened, norm / step_norm)
+        if self._pseudo_time:
+            step = limit_step(step, self._weights, _OVERSHOOT * self._pseudo_time.radius)
+            self._pseudo_time.taken(step)
+        else:
+            step = limit_step(step, self._weights, max(MAX_STEP, norm))
 
         if self._watchdog.stagnated(max(norm, self._norm(remaining))):
-            self._switch_mode()
-        if self.pseudo_transient:
-            self._accelerator.restart()
-        return point + limit_step(step, self._weights), remaining
+            self._switch_method()
+        return point + step, remaining
 
-    def _assess_last_step(self, norm: float) -> None:
-        """Adapt the damping and the accelerator to the residual that the last step led to."""
-        if (last := self._accepted) is None:
-            return
+    def _is_near(self, norm: float) -> bool:
+        """Say whether a shape with this residual has no long way left to follow its load."""
+        last = self._accepted
+        return norm < _UNFILLED if last is None else norm < _NEAR and not last.shortened
+
+    def _first_share(self, residual: Floats, jacobian: LinearMap) -> float:
+        """Return the share of its `residual` that cloth which has yet to fill is moved by."""
+        _log.debug("The cloth has yet to fill, so the first step is a fixed-point step")
+        if self._norm(residual) < _GIVES_WAY:
+            return self._relaxation
+        before, fall = self._weights * residual, self._weights * (residual - jacobian(residual))
+        best = float(before @ fall) / max(float(fall @ fall), TINY)
+        return min(self._relaxation, max(_LEAST_FIRST_SHARE, best))
+
+    def _rejects_last_step(self, residual: Floats) -> bool:
+        """Adapt to the `residual` that the last step led to, and say whether to take it again."""
+        last, norm = self._accepted, self._norm(residual)
+        if last and not secants_are_useful(last.residual_norm, norm, last.shortened):
+            self._accelerator.restart()
+        if self._pseudo_time:
+            return self._pseudo_time.rejects(residual)
+        if last is None:
+            return False
         gain = gain_ratio(last.residual_norm, norm, last.model.predicted_residual(self.damping))
         self.damping = updated_damping(self.damping, gain, last.slope)
         _log.debug("The gain ratio is %.2g, and the damping becomes %.2g", gain, self.damping)
-        if not secants_are_useful(last.residual_norm, norm, last.shortened):
-            self._accelerator.restart()
+        damping = retry_damping(self.damping, last.residual_norm, norm)
+        self.damping = damping or self.damping
+        return damping is not None
+
+    def _shortened_step(self, model: KrylovModel) -> Floats:
+        return self._pseudo_time.step(model) if self._pseudo_time else model.step(self.damping)
 
     def _damped_step(
         self, point: Floats, residual: Floats, jacobian: LinearMap
@@ -152,31 +192,19 @@ class TrustRegion:
 
         def precondition(unexplained: Floats) -> Floats:
             models.append(KrylovModel(jacobian, unexplained, self._weights))
-            return models[0].step(0.0 if self.pseudo_transient else self.damping)
+            return self._shortened_step(models[0])
 
         return self._accelerator.step(point, residual, precondition), models[0]
 
-    def _retry_if_rejected(self, norm: float) -> tuple[Floats, Floats] | None:
-        """If the last step is rejected, return the point that it left and a shorter step."""
-        last = self._accepted
-        if last is None or not (damping := retry_damping(self.damping, last.residual_norm, norm)):
-            return None
-        _log.info(
-            "The step is rejected: the residual rose from %.2e to %.2e. Retrying with damping %.2g",
-            last.residual_norm,
-            norm,
-            damping,
-        )
-        self.damping = damping
-        return last.point, last.model.step(damping)
-
-    def _switch_mode(self) -> None:
-        self.pseudo_transient = not self.pseudo_transient
+    def _switch_method(self) -> None:
+        self._pseudo_time = None if self._pseudo_time else PseudoTime(self._weights)
         self._accepted, self.damping = None, INITIAL_DAMPING
+        self._accelerator.restart()
+        self.stagnations += 1
         _log.info(
             "The error has not halved in %d steps: switching to %s",
             STAGNATION_STEPS,
-            "pseudo-transient continuation" if self.pseudo_transient else "the trust region",
+            "pseudo-transient continuation" if self._pseudo_time else "Levenberg-Marquardt steps",
         )
 
     def _norm(self, vector: Floats) -> float:

@@ -28,7 +28,7 @@ def test_the_fixed_point_is_found(toy, accelerator, linearise):
 def test_a_small_step_is_not_taken_for_convergence(toy):
     result = fsi_sail.run(toy({"coupling.accelerator": "relaxation", "coupling.relaxation": 1e-9}))
     assert result.status == "not_converged"
-    assert len(result.history) == result.iterations == 50
+    assert len(result.history) == result.iterations < 25  # It is given up for want of progress.
 
 
 @pytest.mark.parametrize("pair", [(0.0, math.nan), (math.nan, 0.0)])
@@ -138,7 +138,7 @@ def test_a_shape_that_overflows_ends_the_run_with_a_finite_result(toy, spoil):
 def test_the_log_tells_the_story_of_a_failed_run(toy, spoil, caplog):
     spoil("springs", lambda solution: {"converged": False})
     with caplog.at_level(logging.DEBUG, "fsi_sail"):
-        fsi_sail.run(toy({"coupling.max_iterations": 4}))
+        fsi_sail.run(toy({"coupling.max_iterations": 4, "coupling.relaxation": 0.3}))
     story = [
         "Built square, a square: 9 points, 8 triangles",
         "Structure solver 'springs'",
@@ -146,7 +146,7 @@ def test_the_log_tells_the_story_of_a_failed_run(toy, spoil, caplog):
         "Iteration 1: shape residual 5.00e-02, force residual 1.50e+00, force (0, 0, 9) N",
         "the structure solver 'springs' did not converge",
         "GMRES used 1 vectors",
-        "The gain ratio is 1, and the damping becomes 0.025",
+        "and the radius becomes",
         "Stopped at the limit of 4 iterations",
         "The status is not_converged after 4 iterations",
     ]

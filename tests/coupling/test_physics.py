@@ -35,7 +35,7 @@ def test_the_membrane_wing_matches_our_earlier_prototype():
     assert result.max_deflection == pytest.approx(0.0202, rel=0.012)
 
 
-@pytest.mark.parametrize(("mesh", "iterations"), [((12, 24), 5), ((18, 36), 6), ((30, 60), 14)])
+@pytest.mark.parametrize(("mesh", "iterations"), [((12, 24), 5), ((18, 36), 6), ((30, 60), 8)])
 def test_the_sail_with_a_free_leech_matches_our_earlier_prototype(tmp_path, mesh, iterations):
     result = flown(free_leech_sail(tmp_path, mesh))
     assert result.lift == pytest.approx(630, rel=0.02)
@@ -113,9 +113,10 @@ def test_without_wind_the_design_shape_stays():
 
 
 def test_head_to_wind_sails_on_a_working_rig_luff():
-    overrides = {"wind.angle": 3, "coupling.max_iterations": 24}
+    overrides = {"wind.angle": 8}
     result = run(yacht("yacht45_laminate", COARSE, overrides))
     assert result.status == "luffing"
+    assert result.iterations < 50  # Of the hundred that the case allows.
     assert result["surfaces.jib.luffing.share"] > 0.5
     assert "jib luffs over" in " ".join(result.warnings)
 

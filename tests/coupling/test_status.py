@@ -2,7 +2,6 @@
 
 from itertools import count
 
-import numpy as np
 import pytest
 
 import fsi_sail
@@ -10,14 +9,14 @@ from fsi_sail.plugin import AeroSolution, AeroSolver, StructureSolution, Structu
 
 
 class Gusts(AeroSolver):
-    """Pushes to leeward, twice as hard in every other call."""
+    """Pushes to leeward, most on the leech, and twice as hard in every other call."""
 
     name = "gusts"
 
     def solve(self, shapes, previous=None):
         calls = previous.state if previous else count()
         push = [0, self.wind.leeward * (1.0 + next(calls) % 2), 0]
-        return AeroSolution([np.full(s.points.shape, push) for s in shapes], state=calls)
+        return AeroSolution([s.points[:, :1] * s.points[:, 2:] * push for s in shapes], state=calls)
 
 
 class Springs(StructureSolver):

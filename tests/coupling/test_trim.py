@@ -89,14 +89,10 @@ def test_stay_sag_deepens_a_dacron_jib_at_every_height():
 SOFT = {"wind.speed": "22 kn", "surfaces.main.material": "dacron"}
 
 
-@pytest.mark.xfail(
-    strict=True,
-    raises=AssertionError,
-    reason="The iteration does not converge on a slack leech with no battens. That is a limit of "
-    "the solver: it does not show that there is no equilibrium.",
-)
-def test_a_soft_leech_without_battens_converges():
-    assert fsi_sail.run(yacht("yacht45", [10, 20], SOFT)).converged
+def test_a_soft_main_that_its_jib_backwinds_is_soon_found_to_luff():
+    result = fsi_sail.run(yacht("yacht45", [10, 20], SOFT))
+    assert result.status == "luffing" and result.iterations <= 30
+    assert result["surfaces.main.luffing.share"] > 0.5
 
 
 def test_a_soft_leech_with_battens_converges():

@@ -108,19 +108,32 @@ def test_the_watchdog_wants_the_error_halved_in_eight_steps(rate, alarms):
     assert [step for step in range(30) if watchdog.stagnated(rate**step)] == alarms
 
 
-def solve(residual, slope, x, steps, drag=1.0):
-    """Seek a root of a scalar residual, adding a drag when asked to, as the coupling does."""
+def solve(residual, slope, x, steps):
+    """Seek a root of a scalar residual."""
     region, points = TrustRegion(Relaxation(1, np.ones(1)), np.ones(1), 1), [x]
     for _ in range(steps):
         x = points[-1]
-        jacobian = 1 + slope(x) - drag * region.pseudo_transient
+        jacobian = 1 + slope(x)
         onward, _ = region.step(np.array([x]), np.array([residual(x)]), lambda d, g=jacobian: g * d)
         points.append(onward[0])
     return points
 
 
-def test_a_large_first_residual_is_followed_without_the_jacobian():
-    assert solve(lambda x: 0.5 - 3 * x, lambda x: -3, 0.0, 1) == [0, 0.5]
+@seeded
+@given(st.integers(0, 1000), st.floats(0, 10))
+def test_a_shifted_step_solves_the_shifted_system(seed, shift):
+    jacobian, residual, weights = random_system(seed)
+    step = KrylovModel(lambda d: jacobian @ d, residual, weights).shifted_step(shift)
+    left = residual - (1 + shift) * step + jacobian @ step
+    assert weighted_norm(weights, left) < TOLERANCE * weighted_norm(weights, residual)
+
+
+def test_a_first_residual_that_fills_the_cloth_is_followed_without_the_jacobian():
+    assert solve(lambda x: 0.03 - 3 * x, lambda x: -3, 0.0, 1) == [0, 0.03]
+
+
+def test_a_first_step_does_not_overshoot_on_a_rig_that_gives_way():
+    assert solve(lambda x: 0.5 - 3 * x, lambda x: -3, 0.0, 1) == pytest.approx([0, 0.5 / 3])
 
 
 def test_an_unstable_fixed_point_is_found_at_a_rate_that_improves():
@@ -141,13 +154,9 @@ def test_a_step_that_overshoots_is_taken_again_from_where_it_began(caplog):
     assert 0.005 - 0.2 * points[-1] - 1e4 * points[-1] ** 3 == pytest.approx(0, abs=1e-12)
 
 
-def test_continuation_escapes_a_minimum_of_the_residual_that_is_no_root(caplog):
-    caplog.set_level(logging.INFO, "fsi_sail")
-
+def test_continuation_escapes_a_minimum_of_the_residual_that_is_no_root():
     def residual(x):  # A snap-through: least at 0, and zero only near 0.1.
         return 0.002 + 5 * x**2 - 50 * x**3
 
-    points = solve(residual, lambda x: 10 * x - 150 * x**2, -0.005, steps=30, drag=0.4)
-    assert np.abs(points[:9]).max() < 0.03
-    assert "switching to pseudo-transient continuation" in caplog.text
+    points = solve(residual, lambda x: 10 * x - 150 * x**2, -0.005, steps=40)
     assert residual(points[-1]) == pytest.approx(0, abs=1e-9)

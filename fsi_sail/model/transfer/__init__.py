@@ -59,10 +59,11 @@ class Transfer:
         self.layout = (*(surface.points if stations is None else stations).shape[:-1], 3)
         self._cubic = None
         if stations is not None:
+            from fsi_sail.model.transfer.cloth_net import ClothNet
             from fsi_sail.model.transfer.cubic import Cubic
-            from fsi_sail.model.transfer.nets import Blurred, net_of
+            from fsi_sail.model.transfer.nets import net_of
 
-            self._net = Blurred(net_of(surface)) if blurred else net_of(surface)
+            self._net = ClothNet(surface) if blurred else net_of(surface)
             self._cubic = Cubic(self._net.grid, stations.reshape(-1, 2))
 
     def shape(self, points: Floats) -> Shape:

@@ -30,53 +30,29 @@ class Net(Protocol):
         """Apply the transpose of `fit`: take `forces` on the net to the surface's points."""
 
 
-_NETS: WeakKeyDictionary[Surface, Net] = WeakKeyDictionary()
+_NETS: WeakKeyDictionary[Surface, dict[tuple[int, int], Net]] = WeakKeyDictionary()
 
 
-def net_of(surface: Surface) -> Net:
-    """Return the surface's net, which is kept for as long as the surface lives."""
-    if surface not in _NETS:
-        grid = surface.grid
-        _NETS[surface] = _ScatteredNet(surface) if grid is None else _GridNet(grid, surface.panels)
-    return _NETS[surface]
+def net_of(surface: Surface, intervals: tuple[int, int] | None = None) -> Net:
+    """Return a net of the surface, which is kept for as long as the surface lives.
 
-
-class Blurred:
-    """A net with an eighth of its chordwise second difference added.
-
-    The transpose then spreads a force as widely as a cell's pressure spreads over linear elements.
-    The bare cubic leaves a free leech 40% of the load that is its due, and that sets up a ripple
-    there which grows with the mesh. A parabola keeps its slopes.
+    It has at most about `intervals` along u and v, or else as many as suit the surface's panels.
     """
-
-    def __init__(self, net: Net) -> None:
-        self._net, self.grid = net, net.grid
-        u = net.grid.chordwise
-        self._blur = np.eye(len(u))
-        ends = [0, *net.grid.chordwise_creases, len(u) - 1]
-        for first, last in pairwise(ends):
-            if last - first < 2:
-                continue
-            widths = np.diff(u[first : last + 1])[:, None]
-            slopes = np.diff(np.eye(len(u))[first : last + 1], axis=0) / widths
-            inside = np.diff(slopes, axis=0) / (4 / widths[1:] + 4 / widths[:-1])
-            shares = [1 if end in (0, len(u) - 1) else 0.5 for end in (first, last)]
-            self._blur[first : last + 1] += [shares[0] * inside[0], *inside, shares[1] * inside[-1]]
-
-    def fit(self, points: Floats) -> Floats:
-        return (self._blur @ self._net.fit(points).reshape(-1, len(self._blur), 3)).reshape(-1, 3)
-
-    def spread(self, forces: Floats) -> Floats:
-        rows = self._blur.T @ forces.reshape(-1, len(self._blur), 3)
-        return self._net.spread(rows.reshape(-1, 3))
+    along, across = (max(count, _FEWEST_INTERVALS) for count in surface.panels)
+    intervals, grid = intervals or (along, across), surface.grid
+    nets = _NETS.setdefault(surface, {})
+    if intervals not in nets:
+        nets[intervals] = _GridNet(grid, intervals) if grid else _ScatteredNet(surface, intervals)
+    return nets[intervals]
 
 
 class _GridNet:
     """A structured surface, thinned along each coordinate in which the aero mesh is coarser."""
 
-    def __init__(self, grid: Grid, panels: tuple[int, int]) -> None:
-        u, u_creases, self._along = _thinned(grid.chordwise, grid.chordwise_creases, panels[0])
-        v, v_creases, self._across = _thinned(grid.spanwise, grid.spanwise_creases, panels[1])
+    def __init__(self, grid: Grid, intervals: tuple[int, int]) -> None:
+        along, across = intervals
+        u, u_creases, self._along = _thinned(grid.chordwise, grid.chordwise_creases, along)
+        v, v_creases, self._across = _thinned(grid.spanwise, grid.spanwise_creases, across)
         self.grid = Grid(u, v, u_creases, v_creases)
         self._rows = len(grid.spanwise)
 
@@ -97,20 +73,27 @@ class _GridNet:
         return rows.reshape(-1, 3)
 
 
-def _thinned(
-    knots: Floats, creases: tuple[int, ...], panels: int
-) -> tuple[Floats, tuple[int, ...], Floats | None]:
-    """Return fewer knots, their creases, and the least-squares map from old values to new."""
-    share = max(panels, _FEWEST_INTERVALS) / (len(knots) - 1)
-    if share > _COARSER:
-        return knots, creases, None
-    ends = [0, *creases, len(knots) - 1]
+def fewer_knots(
+    knots: Floats, creases: tuple[int, ...], intervals: int
+) -> tuple[Floats, tuple[int, ...]]:
+    """Return knots with about that many `intervals`, spaced as `knots` are, and their creases."""
+    share = intervals / (len(knots) - 1)
     pieces = [
         np.linspace(a, b, max(min(b - a, 2), round(share * (b - a))) + 1)[1:]
-        for a, b in pairwise(ends)
+        for a, b in pairwise([0, *creases, len(knots) - 1])
     ]
     fewer = np.interp(np.concatenate([[0], *pieces]), np.arange(len(knots)), knots)
-    new_creases = tuple(int(end) for end in np.cumsum([len(piece) for piece in pieces])[:-1])
+    return fewer, tuple(int(end) for end in np.cumsum([len(piece) for piece in pieces])[:-1])
+
+
+def _thinned(
+    knots: Floats, creases: tuple[int, ...], intervals: int
+) -> tuple[Floats, tuple[int, ...], Floats | None]:
+    """Return fewer knots, their creases, and the least-squares map from old values to new."""
+    if intervals > _COARSER * (len(knots) - 1):
+        return knots, creases, None
+    ends = [0, *creases, len(knots) - 1]
+    fewer, new_creases = fewer_knots(knots, creases, intervals)
     index, weight = weights(fewer, new_creases, knots)
     basis = np.zeros((len(knots), len(fewer)))
     np.add.at(basis, (np.arange(len(knots))[:, None], index), weight[:, 0])
@@ -134,16 +117,15 @@ def _thinned(
 class _ScatteredNet:
     """Any mesh with coordinates, fitted by a net with a few of its points to each of its own."""
 
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: Surface, intervals: tuple[int, int]) -> None:
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
         uv, count = surface.coordinates, len(surface.points)
         # A triangle's mean extent along u and v tells how many cells the mesh has each way.
         cells = 1 / np.ptp(uv[surface.triangles], axis=1).mean(axis=0)
-        wanted = np.maximum(surface.panels, _FEWEST_INTERVALS)
         columns, rows = (
-            np.maximum(np.minimum(wanted, np.round(_COARSER * cells)), 1).astype(int) + 1
+            np.maximum(np.minimum(intervals, np.round(_COARSER * cells)), 1).astype(int) + 1
         )
         self.grid = Grid(np.linspace(0, 1, columns), np.linspace(0, 1, rows))
 

@@ -2,7 +2,8 @@
 
     python tests/benchmarks/rig.py [BOAT ...]
 
-The figures are the least of three runs. The rig is tuned afresh for each, as in a first run.
+The figures are the least of three runs. In a first run the rig is tuned at the dock. A later one,
+as in a sweep or a trim, has that tune already.
 """
 
 import sys
@@ -10,6 +11,7 @@ import time
 from pathlib import Path
 
 import fsi_sail
+from fsi_sail.analysis import docking
 from fsi_sail_plugins.structure.fem import tuning
 
 FLEET = Path(__file__).parents[1] / "data" / "fleet"
@@ -17,11 +19,13 @@ RIGS = {"j70": "fractional", "j24": "fractional", "ilca": "unstayed"}  # Exact: 
 RIGS |= {"cruiser35": "masthead", "cutter40": "masthead", "ketch": "masthead", "tp52": "fractional"}
 
 
-def timed(boat, changes):
+def timed(boat, changes, first=True):
     """Return the least seconds on the clock and on the processors, and the iterations."""
     case, times = fsi_sail.load_case(FLEET / f"{boat}.toml", changes), []
     for _ in range(3):
-        tuning._tuned.cache_clear()
+        if first:
+            tuning._tuned.cache_clear()
+            docking._shape_at_dock.cache_clear()
         clock, processor = time.perf_counter(), time.process_time()
         result = fsi_sail.run(case)
         times.append((time.perf_counter() - clock, time.process_time() - processor))
@@ -29,12 +33,13 @@ def timed(boat, changes):
 
 
 def main(boats):
-    print("boat        seconds  with [rig]  ratio  processor ratio  iterations")
+    print("boat        seconds  with [rig]  ratio  processor ratio  later runs  iterations")
     for boat in boats:
         plain, rigged = timed(boat, {}), timed(boat, {"rig.type": RIGS[boat]})
+        later = timed(boat, {"rig.type": RIGS[boat]}, first=False)
         print(
             f"{boat:10} {plain[0]:8.3f} {rigged[0]:11.3f} {rigged[0] / plain[0]:6.2f} "
-            f"{rigged[1] / plain[1]:16.2f}  {plain[2]} and {rigged[2]}"
+            f"{rigged[1] / plain[1]:16.2f} {later[1] / plain[1]:11.2f}  {plain[2]} and {rigged[2]}"
         )
 
 

@@ -26,7 +26,7 @@ PRINTED = re.compile(r"```text\n.*?```", re.DOTALL)
 EXCERPTS = (
     ("run sloop.toml --out moderate", slice(0, 3)),
     ("compare", slice(1, 2)),
-    ("mould", slice(0, 3)),
+    ("mould", slice(0, 4)),
 )
 
 

@@ -107,3 +107,8 @@ def test_a_run_is_not_resumed_on_another_hull(tmp_path):
         run(boat("j24", short), folder=tmp_path, progress=stop)
     with pytest.raises(InputError, match="another sail plan"):
         run(boat("j24", short | {"hull.freeboard": 0.8}), folder=tmp_path, resume=True)
+
+
+def test_a_run_stops_soon_after_its_mast_has_fallen():
+    result = sailed("j70", {"rig.mast.bending": ["10 kN m2", "4 kN m2"]})
+    assert result.status == "buckled" and result.iterations <= 6

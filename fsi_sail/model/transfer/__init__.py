@@ -51,8 +51,8 @@ class Transfer:
 
     - `surface`: the surface, which needs coordinates unless `stations` is None.
     - `stations`: coordinates (..., 2) in u and v, or None for the surface's own points.
-    - `blurred`: whether to smooth the map along the chord, so that cloth gets the consistent nodal
-      forces of its linear triangles. The coupling sets it for every surface that has cloth.
+    - `blurred`: whether to smooth the map along the chord, so that cloth gets the same consistent
+      load however it is meshed. The coupling sets it for every surface that has cloth.
     """
 
     def __init__(self, surface: Surface, stations: Floats | None, *, blurred: bool = False) -> None:

@@ -25,6 +25,7 @@ COMMANDS = [
     "check yacht45.toml",
     "run yacht45.toml --out out",
     "export out",
+    "panels yacht45.toml --surface jib --out panels",
     "view out --out view.png",
     "sweep yacht45.toml --vary wind.angle=20,25 --set structure.solver=rigid --workers 2",
 ]

@@ -17,7 +17,8 @@ def at_sea(page):
     page.text("""The bundled `j80_spinnaker`, with its mainsail and automatic trim, beside the
         measurements of Deparday, Bot, Hauville, Augier and Rabaud (2016), which we have at second
         hand. Both angles use one mould, made from the certificate's four lengths. The mould's usual
-        depth and cupping were fitted to these same stripes, so the depths are no independent test;
+        depth, cupping and shoulder were fitted to these same stripes, so the shapes are no
+        independent test;
         [Spinnakers](spinnakers.md#what-is-calibrated-and-how-far-to-trust-it) says what else was.
         The aims are 25% in each load, 4 points of depth and 7 deg of twist.""")
     rows, (figure, axes) = [], plt.subplots(1, 2, figsize=(8, 3.6), sharey=True)

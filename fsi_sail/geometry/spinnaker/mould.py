@@ -32,6 +32,7 @@ _ROPE_SAG, _LEAST_BOW, _MOST_BOW = 0.025, 0.03, 0.28
 # Fitted: the edges' lean over the entry angle, which would make them geodesics. Less leaves them a
 # little hollow, so that the sail cups. With the usual depths, it gives the J/80's flying depth.
 _CUPPING = 0.77
+_SHOULDER = math.radians(11)  # Fitted: an asymmetric's `shoulder`, to the J/80's flying twist.
 _TIGHTEST = 0.6  # Guessed: the least share of its natural bow that a rig may leave a luff.
 _STEEPEST = math.radians(75)  # Guessed: the most that the edges bow outwards, not to leeward.
 _FINE = np.linspace(0, 1, 49)  # Guessed: enough points to measure an edge to 0.02%.
@@ -74,6 +75,7 @@ class Mould:
     """A mould, by the chords and bows (m) of its luff and leech, and the `lean` of both (rad).
 
     An edge that leans by 0 bows to leeward, and one that leans by a right angle bows outwards.
+    The luff leans further by `shoulder` and the leech less, which twists the sail open.
     """
 
     sizes: Sizes
@@ -83,6 +85,7 @@ class Mould:
     luff_bow: float
     leech_bow: float
     lean: float
+    shoulder: float = 0.0
 
     def points(self, u: Floats, v: Floats) -> Floats:
         """Return the shape (len(v), len(u), 3). Both coordinates follow the length of the cloth."""
@@ -118,7 +121,8 @@ class Mould:
         for start, side, bow in ((0 * clew, -1, self.luff_bow), (clew, 1, self.leech_bow)):
             chord = head + side * ring - start
             out = side * cross(lee, unit(chord))
-            towards = math.cos(self.lean) * lee + math.sin(self.lean) * out
+            lean = self.lean - side * self.shoulder
+            towards = math.cos(lean) * lee + math.sin(lean) * out
             along, across = _arcs(v, np.array([bow / length(chord)]))
             edges.append(start + along.T * chord + across.T * length(chord) * towards)
         return self._as_given(v, *edges)
@@ -200,8 +204,9 @@ def fitted_mould(
         luff_bow = within(max(left, _TIGHTEST * luff_bow, least / 2 * symmetric), sizes.luff)
     leech_bow = luff_bow if symmetric else within(max(both, least) - luff_bow, sizes.leech)
     lean = math.asin(min(max(shoulders / (luff_bow + leech_bow), -1), 1))
+    shoulder = 0.0 if symmetric or roped else _SHOULDER
     chords = _chord(sizes.luff, luff_bow), _chord(sizes.leech, leech_bow)
-    return _fit(Mould(sizes, sections, *chords, luff_bow, leech_bow, lean))
+    return _fit(Mould(sizes, sections, *chords, luff_bow, leech_bow, lean, shoulder))
 
 
 def _fit(mould: Mould) -> Mould:

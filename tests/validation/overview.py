@@ -24,8 +24,8 @@ def write(page):
     limits = [
         (
             "Downwind sails",
-            "Spinnakers, and any sail that works by drag, have separated flow that none of the aero"
-            " solvers describes. The cases tested reach 60 deg of apparent wind.",
+            "Their flow is separated, and `sectional` describes it by an empirical model that is"
+            " fitted to rating coefficients. No other solver describes it at all.",
         ),
         (
             "Deep stall",
@@ -40,8 +40,8 @@ def write(page):
         ("The rest of the boat", "Hull, crew and rigging neither turn the flow nor add windage."),
         (
             "Cloth",
-            "It is linear elastic, and the presets are estimates. No flying shape here has been"
-            " compared with a measured one.",
+            "It is linear elastic, and the presets are estimates. Few flying shapes have been"
+            " compared with measured ones: a latex wing, and one spinnaker.",
         ),
     ]
     page.table(["", "Limit"], limits)

@@ -12,7 +12,7 @@ from page import ROOT, Page
 
 PAGE = ROOT / "docs" / "validation.md"
 PARTS = ["overview", "lattice", "structure", "coupled", "rig", "sections", "measured_sections"]
-PARTS += ["lifting_line", "sectional", "importing", "studies", "mould", "outside"]
+PARTS += ["lifting_line", "sectional", "spinnakers", "importing", "studies", "mould", "outside"]
 
 
 def split(text):

@@ -4,7 +4,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from spinnaker_cases import AT_SEA, CORNERS, SAILS, SIXTHS, alone, j80_at_sea, rms
 
-from fsi_sail import run
+from fsi_sail import bundled_case, load_case, run
+from fsi_sail.analysis.design import build
 
 
 def write(page):
@@ -36,13 +37,27 @@ def at_sea(page):
         )
         for plot, scale, line, marks in zip(axes, (100, 1), ours, shape, strict=True):
             plot.plot(scale * line, 100 * SIXTHS, color=colour, label=f"{angle} deg, computed")
-            plot.plot(scale * np.array(marks), 100 * SIXTHS, "o", color=colour, label="measured")
+            plot.plot(
+                scale * np.array(marks),
+                100 * SIXTHS,
+                "o",
+                color=colour,
+                label=f"{angle} deg, at sea",
+            )
     header = [f"{corner.title()}, N (measured)" for corner in CORNERS]
     errors = ["Depth, rms points", "Twist, rms deg", "Luff's firmness"]
     page.table(["Apparent wind", *header, *errors], rows)
+    afloat = {"boat": {"heel": 20, "speed": "7.5 kn"}, "wind.profile": "power"}
+    heeled = run(load_case(bundled_case("j80_spinnaker"), afloat | {"reference.height": 12}))
+    loads = heeled["surfaces.kite.corner_loads"]
+    page.text(f"""**The loads at 64 deg miss the aim.** The case is upright in an even wind, since
+        the boat's heel and the wind's profile are not known to us. With a guess of 20 deg of heel,
+        and the wind read at 12 m in a usual profile, they fall to {loads["head"]:.0f},
+        {loads["tack"]:.0f} and {loads["clew"]:.0f} N. The rest lies between this boat and the
+        ORC's coefficients, to which the air is fitted.""")
     axes[0].set(xlabel="Depth, % of chord", ylabel="Height, % of luff", xlim=(0, None))
     axes[1].set(xlabel="Twist, deg")
-    axes[0].legend(frameon=False)
+    figure.legend(*axes[0].get_legend_handles_labels(), frameon=False, ncols=4, loc="upper center")
     page.figure(figure, "spinnakers_j80", "The J/80's stripes, computed and measured at sea")
 
 
@@ -55,7 +70,9 @@ def meshes(page):
         usual = run(alone(sail, angle))
         fine = run(alone(sail, angle, changes={"aero.sections": 24}, panels=[32, 48]))
         kite = usual["surfaces.kite"]
-        left = np.sum([*kite["corner_forces"].values(), kite["force"], kite["weight"]], axis=0)
+        assembly = build(alone(sail, angle)).assembly
+        cloth = assembly.weight[assembly.parts["kite"].points].sum(axis=0)
+        left = np.sum([*kite["corner_forces"].values(), kite["force"], cloth], axis=0)
         clews = [result["surfaces.kite.corner_loads.clew"] for result in (usual, fine)]
         rows.append(
             [

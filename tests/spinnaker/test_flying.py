@@ -12,7 +12,7 @@ AUTO, COARSE = {"trim.auto": True}, {"panels": [12, 16]}
 TOO_LOADED = pytest.mark.xfail(
     strict=True,
     reason="The air is fitted to the ORC's coefficients, which at 64 deg give over half as much "
-    "force again as the J/80's corners held. She was heeled, and her wind was taken at the masthead.",
+    "force again as the J/80's corners held. Her heel and the wind's profile explain only part.",
 )
 
 

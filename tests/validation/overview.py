@@ -3,6 +3,7 @@
 SOLVERS = [
     ("Upwind sails: shape, cloth and rig loads", "`vlm`", "Friction and stall"),
     ("Sails near stall; drag; the best trim", "`sectional`", "Cross-flow in the boundary layer"),
+    ("Spinnakers, and any sail on a run", "`sectional`", "The luff's unsteady flapping"),
     ("Kites, wingsails, slender wings; large sweeps", "`lifting_line`", "Low aspect ratios"),
     ("Pressure on a thick wing or rudder", "`panel`", "Friction, unless under `sectional`"),
     ("A test of the cloth alone", "`pressure`", "Any flow"),

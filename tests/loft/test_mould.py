@@ -67,6 +67,13 @@ def test_a_pinned_sail_is_met_on_either_tack_and_keeps_its_luff(seed):
     assert fit.moulds["main"]["luff_curve"] is None
 
 
+def test_a_target_of_depths_alone_leaves_the_moulds_twist_as_it_was():
+    case = changed(fleet.boat("j70", rig=False), jib={"twist": 10})
+    target = [{"height": height, "depth": 0.12} for height in (0.25, 0.5, 0.75)]
+    mould = fsi_sail.find_mould(case, {"jib": target}).moulds["jib"]
+    assert mould["twist"] == pytest.approx(10 * np.array(mould["heights"]), abs=0.01)
+
+
 def test_a_start_that_flies_to_the_target_is_kept():
     start = fleet.sailed("j70", rig=False)
     fit = fsi_sail.find_mould(fleet.boat("j70", rig=False), {"jib": start})

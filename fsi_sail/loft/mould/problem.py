@@ -82,6 +82,9 @@ class SailProblem:
         """The least and the greatest value of each unknown."""
         ranges = np.repeat(_RANGES[:, None], len(self.start.heights), axis=1)
         ranges[TWIST, 0] = -_PINNED, _PINNED
+        # More twist unloads a sail and so flattens it, but no sailmaker would recut for that.
+        if not self.asked[TWIST].any():
+            ranges[TWIST] = self.start.sections[TWIST, :, None] + np.array([-_PINNED, _PINNED])
         curve = [[-_MOST_CURVE * self.start.luff, _MOST_CURVE * self.start.luff]]
         low, high = np.vstack([*ranges, curve])[: len(self.start.scales)].T / self.start.scales
         return low, high

@@ -12,7 +12,16 @@ from page import ROOT, Page
 
 PAGE = ROOT / "docs" / "validation.md"
 PARTS = ["overview", "lattice", "structure", "coupled", "rig", "sections", "measured_sections"]
-PARTS += ["lifting_line", "sectional", "spinnakers", "importing", "studies", "mould", "outside"]
+PARTS += [
+    "lifting_line",
+    "sectional",
+    "spinnakers",
+    "importing",
+    "studies",
+    "mould",
+    "panels",
+    "outside",
+]
 
 
 def split(text):

@@ -20,6 +20,8 @@ _CHOICES = 16  # Guessed: the next pattern is chosen among this many of the larg
 _ROLL_SPACING = 1.3  # Guessed: widths from one roll to the next in the drawing.
 # Guessed: how much the roll's growth counts beside the cloth that is shut in. Each is tried.
 _GROWTH_WEIGHTS = (0.0, 0.3, 1.0)
+# Guessed: nests are repeated, with seeded biases of this spread, for about so many placings.
+_SHAKE, _PLACINGS = 0.5, 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,13 @@ def nest(patterns: Sequence[Pattern], width: float) -> list[Roll]:
     for material in dict.fromkeys(pattern.material for pattern in patterns):
         own = [pattern for pattern in patterns if pattern.material == material]
         ways = [[_Profile(p, turned, width) for turned in (False, True)] for p in own]
-        _, places = min((_filled(ways, w, width) for w in _GROWTH_WEIGHTS), key=lambda x: x[0])
+        random, repeats = np.random.default_rng(0), max(_PLACINGS // len(own), 1)
+        nests = (
+            _filled(ways, weight, width, random.lognormal(0, _SHAKE * bool(repeat), len(own)))
+            for repeat in range(min(repeats, len(own)))
+            for weight in _GROWTH_WEIGHTS
+        )
+        _, places = min(nests, key=lambda trial: trial[0])
         selvedge = len(rolls) * _ROLL_SPACING * width
         placed = (places[n][0].moved(False, places[n][1] + 1j * selvedge) for n in range(len(own)))
         rolls.append(Roll(material, width, selvedge, tuple(placed)))
@@ -65,9 +73,12 @@ class _Profile:
 
 
 def _filled(
-    ways: Sequence[Sequence[_Profile]], growth: float, width: float
+    ways: Sequence[Sequence[_Profile]], growth: float, width: float, biases: Floats
 ) -> tuple[float, dict[int, tuple[Pattern, complex]]]:
-    """Return the length that a greedy nest uses, and each pattern with its shift, by number."""
+    """Return the length that a greedy nest uses, and each pattern with its shift, by number.
+
+    Each pattern's waste is multiplied by its bias, which varies the order from nest to nest.
+    """
     front: Floats = np.zeros(_LANES)
     waiting, places = sorted(range(len(ways)), key=lambda n: -ways[n][0].area), {}
     while waiting:
@@ -79,7 +90,8 @@ def _filled(
                 waste = x * len(way.left) - room.sum(axis=1)
                 waste += growth * _LANES * np.maximum(x + way.right.max() - front.max(), 0)
                 lane = int(waste.argmin())
-                options.append((waste[lane] / way.area, number, way, lane, x[lane]))
+                cost = biases[number] * waste[lane] / way.area
+                options.append((cost, number, way, lane, x[lane]))
         _, number, way, lane, shift = min(options, key=lambda option: option[0])
         front[lane : lane + len(way.right)] = shift + way.right + _GAP * width
         places[number] = way.pattern, complex(shift, lane * width / _LANES)

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -25,6 +26,7 @@ _log = logging.getLogger(__name__)
 # K w^2 / 12 on a Gaussian curvature K, so this narrows the panels of a deep sail.
 _AREA_LOSS = 0.0018
 _MARGIN = 0.01  # Guessed: of the width, for the difference between a trial's mesh and the last.
+_WELL_FILLED = 0.75  # Guessed: of the width; wasting less is not worth the seams that it would add.
 _MOST_PANELS = 500  # Guessed: several times what the largest spinnakers have.
 _LONGEST_GORE = 4.5  # Guessed: m, so that a gore fits a small loft's cutting table.
 _FEWEST_TIERS = 3  # Guessed: as on most radial sails: the foot, the middle and the head.
@@ -98,7 +100,7 @@ class _TooBowed(Exception):
 
 
 def lay_out(chart: MouldChart, cut: Cut, style: str, warp_angle: float | None = None) -> SeamLayout:
-    """Cut the mould into the fewest panels of this `style` that fit the cloth and lie flat."""
+    """Cut the mould into panels of this `style` that fit the cloth and lie flat."""
     if cut.width < 2 * (taken := cut.seam_allowance + max(cut.hem, cut.seam_allowance)):
         raise _too_narrow(cut, f"the seam allowance and hem take {taken:.3g} m of it")
     if style == "cross-cut":
@@ -117,7 +119,7 @@ def lay_out(chart: MouldChart, cut: Cut, style: str, warp_angle: float | None = 
         panels: list[LaidPanel] = []
         try:
             for zone in parts:
-                panels += _spaced(chart, zone, cut, bow, _MOST_PANELS - len(panels))
+                panels += _thrifty(chart, zone, cut, bow, _MOST_PANELS - len(panels))
         except _TooBowed:
             continue
         _log.info("Laid out %d %s panels in %d sections", len(panels), style, sections)
@@ -130,12 +132,25 @@ def _too_narrow(cut: Cut, reason: str, remedy: str = "") -> InputError:
     return InputError(problem, key="cut.width")
 
 
-def _spaced(chart: MouldChart, zone: Zone, cut: Cut, bow: float, most: int) -> list[LaidPanel]:
-    """Return a zone's panels, with the seams moved until each takes an equal share of the cloth."""
+def _thrifty(chart: MouldChart, zone: Zone, cut: Cut, bow: float, most: int) -> list[LaidPanel]:
+    """Return a zone's panels, narrowed so that two lie abreast if one would waste the cloth."""
     usable = cut.width * (1 - _MARGIN) - chart.resolution
+    panels = _spaced(chart, zone, cut, usable, bow, most)
+    widths = [np.ptp(panel.trial.selvedges(cut)) for panel in panels]
+    if len(panels) > 1 and usable / 2 < np.median(widths) < _WELL_FILLED * usable:
+        half = usable / 2 - _MARGIN * cut.width
+        with suppress(_TooBowed, InputError):
+            return _spaced(chart, zone, cut, half, bow, min(most, 2 * len(panels)))
+    return panels
+
+
+def _spaced(
+    chart: MouldChart, zone: Zone, cut: Cut, usable: float, bow: float, most: int
+) -> list[LaidPanel]:
+    """Return a zone's panels, with the seams moved until each takes an equal share of `usable`."""
     area = zones.polygon_area(zone.polygon)
     across = area / abs(np.subtract(*zones.chord_through(zone.polygon, zone.ruling(0.5))))
-    count = max(zone.fewest, math.ceil(across / cut.width))
+    count = max(zone.fewest, math.ceil(across / usable))
     stations, repeats = np.linspace(0, 1, min(count, most) + 1), 0
     for trial in range(_TRIALS):
         if count > most:

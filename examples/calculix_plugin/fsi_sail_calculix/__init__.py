@@ -1,12 +1,12 @@
 """CalculiX as a structure solver for fsi-sail."""
 
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from fsi_sail.plugin import (
-    Assembly,
     Floats,
     Loads,
     ProgramError,
@@ -36,10 +36,6 @@ class CalculiX(StructureSolver):
             600, gt=0, description="The longest that one solve may take."
         )
 
-    def __init__(self, assembly: Assembly, options: Options | None = None) -> None:
-        super().__init__(assembly, options)
-        self._model = deck.model(assembly)
-
     def solve(self, loads: Loads, previous: StructureSolution | None = None) -> StructureSolution:
         """Solve from the previous shape if there is one, and failing that from the design shape."""
         for start in [None] if previous is None else [previous.displacement, None]:
@@ -47,6 +43,11 @@ class CalculiX(StructureSolver):
                 return solution
         rest = np.zeros_like(loads.forces)
         return StructureSolution(previous.displacement if previous else rest, rest, converged=False)
+
+    @cached_property
+    def _model(self) -> str:
+        """The deck's nodes and elements. They are written only for a case that it can take."""
+        return deck.model(self.assembly)
 
     def _solve_from(self, start: Floats | None, loads: Loads) -> StructureSolution | None:
         """Run CalculiX once. Return None if it finds no equilibrium."""

@@ -155,7 +155,7 @@ def rebuilt(rings, hems, corners):
 
     # Many moulds have the same cloth. A fading penalty on kinks picks a fair one among them.
     fair = np.kron(np.diff(basis(np.linspace(0, 1, 13), ROWS), 3, axis=0), np.eye(COLUMNS))
-    for fading in np.concatenate([np.ones(4), np.geomspace(0.3, 3e-3, 10), np.full(4, 3e-3)]):
+    for fading in np.concatenate([np.geomspace(1, 3e-3, 12), np.full(4, 3e-3)]):
         kinks, nudge = FAIRNESS * fading**0.5 * fair, 1e-7
         places = np.vstack([uv, uv[ends].mean(axis=1)]).T
         points = mould(shape, corners, *places)
@@ -174,15 +174,15 @@ def rebuilt(rings, hems, corners):
         columns = (2 * ends[:, :, None] + np.arange(2)).ravel()
         by_place = sparse.csc_array((slopes, (rows.repeat(4), columns)))[:, free.ravel()]
         # The points' own moves are eliminated, which leaves a small problem for the shape.
-        both, drag = np.column_stack([by_shape, excess]), 1e-3 * fading**2 * (moves**2).sum(axis=2)
+        both, drag = np.column_stack([by_shape, excess]), 1e-2 * fading**2 * (moves**2).sum(axis=2)
         stiffness = by_place.T @ by_place + sparse.diags_array(drag[free])
         slides = splu(stiffness.tocsc()).solve(by_place.T @ both)
         normal = by_shape.T @ (both - by_place @ slides)
         normal += kinks.T @ np.column_stack([kinks, kinks @ shape])
-        damping = (0.3 * fading**2 + 30 * (fading == 1)) * np.eye(len(shape))
+        damping = 0.3 * fading**2 * np.eye(len(shape))
         step = -np.linalg.solve(normal[:, :-1] + damping, normal[:, -1])
         shape = shape + step
-        uv[free] -= np.clip(slides @ np.append(step, 1), -0.1, 0.1)
+        uv[free] -= np.clip(slides @ np.append(step, 1), -0.03, 0.03)
         uv = np.clip(uv, -1e-3, 1 + 1e-3)
     return shape
 

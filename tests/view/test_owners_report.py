@@ -9,10 +9,13 @@ import numpy as np
 import pytest
 
 import fsi_sail
+from fsi_sail.geometry.rigging.controls import EitherTrim
+from fsi_sail.geometry.spinnaker.tables import SpinnakerTrim
 from fsi_sail.view.conditions import conditions, true_wind
 from fsi_sail.view.html import charts, tables
 from fsi_sail.view.html.blocks import Chart, ChartCurve
 from fsi_sail.view.html.report import report
+from fsi_sail.view.html.trim import control_tables
 from fsi_sail.view.scene.staging import stage_result
 
 KNOT = 1852 / 3600
@@ -48,6 +51,15 @@ def test_the_stripes_come_first_and_the_trim_is_shown(yacht):
     page = report(yacht)
     assert re.findall("<h2>(.*)</h2>", page)[:3] == ["Draft stripes", "Flying shape", "Trim"]
     assert "main Sheeting angle (deg) 4.0 jib Sheeting angle (deg) 9.0" in text_of(page)
+
+
+@pytest.mark.parametrize("controls", [EitherTrim, SpinnakerTrim])
+def test_every_control_is_shown_with_its_unit(yacht, controls):
+    summary, keys = yacht.to_dict(), controls.model_fields.keys() - {"target"}
+    summary["surfaces"]["main"]["trim"] = dict.fromkeys(keys, 0.5)
+    labels = [label for label, _ in control_tables(summary)[0].rows]
+    assert len(labels) == len(keys)
+    assert [label for label in labels if not label.endswith(")")] == []
 
 
 def test_the_head_puts_no_spike_in_a_chart(yacht):

@@ -85,7 +85,7 @@ def photograph_report() -> None:
         print("There is no chromium, so the picture of the report is left as it is.")
         return
     flags = "headless=new no-sandbox disable-gpu disable-background-networking hide-scrollbars"
-    flags += " window-size=1100,1075 screenshot=report.png"
+    flags += " window-size=1100,1090 screenshot=report.png"
     page = Path("moderate/report.html").absolute().as_uri()
     subprocess.run(
         [browser, *(f"--{x}" for x in flags.split()), page], check=True, capture_output=True

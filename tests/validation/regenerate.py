@@ -17,6 +17,7 @@ PARTS += [
     "sectional",
     "spinnakers",
     "importing",
+    "trimming",
     "studies",
     "mould",
     "panels",

@@ -80,6 +80,18 @@ def trim(window):
     yield settled_at("wind.angle", lambda angle: angle == 25)
     assert window.result.drive == pytest.approx(first.drive, rel=2e-3)
 
+    click(window, "wind.angle", 1)
+    yield settled_at("wind.angle", lambda angle: angle > 40)
+    click(window, "auto")
+    yield settled_at(SHEETING, lambda angle: angle > 15)
+    chosen = {"wind.angle": window.values["wind.angle"], "trim.auto": True}
+    chosen |= {f"surfaces.{sail}.trim": None for sail in first.surfaces}
+    automatic = fsi_sail.run(fsi_sail.load_case("boat.toml", chosen))
+    assert window.result.drive == pytest.approx(automatic.drive, rel=2e-3)
+    xdotool("key", "r")
+    yield settled_at("wind.angle", lambda angle: angle == 25)
+    assert window.result.drive == pytest.approx(first.drive, rel=2e-3)
+
 
 def drive(script, *arguments):
     step, steps, state = Window.step, [], {"until": lambda: True, "since": time.monotonic()}

@@ -28,6 +28,7 @@ class Situation:
     - `flexible`: whether the structure solver lets the cloth move.
     - `berth`: its place on the case's [rig], if it has one.
     - `is_behind`: whether it works in the downwash of another sail.
+    - `pressure`: the dynamic pressure whose stretch the first trim allows for, Pa.
     """
 
     surface: Surface
@@ -35,6 +36,7 @@ class Situation:
     flexible: bool
     berth: Berth | None = None
     is_behind: bool = False
+    pressure: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,12 +21,13 @@ from fsi_sail.settings.schema import Unit, keys_of
 from fsi_sail.settings.units import size_of, to_si
 
 _RESULT_UNITS = {
-    "N": "force lift drag drive side reaction weight tension compression",
+    "N": "force lift drag drive side reaction weight tension compression load",
     "N m": "moment",
-    "m": "deflection effort chord sag",
+    "m": "deflection effort chord sag bend length",
     "m2": "area",
     "m/s": "speed",
-    "deg": "angle alpha twist heel",
+    "deg": "angle alpha twist heel rake",
+    "Pa": "stress",
 }
 
 
@@ -78,7 +79,7 @@ def result_value(value: object, key: str) -> float:
     """Read `value` as a limit on the result `key`, in SI if that result's unit is not known."""
     unit = result_unit(key)
     if not unit and isinstance(value, str) and not key.startswith(("CL", "CD")):
-        for other in (*_RESULT_UNITS, "N/m", "Pa"):
+        for other in (*_RESULT_UNITS, "N/m"):
             with suppress(ValueError):
                 return bare_number(value, other)
     return bare_number(value, unit)

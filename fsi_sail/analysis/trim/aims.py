@@ -42,6 +42,7 @@ _TARGET_WEIGHT = 0.1  # Guessed: a target comes before drive and telltales.
 # drive, and are in the order of a crew's concerns: heel, a luff that lifts, stall, and then shape.
 _HEEL = 0.01, 0.06  # over the limit
 _LUFF = 0.2, 0.015  # pressure jump coefficient
+_FLOGGING = 0.1, 0.5  # the same, over half of the luff; not even the heeling limit is worth that
 _CURL = 1.5, 0.012  # deg
 _BUBBLE = 0.1, 0.004
 _CL = 0.06, 0.025
@@ -69,6 +70,7 @@ _DEEPER, _FULL_POWER, _FLATTENED, _FLATTEST = 0.06, 0.8, 0.7, 0.5
 # its depths by 3 points, as near the peak of a usual polar.
 _LOSS, _ANGLE, _DEPTH_CHANGE = 0.03, 5.0, 0.03
 _NEAR_STALL = 2.0  # Guessed: how much sharper the peak is when the flow can separate.
+_LEAST_MOMENT = 0.5  # Guessed: no trim sheds more of the first heeling moment, so it gives a scale.
 _LEAST_DRIVE = 0.1  # Guessed: a coefficient of drive that gives a scale when there is none.
 
 
@@ -111,6 +113,7 @@ class Crew:
         least = _LEAST_DRIVE * case.wind.dynamic_pressure * area
         self.scale = max(abs(float(readings[DRIVE][0])), least)
         """The drive that counts as a merit of 1, N."""
+        self._moment = max(self._limit or 0.0, _LEAST_MOMENT * float(readings[HEEL][0]))
         self._moulds = {
             s.name: StripeGauge(s, STRIPES, design.heeling[:, 2]).read(s.points)[2]
             for s in design.surfaces
@@ -124,9 +127,9 @@ class Crew:
         ranges = list(target_ranges(self._targets).values())
         if limited and self._limit is not None:
             high = UNDER_LIMIT * self._limit
-            ranges.append(Range(HEEL, _HEEL[0] * self._limit, _HEEL[1], high=high))
+            ranges.append(Range(HEEL, _HEEL[0] * self._moment, _HEEL[1], high=high))
         for name in self._handlings:
-            ranges += [self.luff(name), *self.telltales(name), *self._shape(name, flatten)]
+            ranges += [*self._luff(name), *self.telltales(name), *self._shape(name, flatten)]
             ranges += [
                 Range((name, key), cue.width, _CUE_WEIGHT, cue.low, cue.high)
                 for key, cue in self._handlings[name].cues.items()
@@ -150,9 +153,11 @@ class Crew:
             for key, size in (("angle", _ANGLE), ("depth", _DEPTH_CHANGE))
         }
 
-    def luff(self, name: str) -> Range:
-        """Return the range in which a sail's luff stands."""
-        return Range((name, "luff_load"), *_LUFF, *self._handlings[name].luff_load)
+    def _luff(self, name: str) -> Iterator[Range]:
+        """Yield the ranges in which a sail's luff stands."""
+        low, high = self._handlings[name].luff_load
+        yield Range((name, "luff_load"), *_LUFF, low, high)
+        yield Range((name, "median_luff_load"), *_FLOGGING, low / 2)
 
     def telltales(self, name: str) -> Iterator[Range]:
         """Yield the ranges in which a sail's flow is attached."""

@@ -81,6 +81,7 @@ def handlings(case: Case, design: Design) -> dict[str, Handling]:
             case.structure.solver.flexible,
             berth,
             bool(surface.points[:, 0].min() > foremost),
+            case.wind.dynamic_pressure if case.trim.auto else 0.0,
         )
         if handling := handling_of(kind_as_set(case, surface.name), situation):
             found[surface.name] = handling

@@ -70,7 +70,7 @@ class Search:
         tolerance: float,
         progress: Progress | None = None,
     ) -> None:
-        self._case, self._fixed, self._handlings = case, fixed, handlings
+        self._case, self._fixed, self.handlings = case, fixed, handlings
         self.controls, self.tolerance, self._progress = controls, tolerance, progress
         self.low, self.high, self.steps, self.first = (
             np.array([getattr(free.control, key) for free in controls], dtype=float)
@@ -103,11 +103,9 @@ class Search:
         }
 
     def begin(self, values: Floats, start: Start | None = None) -> Trial:
-        """Fly the first trim. An `InputError` here is the case's own."""
+        """Fly a first trim, without linearising it. A trim that is refused raises its error."""
         trial = self._fly(np.clip(values, self.low, self.high), start, _COLD_ITERATIONS, None)
         assert trial is not None
-        if trial.converged:
-            self.linearise(trial)
         return trial
 
     def begin_untrimmed(self) -> Trial:
@@ -192,7 +190,7 @@ class Search:
                 self.observer(values, flight)
             if to_beat and not converged:
                 return None
-            instruments = Instruments(flight, self._handlings)
+            instruments = Instruments(flight, self.handlings)
             trial = Trial(values, trim, instruments.readings, flight.start, converged)
             if not to_beat or to_beat[0].merit(trial.readings) > to_beat[1]:
                 self._open.close()

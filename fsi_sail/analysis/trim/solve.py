@@ -1,7 +1,7 @@
 """Choosing the trim of a case: the search for drive, depowering, reefing, and meeting targets."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,13 +13,13 @@ from fsi_sail.analysis.trim.aims import HEEL, TARGETS, Crew, target_ranges, targ
 from fsi_sail.analysis.trim.controls import Trim, free_controls, handlings, with_trim
 from fsi_sail.analysis.trim.readings import Readings
 from fsi_sail.analysis.trim.search import Search, Trial
+from fsi_sail.analysis.trim.start import first_trial
 from fsi_sail.analysis.trim.subproblem import Aim
 from fsi_sail.case import Case
 from fsi_sail.case.overrides import join_key
 from fsi_sail.coupling.state import Progress, Start
-from fsi_sail.errors import InputError, PluginError
 from fsi_sail.model.handling import Handling
-from fsi_sail.numerics.arrays import Floats, length
+from fsi_sail.numerics.arrays import length
 from fsi_sail.settings.schema import Unit
 from fsi_sail.settings.units import size_of
 
@@ -34,7 +34,6 @@ _USUAL_TRIALS, _MOST_TRIALS = 4, 14  # Guessed: with all limits kept, and with o
 _STUCK = 0.002  # Guessed: a smaller gain shows that a broken limit is out of reach.
 _NEAR_ENOUGH = 0.5  # Guessed: the share of a target's tolerance at which the search stops.
 _SMALLEST_RADIUS = 0.02  # Guessed: in steps; noise decides a smaller move.
-_RETRIES = (-1.2, 1.2, -2.4)  # Guessed: in steps, the other angles to try if the first one fails.
 
 # Guessed: the normal force coefficients of a rig at full power, and of one that is flattened and
 # twisted as far as it will stand. They are close to those of usual handicapping models.
@@ -132,7 +131,8 @@ def _as_a_crew(
         can_reef = bool(limit and reefing) and reef < _DEEPEST_REEF and number < _MOST_REEFS - 1
         with closing(Search(case, controls, reefs, found, tolerance, progress)) as search:
             search.keeps_slopes = not for_targets
-            trial, share = first_trial(search, power / (1 - reef) ** _REEF_POWER), 1.0
+            eased = max(1 - power / (1 - reef) ** _REEF_POWER / _FULL_POWER, 0.0)
+            trial, share = first_trial(search, eased), 1.0
             if trial.converged:
                 trial, share = _trim_for_drive(case, design, found, search, trial, can_reef)
                 steady = trial
@@ -214,41 +214,6 @@ def _reef_share(search: Search, trial: Trial, crew: Crew, limit: float | None) -
     aim = replace(crew.aim(1.0, limited=False), gains={HEEL: -1 / limit / _FAR})
     least = float(search.propose(trial, aim, _FAR / min(search.radius, 1.0))[1][HEEL][0])
     return limit / max(least, _AFTER_REEF * limit)
-
-
-def first_trial(search: Search, power: float = np.inf) -> Trial:
-    """Fly the first guess that has a steady shape, eased if the rig may carry only `power`."""
-    trial = None
-    for values in _first_guesses(search, power):
-        try:
-            trial = search.begin(values)
-        except InputError as error:
-            if isinstance(error, PluginError):
-                raise
-            _log.info("That trim is refused: %s", error)
-            continue
-        if trial.converged:
-            break
-    # Nothing that was chosen here may be refused, so the last resort is the case's own trim.
-    return trial or search.begin_untrimmed()
-
-
-def _first_guesses(search: Search, power: float) -> Iterator[Floats]:
-    # A control that lets the sail out has a negative rate if it counts the length hauled in.
-    outwards = np.array(
-        [
-            (free.control.purpose == "angle") * (1 if "sheet_angle" in free.control.moves else -1)
-            for free in search.controls
-        ]
-    )
-    first = search.first + outwards * search.steps * np.clip(1 - power / _FULL_POWER, 0, 1)
-    yield first
-    seen = [first]
-    for steps in _RETRIES:
-        values = np.clip(first + steps * outwards * search.steps, search.low, search.high)
-        if not any(np.allclose(values, other) for other in seen):
-            seen.append(values)
-            yield values
 
 
 def _unit_moment(case: Case, design: Design) -> float:

@@ -24,13 +24,16 @@ _SWING = math.radians(5)  # Guessed: a change of angle that the telltales show p
 _TRACK = math.radians(20)  # Guessed: how far a traveller's car goes either way, seen from the mast.
 
 # Guessed: each control's least setting, greatest setting and step, as on usual boats.
-_RISE = np.array([-0.006, 0.04, 0.0025])  # of the boom's end, over the luff
+_RISE = np.array([-0.009, 0.04, 0.0025])  # of the boom's end, over the luff
 _OUTHAUL = np.array([-0.035, 0.025, 0.01])  # over the foot
 _LUFF_TENSION = np.array([-0.0003, 0.008, 0.001])  # of a cunningham or halyard, over the luff
 _MAST_BEND = np.array([0.0, 0.02, 0.003])  # over the luff
 _JIB_SHEET = np.array([-0.08, 0.03, 0.008])  # over the foot
 _LEAD = np.array([-0.6, 0.6, 0.1])  # over the sheet's length
 _STAY = np.array([0.6, 3.0, 0.4])  # over its usual tension
+# Guessed: dynamic pressures (Pa), and the steps by which a crew first hauls a boom down and a jib
+# in there, to take up the stretch. At its marks, soft cloth would twist off and luff in a blow.
+_PRESSURES, _BOOM_HAULED, _JIB_HAULED = (0.0, 50.0, 200.0), (0.0, 0.8, 2.0), (0.0, 0.0, 1.5)
 
 
 def handling_of(kind: SurfaceKind, situation: Situation) -> Handling | None:
@@ -88,9 +91,10 @@ def _ranged(
 def _jib_controls(kind: Sail, sail: SheetedSail, situation: Situation) -> list[Control]:
     ends = _rope(situation, "sheet")
     sheet = float(length(ends[1] - ends[0])) if ends is not None else sail.foot
+    hauled = float(np.interp(situation.pressure, _PRESSURES, _JIB_HAULED) * _JIB_SHEET[2])
     controls = [
         _ranged("twist", "lead", _LEAD, sheet, True),
-        _ranged("foot", "sheet", _JIB_SHEET, sail.foot, True),
+        _ranged("foot", "sheet", _JIB_SHEET, sail.foot, True, hauled * sail.foot),
         _ranged("draft", "halyard", _LUFF_TENSION, sail.luff, True),
     ]
     if situation.berth is None:
@@ -109,8 +113,9 @@ def _main_controls(kind: Sail, sail: SheetedSail, situation: Situation) -> list[
             along = float(length(ends[0] - sail.tack)) / sail.foot
             moves[name] = -along * float(unit(ends[0] - ends[1]) @ lift)
     low, high, step = map(float, _RISE * sail.luff)
+    start = -step * float(np.interp(situation.pressure, _PRESSURES, _BOOM_HAULED))
     controls = [
-        Control("twist", moves, low, high, 0.0, step, True),
+        Control("twist", moves, low, high, start, step, True),
         _ranged("foot", "outhaul", _OUTHAUL, sail.foot, True),
         _ranged("draft", "cunningham", _LUFF_TENSION, sail.luff, situation.berth is not None),
     ]

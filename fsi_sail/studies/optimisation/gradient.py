@@ -18,7 +18,8 @@ from fsi_sail.analysis.trim.controls import FreeControl, free_controls
 from fsi_sail.analysis.trim.flight import Flight
 from fsi_sail.analysis.trim.readings import FORCES, Readings
 from fsi_sail.analysis.trim.search import Search
-from fsi_sail.analysis.trim.solve import first_trial, flown_settings
+from fsi_sail.analysis.trim.solve import flown_settings
+from fsi_sail.analysis.trim.start import first_trial
 from fsi_sail.analysis.trim.subproblem import Aim, Range
 from fsi_sail.case import Case, split_key
 from fsi_sail.errors import InputError, PluginError

@@ -60,7 +60,7 @@ def flown(
         settings = case.coupling.model_copy(update={"tolerance": coarse, "max_iterations": limit})
         if start is not None and start.displacement.shape != design.assembly.points.shape:
             start = None
-        outcome = CouplingLoop(aero, structure, settings, progress).solve(start)
+        outcome = CouplingLoop(aero, structure, settings, progress).solve(start, retry=False)
         yield Flight(case, design, aero, structure, lenders, outcome, stack)
 
 

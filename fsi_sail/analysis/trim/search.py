@@ -129,8 +129,7 @@ class Search:
         merit = aim.merit(trial.readings)
         expected = aim.merit(predicted(trial.readings, trial.slopes, step)) - merit
         moved = trial.start.displacement + np.tensordot(step, trial.moves, 1)
-        # A start that is not `converged` is given up without a second attempt from the mould.
-        start = replace(trial.start, displacement=moved, converged=False)
+        start = replace(trial.start, displacement=moved)
         values = np.clip(trial.values + step * self.steps, self.low, self.high)
         try:
             other = self._fly(values, start, _WARM_ITERATIONS, (aim, merit))

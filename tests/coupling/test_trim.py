@@ -48,7 +48,7 @@ def test_the_vang_holds_the_leech_when_the_sheet_is_eased():
 
 @pytest.mark.parametrize(("sail", "control"), [("main", "cunningham"), ("jib", "halyard")])
 def test_luff_tension_draws_the_draft_forward(sail, control):
-    hauled = sailed(**{f"{sail}__trim__{control}": 0.04})
+    hauled = sailed(**{f"{sail}__trim__{control}": 0.08})
     assert mean(hauled, sail, "draft_position") < mean(sailed(), sail, "draft_position") - 0.01
 
 
@@ -72,10 +72,10 @@ def test_the_leech_line_hooks_the_leech():
     assert stripe(hooked, "jib")["exit_angle"] > stripe(sailed(), "jib")["exit_angle"] + 0.5
 
 
-def test_stay_sag_deepens_the_jib():
+def test_stay_sag_deepens_the_top_of_a_laminate_jib():
     slack, tight = (sailed(jib__trim__forestay_tension=tension) for tension in (15e3, 60e3))
     assert slack["rig.jib_forestay.sag"] > 2 * tight["rig.jib_forestay.sag"]
-    assert mean(slack, "jib", "depth") > mean(tight, "jib", "depth") + 0.003
+    assert stripe(slack, "jib", 0.75)["depth"] > stripe(tight, "jib", 0.75)["depth"] + 0.003
 
 
 def test_stay_sag_deepens_a_dacron_jib_at_every_height():

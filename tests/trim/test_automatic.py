@@ -33,9 +33,11 @@ def test_the_sensitivities_are_those_of_whole_runs(rig):
     ]
     for key in ("drive", "heeling_moment"):
         differences = np.array([run[key] - here[key] for run in runs]) / 0.03
-        # They only steer, and part of them comes from a much coarser lattice.
-        error = np.linalg.norm(trial.slopes[None, key][0] - differences)
-        assert error < 0.2 * np.linalg.norm(differences)
+        # They only steer the search, so their direction matters more than their size.
+        slopes = trial.slopes[None, key][0]
+        sizes = np.linalg.norm([slopes, differences], axis=1)
+        assert slopes @ differences > 0.98 * sizes.prod()
+        assert sizes[0] == pytest.approx(sizes[1], rel=0.25)
 
 
 def test_the_luff_telltales_fly_and_nothing_is_backwinded():

@@ -14,7 +14,7 @@ from fsi_sail.coupling.participants import AeroLoad, AeroParticipant
 from fsi_sail.model.assembly import Assembly
 from fsi_sail.numerics.arrays import Floats
 
-_PANELS = (6, 14)  # Guessed: the fewest on which a lattice gives the trends of a sail's forces.
+_PANELS = (6, 10)  # Guessed: the fewest on which a lattice gives the trends of a sail's forces.
 _SECTIONS = 6  # Guessed: likewise, for a solver with an option of this name.
 _SETTLED, _MOST_PASSES = 2e-2, 4  # Guessed: for a solver that relaxes something in each call.
 _PROBE = 3e-3  # Guessed: in chords; a move that is linear, and well above the solver's noise.

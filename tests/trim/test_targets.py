@@ -20,10 +20,10 @@ def shape(result, sail):
         (
             "main",
             False,
-            dict(sheet=0.02, vang=0.004, outhaul=0.02, mast_bend=0.04, cunningham=0.01),
+            {"sheet": 0.02, "vang": 0.004, "outhaul": 0.02, "mast_bend": 0.04, "cunningham": 0.01},
         ),
-        ("jib", False, dict(lead=-0.06, sheet=0.01, forestay_tension=8000, halyard=0.005)),
-        ("main", True, dict(sheet=-0.02, vang=-0.004, outhaul=-0.02)),
+        ("jib", False, {"lead": -0.06, "sheet": 0.01, "forestay_tension": 8000, "halyard": 0.005}),
+        ("main", True, {"sheet": -0.02, "vang": -0.004, "outhaul": -0.02}),
     ],
 )
 def test_a_shape_that_some_trim_gives_is_found_again(sail, rig, controls):

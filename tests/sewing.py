@@ -15,7 +15,7 @@ from scipy.interpolate import BSpline
 from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 
-ROWS, COLUMNS, FAIRNESS = 9, 8, 0.05
+ROWS, COLUMNS, FAIRNESS = 9, 14, 0.05
 SAME_LENGTH = 1e-6  # m
 HEM = 0.02  # m: more than a seam's allowance, and less than a hem
 

@@ -153,8 +153,12 @@ def test_a_sail_sewn_from_the_dxf_flies_with_the_depth_and_twist_of_the_original
 
 
 @pytest.mark.xfail(strict=True, reason="the draft moves by about a point; see docs/panels.md")
-def test_a_sail_sewn_from_the_dxf_keeps_its_draft_to_half_a_point():
-    assert max(sewn_back("main", "cross-cut")[1], sewn_back("jib", "tri-radial")[1]) < 0.5
+def test_a_cross_cut_main_sewn_from_the_dxf_keeps_its_draft_to_half_a_point():
+    assert sewn_back("main", "cross-cut")[1] < 0.5
+
+
+def test_a_tri_radial_jib_sewn_from_the_dxf_keeps_its_draft_to_half_a_point():
+    assert sewn_back("jib", "tri-radial")[1] < 0.5
 
 
 def test_the_command_writes_what_a_plotter_and_a_printer_take(tmp_path, capsys):

@@ -56,6 +56,12 @@ def test_it_has_nearly_all_the_drive_that_optimise_finds_in_thirty_runs():
     assert beating()["trim_trials"] <= 5
 
 
+@pytest.mark.xfail(strict=True, reason="optimise loads an inviscid flow past its stall")
+def test_it_has_nearly_all_the_drive_that_optimise_finds_with_no_stall_and_no_limit():
+    best = fsi_sail.optimise(untrimmed("j70", {"optimise.variables": FOUR_CONTROLS}))
+    assert fsi_sail.run(automatic("j70")).drive > 0.97 * best.drive
+
+
 def test_the_controls_as_flown_give_the_same_forces_on_either_tack():
     case = automatic("j24", {"wind.true_angle": 70}, rig=True)
     result = fsi_sail.run(case)

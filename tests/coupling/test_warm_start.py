@@ -53,7 +53,7 @@ def test_a_start_whose_displacement_is_nan_is_ignored(toy, kept, caplog):
 
 
 def test_a_start_that_did_not_converge_is_built_on(toy, kept):
-    short = toy({"coupling.max_iterations": 3, "coupling.accelerator": "relaxation"})
+    short = toy({"coupling": {"max_iterations": 3, "accelerator": "relaxation", "relaxation": 0.9}})
     earlier = fsi_sail.run(short)
     later = fsi_sail.run(short, start=kept(earlier))
     assert (earlier.status, later.iterations) == ("not_converged", 3)

@@ -72,3 +72,12 @@ def test_the_main_lies_in_the_jibs_downwash_and_reports_its_flow():
         True,
     )
     assert len(result["surfaces.jib.span.luff_angle"]) == len(result["surfaces.jib.span.cl"])
+
+
+def test_a_leeward_telltale_stalls_in_the_luffs_bubble_before_the_lift_peaks():
+    jibs = [rigid_yacht(angle, {"aero.sections": 6})["surfaces.jib"] for angle in range(18, 36, 2)]
+    states = [jib["telltales"][2]["leeward"] for jib in jibs]
+    first = jibs[states.index("stalled")]["sections"][2:4]
+    assert states[0] == "flying" and states == sorted(states)
+    assert all(each["flow"] == "leeward_bubble" for each in first)
+    assert np.mean([each["separation_upper"] for each in first]) > 0.6

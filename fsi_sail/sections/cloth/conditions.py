@@ -29,8 +29,8 @@ class ClothConditions:
     """The share of its suction that the luff loses."""
     broadside_share: float
     """The whole outline's broadside drag over an endless plate's, which sets the base pressure."""
-    set_flying: bool = False
-    """Whether the cloth is a spinnaker's or a code zero's, whose flow separates sooner."""
+    billowing: float = 0.0
+    """From 0 for a taut cloth to 1 for a spinnaker, whose flow separates sooner."""
 
     @classmethod
     def of(
@@ -45,7 +45,7 @@ class ClothConditions:
         trip: float | tuple[float, float] = 1.0,
         suction_loss: float = 1.0,
         broadside_share: float = 1.0,
-        set_flying: bool = False,
+        billowing: float = 0.0,
     ) -> Self:
         """Return the conditions of `count` sections, from one value for all or one for each."""
         zeros = np.zeros(count)
@@ -59,7 +59,7 @@ class ClothConditions:
             (upper, lower),
             suction_loss,
             broadside_share,
-            set_flying,
+            billowing,
         )
 
     def rows(self, chosen: Ints) -> Self:

@@ -26,6 +26,13 @@ class ClothConstants(NamedTuple):
 # Fitted: to the lift of Wallis's, Milgram's and Bot's sections, and to Bot's drag.
 # tests/cloth_fit.py repeats the fit, and scores it with each set of tests left out in turn.
 CALIBRATED = ClothConstants(0.652, 0.662, 0.238, 0.222, 11.4, 0.115, 0.393)
-# Fitted: three of them again for a sail that is set flying, to the ORC's drive of spinnakers at
-# their best trim. Such a sail is short, domed, creased and never still, unlike a plate in a tunnel.
-SET_FLYING = CALIBRATED._replace(separation=2.0, convex_delay=8.0, concave_angle=0.25)
+# Fitted: a spinnaker is short, domed, creased and never still, unlike a plate in a tunnel. Its
+# separated length is fitted to the ORC's drive of spinnakers at their best trim. Its windward
+# bubble is guessed to take twice the angle to open, since a soft luff yields to it.
+SPINNAKER = CALIBRATED._replace(separation=2.7, concave_angle=0.25)
+
+
+def constants_for(billowing: float) -> ClothConstants:
+    """Return the constants of a cloth that lies this share of the way from taut to a spinnaker."""
+    pairs = zip(CALIBRATED, SPINNAKER, strict=True)
+    return ClothConstants(*(taut + billowing * (soft - taut) for taut, soft in pairs))

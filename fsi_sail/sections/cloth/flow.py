@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 
 from fsi_sail.numerics.arrays import Floats, Ints
 from fsi_sail.sections.cloth.conditions import ClothConditions
-from fsi_sail.sections.cloth.constants import CALIBRATED, SET_FLYING, ClothConstants
+from fsi_sail.sections.cloth.constants import ClothConstants, constants_for
 from fsi_sail.sections.cloth.grid import DX, SIDES, X, cosines, step
 from fsi_sail.sections.cloth.layers import boundary_layers, reversed_from
 from fsi_sail.sections.cloth.pressure import closed_pressure, open_pressure, with_wake_drag
@@ -97,7 +97,7 @@ def cloth_flow(
       x = (1 - cos t) / 2.
     - `alpha`: (k,) the angles of attack [rad].
     """
-    constants = constants or (SET_FLYING if given.set_flying else CALIBRATED)
+    constants = constants or constants_for(given.billowing)
     alpha = (alpha + np.pi) % (2 * np.pi) - np.pi
     backwards = step((np.abs(alpha) - _REVERSING[0]) / (_REVERSING[1] - _REVERSING[0]))
     ahead = np.clip(alpha, -_REVERSING[1], _REVERSING[1])

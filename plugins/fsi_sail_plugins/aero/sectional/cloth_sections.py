@@ -29,6 +29,7 @@ def cloth_conditions(
     stall_delay: Floats,
     broadside_share: float,
     leech_speed: Floats | float = 0.0,
+    billowing: float = 0.0,
 ) -> ClothConditions:
     """Return the conditions of a surface's sections, which have these `chords` (k,) [m]."""
     return ClothConditions.of(
@@ -40,7 +41,7 @@ def cloth_conditions(
         ncrit=options.ncrit,
         trip=options.trip,
         broadside_share=broadside_share,
-        set_flying=surface.set_flying,
+        billowing=billowing,
     )
 
 

@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 
 # Guessed: between these apparent wind angles a main and jib cease to act as one slotted wing, and
 # the off-wind model takes over from the lattice.
-_BEARING_AWAY = math.radians(60), math.radians(80)
+_BEARING_AWAY = math.radians(50), math.radians(75)
 
 
 def offwind_share(surfaces: Sequence[Surface], wind: Wind, options: SectionalOptions) -> float:

@@ -36,7 +36,10 @@ _SMOOTHED = 0.25
 # Fitted: the broadside drag of a sail over that of a flat plate of the same aspect ratio, which
 # sets the base pressure. The first gives the ORC's 1.345 for a mainsail on a run, and the second is
 # fitted to its drive of spinnakers.
-_SAIL_DRAG, _FLYING_DRAG = 1.08, 1.2
+_SAIL_DRAG, _SPINNAKER_DRAG = 1.08, 1.35
+# Fitted: roughly, to the ORC's flying headsails. A flying sail goes from a jib's flow to a
+# spinnaker's between these ratios of its half width to its foot.
+_FULLNESS = 0.45, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,13 @@ class OffwindLayout:
         self.strips = (self.v[1:] + self.v[:-1]) / 2
         self.to_strips = interpolation(self.strips, self.sections)
         design = Transfer(surface, self.stations).shape(surface.points).points
-        girth = np.cumsum(length(np.diff(design, axis=1)).sum(axis=0))
+        steps = length(np.diff(design, axis=1))
+        foot, middle = np.interp([0, 0.5], self.v, steps.sum(axis=1))
+        self.billowing = surface.set_flying * float(
+            np.interp(middle / max(foot, 1e-9), _FULLNESS, [0, 1])
+        )
+        """From 0 for a sail on a spar or stay, through a code zero, to 1 for a spinnaker."""
+        girth = np.cumsum(steps.sum(axis=0))
         self.x = np.append(0.0, girth / girth[-1])
         """The share of the girth at each u."""
 
@@ -87,7 +96,7 @@ class OffwindLayout:
         self.band_width = float(widths.mean())
         self.smoothing = smoothing_filter(chords, widths, _SMOOTHED * self.mean_chord)
         self.broadside_share = broadside_share(surface, chords, widths, sea)
-        self.broadside_share *= _FLYING_DRAG if surface.set_flying else _SAIL_DRAG
+        self.broadside_share *= _SAIL_DRAG + self.billowing * (_SPINNAKER_DRAG - _SAIL_DRAG)
         sweep = (unit(np.diff(outline[::2, 0], axis=0)) * sections.axes.real).sum(axis=1)
         self.stall_delay = FreeEdges(sweep, chords, widths, surface.upright).stall_delay
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsi_sail.plugin import AeroSolution, Report, Shape, length
+from fsi_sail.plugin import AeroSolution, Report, Shape
 from fsi_sail_plugins.aero.common.spans import sea_warnings, span_table, trefftz_drag
 from fsi_sail_plugins.aero.common.wakes import VortexWake
 from fsi_sail_plugins.aero.sectional.layout import interpolation
@@ -30,10 +30,9 @@ def report(
         induced = float(dynamic * cuts.areas @ (layers.cl * np.sin(lean)))
         friction = float(dynamic * cuts.areas @ (layers.cd_friction * np.cos(lean)))
         pressure = float(forces.sum(axis=0) @ wind.direction) - induced - friction
-        far = wind.density * length(wind.velocity(cuts.points.mean(axis=1))) ** 2 / 2
-        sides = (far - dynamic)[:, None, None] + dynamic[:, None, None] * layers.cp
-        if exposures[n].min() < 1:  # Dead air has lost its head, and keeps the static pressure.
-            sides -= (far * (1 - exposures[n]))[:, None, None]
+        # A sheltered wind has lost its speed, and keeps the static pressure.
+        sheltered = wind.density * np.abs(winds[n]) ** 2 / 2
+        sides = (sheltered - dynamic)[:, None, None] + dynamic[:, None, None] * layers.cp
 
         strips = (forces[1:] + forces[:-1]) / 2
         strips[[0, -1]] += forces[[0, -1]] / 2

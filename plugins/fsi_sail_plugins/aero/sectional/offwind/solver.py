@@ -126,6 +126,7 @@ class OffwindFlow:
                 reynolds,
                 layout.stall_delay,
                 layout.broadside_share,
+                billowing=layout.billowing,
             )
             uniform = np.zeros((len(own), len(X)))
             sections.append(ClothSections(cuts.camber, np.angle(own), conditions, uniform))

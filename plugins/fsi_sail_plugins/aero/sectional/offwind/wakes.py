@@ -31,14 +31,18 @@ _OPAQUE = math.sin(math.radians(20)), math.sin(math.radians(50))
 # passes round the ends of a broadside sail is already allowed for in its base pressure.
 _BROADSIDE = math.sin(math.radians(45)), 1.0
 # Guessed: the edge of a wake is blurred over this share of the mean chord, and over this share of
-# the distance downwind, about as a mixing layer spreads. It is never sharper than half a band.
-_EDGE, _SPREAD, _BAND = 0.15, 0.1, 0.5
+# the distance downwind, about as a mixing layer spreads. It is never sharper than the bands allow.
+_EDGE, _SPREAD, _BAND = 0.2, 0.1, 0.35
 # Guessed: a wake has formed this many mean chords behind the cloth.
 _FORMED = 0.5
 # Fitted: deep in a wake, the dynamic pressure is exp(-this) of the wind's. The first number is for
 # a sail that is set flying, and is fitted to the ORC's drive of spinnakers. The second is for any
 # other, and is fitted to its main and jib on a run, where the crew keeps the jib drawing.
-_FLYING_SHELTER, _SHELTER = 2.2, 0.8
+_FLYING_SHELTER, _SHELTER = 2.6, 0.8
+# Fitted: to the ORC's drive of a main and jib on a reach. While it lifts, a sail on a spar or stay
+# loses this share of the dynamic pressure. It stands for the leaks at the foot and the head, which
+# a smooth lifting line understates, and for the hull's and the rig's disturbance of the wind.
+_EASED_LOSS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +78,10 @@ class SailWakes:
             )
         sizes = np.array([layout.mean_chord for layout in layouts])
         bands = np.array([layout.band_width for layout in layouts])
-        self._edges = np.hypot(_EDGE * sizes, _BAND * bands)[self._owners]
+        self._edges = np.maximum(_EDGE * sizes, _BAND * bands)[self._owners]
         flying = np.array([layout.surface.set_flying for layout in layouts])
         self._shelter = np.where(flying, _FLYING_SHELTER, _SHELTER)[self._owners]
+        self._loss = np.where(flying, 0.0, _EASED_LOSS)[self._owners]
         self._formed = _FORMED * sizes[self._owners]
 
         # The vortex lines are all the bound ones, and then all the trailing ones.
@@ -122,13 +127,14 @@ class SailWakes:
         blocked = areas * facing * _ramp(facing, *_OPAQUE)
         covered = _coverage(points, downwind, blocked, self._owners, self._edges, self._formed)
         exposure = np.exp(-self._shelter * covered)
-        filtered = self._smoothing * np.sqrt(exposure)
+        lifting = 1 - _ramp(facing, *_BROADSIDE)
+        filtered = self._smoothing * np.sqrt(exposure * (1 - self._loss * lifting))
         velocity = self._wind.velocity(centres)
         wind = (velocity * axes).sum(axis=1)
         across = np.abs(wind) ** 2
         along = (velocity**2).sum(axis=1) - across
         wind *= np.sqrt((across + along) / (across + _SPANWISE_LOSS * along + 1e-300))
-        influence = filtered @ (influence @ self._strengths) * (1 - _ramp(facing, *_BROADSIDE))
+        influence = filtered @ (influence @ self._strengths) * lifting
         return Onset(cuts, filtered @ wind, influence, exposure, chords, camber)
 
 

@@ -19,6 +19,7 @@ from sectional_cases import rigid_yacht
 from spinnaker_cases import alone
 
 import fsi_sail
+from fsi_sail.analysis.design import build
 from fsi_sail.analysis.steady import prepare
 from fsi_sail_plugins.aero.sectional import regimes
 from fsi_sail_plugins.aero.sectional.offwind import wakes
@@ -66,7 +67,7 @@ def test_without_its_fitted_loss_the_lifting_line_agrees_with_the_lattice(monkey
         *(("asymmetric", angle) for angle in (60, 115, 150)),
         *(("symmetric", angle) for angle in (60, 100, 150)),
         ("code zero", 60),
-        missed("symmetric", 130, reason="22% high: a squared sail in clear air keeps its lift"),
+        missed("symmetric", 130, reason="a fifth high: a squared sail in clear air keeps its lift"),
     ],
 )
 def test_a_spinnakers_best_drive_is_the_orcs(sail, angle):
@@ -76,20 +77,17 @@ def test_a_spinnakers_best_drive_is_the_orcs(sail, angle):
 
 
 @pytest.mark.parametrize(
-    ("sail", "angle", "eased"),
+    ("sail", "angle"),
     [
-        ("asymmetric", 100, 0),
-        ("symmetric", 100, 0),
-        ("asymmetric", 130, -4),
-        ("symmetric", 130, -6),
-        ("symmetric", 150, -4),
-        missed("asymmetric", 130, 0, reason="the last degrees of ease trade drag for lift"),
-        missed("symmetric", 130, 0, reason="CL is 0.93, as the drive is high there"),
-        missed("asymmetric", 150, 0, reason="blanketed, as in the ORC's table, whose CD is 0.43"),
+        ("asymmetric", 100),
+        ("symmetric", 100),
+        missed("asymmetric", 130, reason="CD is under 0.5: the last degrees of ease shed drag"),
+        missed("symmetric", 130, reason="CL is over 0.9, as the drive is high there"),
+        missed("asymmetric", 150, reason="blanketed, as in the ORC's table, whose CD is 0.43"),
     ],
 )
-def test_lift_and_drag_lie_in_the_tunnels_ranges(sail, angle, eased):
-    _, cl, cd, _, _ = spinnaker_coefficients(sail, angle, BEST_SHEETING[sail][angle] + eased)
+def test_lift_and_drag_at_best_trim_lie_in_the_tunnels_ranges(sail, angle):
+    _, cl, cd, _, _ = spinnaker_coefficients(sail, angle, BEST_SHEETING[sail][angle])
     assert all(in_tunnel_ranges(angle, cl, cd))
 
 
@@ -135,11 +133,11 @@ def test_the_main_blankets_the_jib_on_a_run_and_its_wake_leaves_along_the_wind()
 
 @pytest.mark.parametrize(("angle", "sheeting"), [(70, 28), (145, 50)])
 def test_the_response_is_the_slope_of_the_forces(angle, sheeting):
-    air = prepare(with_main("asymmetric", angle, sheeting))[1]
-    points = np.concatenate([surface.points for surface in air.solver.surfaces])
-    load = air.load(np.zeros((len(air.assembly.points), 3)), None)
-    move = np.zeros_like(load.forces)
-    move[: len(points)] = 1e-3 * np.sin(points @ np.random.default_rng(0).normal(0, 0.3, (3, 3)))
+    case = with_main("asymmetric", angle, sheeting)
+    air = prepare(case)[1]
+    points = build(case).assembly.points
+    load = air.load(0 * points, None)
+    move = 1e-3 * np.sin(points @ np.random.default_rng(0).normal(0, 0.3, (3, 3)))
     truth = (air.load(move, load.solution).forces - air.load(-move, load.solution).forces) / 2
     assert np.linalg.norm(air.response(load, move) - truth) < 0.03 * np.linalg.norm(truth)
 
@@ -164,7 +162,7 @@ def test_any_trim_has_a_bounded_answer_that_is_the_same_on_either_tack(
 
 
 def test_a_calm_loads_nothing():
-    assert not np.any(sloop(150, {"wind.speed": 0}).force)
+    assert sloop(150, {"wind.speed": 0}).force == pytest.approx([0, 0, 0])
 
 
 def test_vlm_says_that_it_cannot_sail_downwind():

@@ -71,7 +71,7 @@ def openfoam(page):
 def spinnaker(page):
     example("openfoam", "OpenFoam", "sail")
     case = alone("asymmetric", 90, changes={"structure.solver": "rigid"}, trim={"sheet_angle": 42})
-    coarse = {"solver": "openfoam", "sea": True, "resolution": 24, "tolerance": 3e-3}
+    coarse = {"solver": "openfoam", "sea": True, "resolution": 14, "tolerance": 3e-3}
     theirs, ours = fsi_sail.run(case.with_overrides({"aero": coarse})), solved(case)
     page.text(
         "A J/80's asymmetric spinnaker, alone and rigid in its design shape, at 90 deg apparent "

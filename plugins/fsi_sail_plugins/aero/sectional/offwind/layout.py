@@ -35,8 +35,8 @@ _BLUR = 0.05
 _SMOOTHED = 0.25
 # Fitted: the broadside drag of a sail over that of a flat plate of the same aspect ratio, which
 # sets the base pressure. The first gives the ORC's 1.345 for a mainsail on a run, and the second is
-# fitted to its drive of spinnakers.
-_SAIL_DRAG, _SPINNAKER_DRAG = 1.08, 1.35
+# fitted to its drive of spinnakers, within what a J/80's corner loads at 124 deg allow.
+_SAIL_DRAG, _SPINNAKER_DRAG = 1.08, 1.24
 # Fitted: roughly, to the ORC's flying headsails. A flying sail goes from a jib's flow to a
 # spinnaker's between these ratios of its half width to its foot.
 _FULLNESS = 0.45, 0.85

@@ -176,7 +176,7 @@ class OffwindLoads:
             for layout, pair in zip(flow.layouts, self._diagonals, strict=True)
         ]
         self._inverse = np.linalg.inv(state.jacobian)
-        self._dynamic = flow.wind.density * state.speed**2 / 2
+        self._dynamic = flow.wind.density * np.abs(state.stream) ** 2 / 2
         cp = np.concatenate([each.results.cp for each in state.sections])
         self._jump = self._dynamic[:, None] * (cp[:, 1] - cp[:, 0])
         slopes = np.concatenate([each.load_slopes for each in state.sections]) / DX

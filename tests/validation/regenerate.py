@@ -15,6 +15,7 @@ PARTS = ["overview", "lattice", "structure", "coupled", "rig", "sections", "meas
 PARTS += [
     "lifting_line",
     "sectional",
+    "downwind",
     "spinnakers",
     "importing",
     "trimming",

@@ -39,9 +39,9 @@ _FORMED = 0.5
 # a sail that is set flying, and is fitted to the ORC's drive of spinnakers. The second is for any
 # other, and is fitted to its main and jib on a run, where the crew keeps the jib drawing.
 _FLYING_SHELTER, _SHELTER = 2.6, 0.8
-# Fitted: to the ORC's drive of a main and jib on a reach. While it lifts, a sail on a spar or stay
-# loses this share of the dynamic pressure. It stands for the leaks at the foot and the head, which
-# a smooth lifting line understates, and for the hull's and the rig's disturbance of the wind.
+# Fitted: to the ORC's drive of a main and jib on a reach. While it lifts with its luff to the wind,
+# a sail on a spar or stay loses this share of the dynamic pressure. It stands for leaks at the foot
+# and head, which a smooth lifting line understates, and for the hull's disturbance of the wind.
 _EASED_LOSS = 0.25
 
 
@@ -128,7 +128,8 @@ class SailWakes:
         covered = _coverage(points, downwind, blocked, self._owners, self._edges, self._formed)
         exposure = np.exp(-self._shelter * covered)
         lifting = 1 - _ramp(facing, *_BROADSIDE)
-        filtered = self._smoothing * np.sqrt(exposure * (1 - self._loss * lifting))
+        lost = self._loss * lifting * (heading.real > 0)
+        filtered = self._smoothing * np.sqrt(exposure * (1 - lost))
         velocity = self._wind.velocity(centres)
         wind = (velocity * axes).sum(axis=1)
         across = np.abs(wind) ** 2

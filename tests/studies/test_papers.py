@@ -29,9 +29,11 @@ def test_the_soft_sailed_yacht_is_trimmed_to_its_limit(example, configs, tmp_pat
     coarse = {f"surfaces.{s}.{m}": [4, 6] for s in ("main", "jib") for m in ("panels", "cells")}
     coarse |= {"aero": {"solver": "vlm", "wake": "straight"}, "optimise.samples": 2}
     coarse["optimise.variables"] = {"surfaces.main.trim.sheet_angle": [0, 20]}
+    # The main alone cannot shed more than this without being backwinded over most of its luff.
+    coarse["optimise.limits"] = {"heeling_moment": "16 kN m"}
     case = fsi_sail.load_case(configs / "yacht45_viscous.toml", coarse)
     best = example("yacht_trim")(case, tmp_path)
-    assert 0.998 * 13e3 < best.heeling_moment <= 13e3
+    assert 0.998 * 16e3 < best.heeling_moment <= 16e3
     assert best.max_deflection > 0.05
     assert fsi_sail.run(best.case).drive == best.drive
 

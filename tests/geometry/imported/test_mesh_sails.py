@@ -145,11 +145,13 @@ def test_a_sail_drawn_with_x_forward_is_questioned_and_turned():
     keys = {"structure": "shell", "angle": 10, "material": "dacron"}
     keys["held"] = ["luff", "foot", "head"]
     assert questioned(run(DATA / "x-forward.obj", **keys))
+    # With a panel for each of the file's cells, the first release gives 114.4 N on x-aft.obj.
+    keys["panels"] = [8, 14]
     for result in (
         run(DATA / "x-forward.obj", forward="x", **keys),
         run(DATA / "x-aft.obj", **keys),
     ):
-        assert result.lift == pytest.approx(107.6, rel=2e-3)
+        assert result.lift == pytest.approx(114.4, rel=2e-3)
         assert not questioned(result)
 
 
